@@ -1,0 +1,37 @@
+export type ErrorCode =
+  | 'UNAUTHENTICATED'
+  | 'FORBIDDEN'
+  | 'NOT_FOUND'
+  | 'BAD_USER_INPUT'
+  | 'CONFLICT'
+  | 'LIMIT_EXCEEDED'
+  | 'UNAVAILABLE';
+
+/** An error whose message is meant for the client. Any other error is a bug, and its text stays on the server. */
+export class GrantlineError extends Error {
+  override readonly name = 'GrantlineError';
+  readonly code: ErrorCode;
+  /** graphql-js copies this into the response. `field` names the input field at fault, for forms. */
+  readonly extensions: { code: ErrorCode; field?: string };
+
+  constructor(code: ErrorCode, message: string, options: { field?: string; cause?: unknown } = {}) {
+    super(message, { cause: options.cause });
+    this.code = code;
+    this.extensions = options.field === undefined ? { code } : { code, field: options.field };
+  }
+}
+
+export function badInput(message: string, field?: string): GrantlineError {
+  return new GrantlineError('BAD_USER_INPUT', message, { field });
+}
+
+/** The one answer for hidden and for missing objects. */
+export function notFound(model: { name: string }, field?: string): GrantlineError {
+  return new GrantlineError('NOT_FOUND', `${model.name} not found.`, { field });
+}
+
+/** Shows a client's value in a message, cut short so that a huge input is not echoed. */
+export function quoted(value: unknown): string {
+  const text = typeof value === 'bigint' ? String(value) : (JSON.stringify(value) ?? String(value));
+  return text.length > 80 ? `${text.slice(0, 80)}…` : text;
+}

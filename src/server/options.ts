@@ -1,0 +1,63 @@
+import type { IResolvers } from '@graphql-tools/utils';
+import type { MikroORM } from '@mikro-orm/postgresql';
+import type { DocumentNode, GraphQLSchema, Source } from 'graphql';
+import type { Limits } from '../model/limits.js';
+import type { Permissions } from '../policy/code.js';
+import type { ViewerInput } from '../policy/viewer.js';
+
+/** What Grantline needs of a request, in any framework. Header names are in lower case. */
+export interface IncomingRequest {
+  headers: { get(name: string): string | null | undefined };
+  /** The socket's peer address. */
+  address?: string;
+}
+
+/** Returns null for an anonymous caller, and throws a `GrantlineError` for bad credentials. */
+export type Authenticate<Context> = (
+  request: IncomingRequest,
+  context: Context,
+) => ViewerInput | null | undefined | Promise<ViewerInput | null | undefined>;
+
+type TypeDefs = string | Source | DocumentNode;
+
+export interface SchemaOptions {
+  /** Give each `Source` its file name: messages and provenance cite it. */
+  typeDefs?: TypeDefs | readonly TypeDefs[];
+  resolvers?: IResolvers | readonly IResolvers[];
+  /** A schema that was built with `directiveTypeDefs`, in place of `typeDefs`. */
+  schema?: GraphQLSchema;
+  /** Scopes, checks and handlers. */
+  permissions?: Permissions | readonly Permissions[];
+  /** Adds the `User` model and `login`, and authenticates their tokens unless `authenticate` is given. */
+  accounts?: boolean;
+  /** New names for Grantline's own, e.g. `{ '@allow': 'permit', Group: 'Circle', 'Query.viewer': 'me' }`. */
+  rename?: Readonly<Record<string, string>>;
+  /** `'open'` serves root fields that have no guard, for gradual adoption. */
+  unguardedRootFields?: 'refuse' | 'open';
+  /** Sources are reported relative to this folder. */
+  sourceRoot?: string;
+}
+
+export interface GrantlineOptions<Context extends object = object> extends SchemaOptions {
+  orm: MikroORM;
+  authenticate?: Authenticate<Context>;
+  /** Another user's flags and claims, for `can(user:)`, `whoCan` and acting as a user. */
+  findViewer?: (id: string) => ViewerInput | null | undefined | Promise<ViewerInput | null | undefined>;
+  /** CIDR ranges that may read `_meta`, introspection and provenance. */
+  internalIps?: readonly string[];
+  /** CIDR ranges of the proxies whose `X-Forwarded-For` counts. */
+  trustedProxies?: readonly string[];
+  /** The socket's peer address; by default `context.req.socket.remoteAddress`. */
+  address?: (context: Context) => string | undefined;
+  /** Opens introspection to all callers, not only to staff and `internalIps`. */
+  publicIntrospection?: boolean;
+  /** Runs each hand-written mutation in one transaction on `context.em`, and flushes it at the end. */
+  atomicMutations?: boolean;
+  /** Lets query operations read, and decide on, a replica that may lag. */
+  readFromReplicas?: boolean;
+  /** By default start-up adds what the database lacks. With `false` it leaves the database to `migrate`. */
+  migrate?: boolean;
+  limits?: Partial<Limits>;
+  /** Receives each error whose text is kept from the client. Defaults to `console.error`. */
+  onError?: (error: unknown, context: Context) => void;
+}
