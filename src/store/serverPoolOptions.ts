@@ -1,0 +1,98 @@
+import { connect } from 'node:net';
+import { finished } from 'node:stream/promises';
+import type pg from 'pg';
+import { GrantlineError } from '../model/errors.js';
+
+export interface StatementTimeout {
+  /** 0 for none. */
+  ms: number;
+  /** How many callers have lifted it for now. */
+  lifted: number;
+}
+
+interface PoolSettings {
+  connectionString: string;
+  poolSize: number;
+  connectTimeoutMs: number;
+  timeout: StatementTimeout;
+}
+
+/** What node-postgres sets on a client but leaves out of its types. */
+type Client = pg.PoolClient &
+  Pick<pg.Client, 'host' | 'port' | 'connection'> & { processID: number; secretKey: number };
+
+const CANCEL_REQUEST_CODE = 80_877_102;
+const CANCEL_GRACE_MS = 2000;
+
+/** MikroORM's `driverOptions` for a pool that outlives a restart of the server, and works through PgBouncer. */
+export function serverPoolOptions({ connectionString, poolSize, connectTimeoutMs, timeout }: PoolSettings) {
+  return {
+    // MikroORM's own `clientUrl` would drop `sslmode` and the other parameters.
+    connectionString,
+    max: poolSize,
+    connectionTimeoutMillis: connectTimeoutMs,
+    keepAlive: true,
+    fallback_application_name: 'grantline',
+    onPoolCreated(pool: pg.Pool) {
+      pool.on('connect', (client) => timeout.ms > 0 && limitStatements(client as Client, timeout));
+      const acquire = pool.connect.bind(pool) as (callback?: unknown) => Promise<pg.PoolClient>;
+      pool.connect = (callback?: unknown) =>
+        callback
+          ? acquire(callback)
+          : acquire().then(releaseWhenLost, (cause: Error) => {
+              throw cause.message.startsWith('timeout exceeded') ? databaseBusy(cause) : cause;
+            });
+    },
+  };
+}
+
+export function databaseBusy(cause?: unknown): GrantlineError {
+  return new GrantlineError('UNAVAILABLE', 'The database is busy. Try again.', { cause });
+}
+
+/** Kysely never releases a connection whose BEGIN or ROLLBACK failed, so each restart would shrink the pool for good. */
+function releaseWhenLost(client: pg.PoolClient): pg.PoolClient {
+  const release = client.release;
+  let released = false;
+  const releaseOnce = (error?: Error | boolean) => {
+    if (released) return;
+    released = true;
+    client.off('error', releaseOnce);
+    release(error);
+  };
+  client.on('error', releaseOnce);
+  client.release = releaseOnce;
+  return client;
+}
+
+/**
+ * Times statements on the client. PgBouncer refuses `statement_timeout` as a start-up parameter and would pass a `SET`
+ * on to other clients, and a server that has gone silent enforces nothing.
+ */
+function limitStatements(client: Client, timeout: StatementTimeout): void {
+  const query = client.query.bind(client) as (...args: unknown[]) => unknown;
+  const limited = (...args: unknown[]) => {
+    const result = query(...args);
+    if (timeout.lifted > 0 || !(result instanceof Promise)) return result;
+    let cancelling: Promise<void> | undefined;
+    let timer = setTimeout(() => {
+      cancelling = cancelStatement(client);
+      timer = setTimeout(() => client.connection.stream.destroy(), CANCEL_GRACE_MS);
+    }, timeout.ms);
+    return result.finally(() => {
+      clearTimeout(timer);
+      // A cancel request still on its way would hit the connection's next statement.
+      return cancelling;
+    });
+  };
+  client.query = limited as Client['query'];
+}
+
+async function cancelStatement({ host, port, processID, secretKey }: Client): Promise<void> {
+  const request = Buffer.alloc(16);
+  [request.length, CANCEL_REQUEST_CODE, processID, secretKey].forEach((word, i) => request.writeInt32BE(word, i * 4));
+  const socket = host.startsWith('/') ? connect(`${host}/.s.PGSQL.${port}`) : connect(port, host);
+  socket.setTimeout(CANCEL_GRACE_MS, () => socket.destroy()).write(request);
+  // If the request is lost, the caller's second timer ends the connection.
+  await finished(socket.resume()).catch(() => {});
+}

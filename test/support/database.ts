@@ -1,0 +1,50 @@
+import { randomBytes } from 'node:crypto';
+import { cpSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import pg from 'pg';
+import { openDatabase, type Database, type DatabaseOptions } from '../../src/store/openDatabase.js';
+import { emptyCluster } from './emptyCluster.js';
+
+/** Runs one statement on its own connection. */
+export async function sql(url: string, text: string, values?: unknown[]) {
+  const client = new pg.Client(url);
+  await client.connect();
+  try {
+    return (await client.query(text, values)).rows;
+  } finally {
+    await client.end();
+  }
+}
+
+/** Room for one empty database, not yet opened: `url` on the given server, or else `dataDir`. */
+export async function scratchDatabase(server = process.env.DATABASE_URL) {
+  if (!server) {
+    const dataDir = mkdtempSync(join(tmpdir(), 'grantline-test-'));
+    cpSync(await emptyCluster(), dataDir, { recursive: true });
+    return { dataDir, url: undefined, drop: async () => rmSync(dataDir, { recursive: true, force: true }) };
+  }
+  const name = `grantline_test_${randomBytes(6).toString('hex')}`;
+  await sql(server, `create database ${name}`);
+  const url = Object.assign(new URL(server), { pathname: `/${name}` }).href;
+  return { url, dataDir: undefined, drop: async () => void (await sql(server, `drop database ${name} with (force)`)) };
+}
+
+/** A fresh database that is dropped on close: on the DATABASE_URL server if there is one, else embedded. */
+export async function testDatabase(
+  options: Omit<DatabaseOptions, 'url' | 'dataDir'> = {},
+): Promise<Database & { url?: string }> {
+  const { url, dataDir, drop } = await scratchDatabase();
+  const database = await openDatabase({ ...options, url, dataDir }).catch(async (error) => {
+    await drop();
+    throw error;
+  });
+  return {
+    ...database,
+    url,
+    async close() {
+      await database.close();
+      await drop();
+    },
+  };
+}

@@ -1,0 +1,5 @@
+import { emptyCluster } from './emptyCluster.js';
+
+export async function setup() {
+  await emptyCluster();
+}
