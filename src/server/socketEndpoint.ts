@@ -1,0 +1,114 @@
+import type { IncomingMessage, Server } from 'node:http';
+import { execute, getOperationAST, GraphQLError, validate, type GraphQLFormattedError } from 'graphql';
+import type { Context } from 'graphql-ws';
+import { useServer, type Extra } from 'graphql-ws/use/ws';
+import { WebSocketServer } from 'ws';
+import { outgoingErrors, requestError, withCode } from './clientErrors.js';
+import type { GraphQLService } from './graphqlService.js';
+import { limitExceeded } from './limitExceeded.js';
+import { badRequest } from './operationReader.js';
+import type { IncomingRequest } from './options.js';
+import { serverContext, type ServerContext } from './serverContext.js';
+
+type Socket = Context<Record<string, unknown> | undefined, Extra & Partial<{ context: ServerContext }>>;
+
+/** Browsers cannot set headers on a WebSocket, so these may come as connection parameters. No proxy's header may. */
+const CLIENT_HEADERS = new Set(['authorization', 'x-grantline-as']);
+
+/** Speaks graphql-ws on `path`. Returns the function that closes every socket. */
+export function socketEndpoint(server: Server, path: string, service: GraphQLService): () => Promise<void> {
+  const { grantline, limits, screen, corsOrigins } = service;
+  const { schema } = grantline;
+  const sockets = new WebSocketServer({ noServer: true, path, maxPayload: limits.bodyBytes });
+  server.on('upgrade', (req, socket, head) => {
+    if (!originIsAllowed(req, corsOrigins)) {
+      socket.on('error', () => {}).end('HTTP/1.1 403 Forbidden\r\nConnection: close\r\n\r\n', () => socket.destroy());
+      return;
+    }
+    sockets.handleUpgrade(req, socket, head, (client) => {
+      sockets.emit('connection', client, req);
+      // These are a client's bad frames, which ws answers by itself; graphql-ws would print each as an internal error.
+      client.removeAllListeners('error').on('error', () => {});
+    });
+  });
+
+  const contextOf = ({ extra }: Socket) => (extra.context ??= serverContext(extra.request));
+  const outgoing = (errors: GraphQLFormattedError[], socket: Socket) =>
+    outgoingErrors(errors, service, contextOf(socket), callerOf(socket));
+
+  const endpoint = useServer<Socket['connectionParams'], { context: ServerContext }>(
+    {
+      // Keeps the text of an unexpected error out of the close frame.
+      isProd: true,
+      execute: (args) => service.track(Promise.resolve(execute(args))),
+      async onSubscribe(socket, _id, payload) {
+        try {
+          if (Object.keys(socket.subscriptions).length > limits.socketOperations) {
+            throw limitExceeded(
+              'socketOperations',
+              `The socket has over ${limits.socketOperations} running operations`,
+            );
+          }
+          const [document] = screen.admit([payload]);
+          if (!document || document instanceof GraphQLError)
+            return coded(document ? [document] : [], 'GRAPHQL_PARSE_FAILED');
+          const invalid = validate(schema, document);
+          if (invalid.length > 0) return coded(invalid, 'GRAPHQL_VALIDATION_FAILED');
+          const { operationName, variables: variableValues } = payload;
+          if (!getOperationAST(document, operationName)) throw badRequest('Name one operation of the document.');
+          const contextValue = await grantline.attach(contextOf(socket), callerOf(socket), document);
+          return { schema, document, operationName, variableValues, contextValue };
+        } catch (error) {
+          return [error instanceof GraphQLError ? error : new GraphQLError('', { originalError: error as Error })];
+        }
+      },
+      onError(socket, _id, _payload, errors) {
+        const thrown = errors.map((error) => (error.path || error.locations ? error : (error.originalError ?? error)));
+        return outgoing(
+          thrown.map((error) => requestError(error, service, contextOf(socket)).error),
+          socket,
+        );
+      },
+      async onNext(socket, _id, _payload, _args, result) {
+        if (!result.errors) return undefined;
+        const code = result.data === undefined ? 'BAD_USER_INPUT' : 'INTERNAL_SERVER_ERROR';
+        return {
+          ...result,
+          errors: await outgoing(
+            result.errors.map((error) => withCode(error, code)),
+            socket,
+          ),
+        };
+      },
+    },
+    sockets,
+  );
+
+  return async () => {
+    // A client that does not answer the close frame must not hold up the shutdown.
+    const timer = setTimeout(() => sockets.clients.forEach((client) => client.terminate()), 1000);
+    await endpoint.dispose();
+    clearTimeout(timer);
+  };
+}
+
+function coded(errors: readonly GraphQLError[], code: string): readonly GraphQLError[] {
+  for (const error of errors) error.extensions.code ??= code;
+  return errors;
+}
+
+function callerOf({ extra: { request }, connectionParams = {} }: Socket): IncomingRequest {
+  const { headers: nested } = connectionParams;
+  const headers = new Map(Object.entries(request.headers).map(([name, value]) => [name, String(value)]));
+  for (const [key, value] of Object.entries({ ...connectionParams, ...(nested as object | undefined) })) {
+    if (!CLIENT_HEADERS.has(key.toLowerCase()) || value === null) continue;
+    headers.set(key.toLowerCase(), typeof value === 'string' ? value : typeof value);
+  }
+  return { headers, address: request.socket.remoteAddress };
+}
+
+/** CORS does not cover WebSockets, so without this any page could use its visitor's internal address. */
+function originIsAllowed({ headers: { origin, host } }: IncomingMessage, allowed: readonly string[]): boolean {
+  if (origin === undefined || allowed.includes('*') || allowed.includes(origin)) return true;
+  return URL.canParse(origin) && new URL(origin).host === host;
+}

@@ -1,0 +1,119 @@
+import { once } from 'node:events';
+import { createServer, type Server, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import type { MikroORM } from '@mikro-orm/postgresql';
+import express, { type ErrorRequestHandler, type Express, type RequestHandler } from 'express';
+import type { Logger } from 'pino';
+import { consoleHandler } from './consoleHandler.js';
+import { corsHandler } from './corsHandler.js';
+import type { Grantline } from './createGrantline.js';
+import type { Metrics } from './createMetrics.js';
+import type { GraphQLService } from './graphqlService.js';
+import { healthHandler } from './healthHandler.js';
+import { httpEndpoint } from './httpEndpoint.js';
+import type { HttpLimits } from './httpLimits.js';
+import { RequestScreen } from './RequestScreen.js';
+import { socketEndpoint } from './socketEndpoint.js';
+
+export interface Address {
+  host: string;
+  port: number;
+}
+
+export interface ServerOptions extends Address {
+  grantline: Grantline;
+  orm: MikroORM;
+  limits: HttpLimits;
+  corsOrigins?: readonly string[];
+  log: Logger;
+  metrics?: Address & { recorder: Metrics };
+}
+
+export interface RunningServer {
+  /** The origin, with the port that was bound. */
+  url: string;
+  metricsUrl?: string;
+  /** Takes no more connections, and waits for the operations that are running. */
+  stop(): Promise<void>;
+}
+
+/** Longer than the 60 s for which common load balancers keep an idle connection, so that they close it first. */
+const KEEP_ALIVE_MS = 65_000;
+
+export async function startServer(options: ServerOptions): Promise<RunningServer> {
+  const { grantline, limits, log, corsOrigins = [] } = options;
+  const running = new Set<Promise<unknown>>();
+  const service: GraphQLService = {
+    grantline,
+    limits,
+    corsOrigins,
+    log,
+    screen: new RequestScreen(limits),
+    metrics: options.metrics?.recorder,
+    track(work) {
+      running.add(work);
+      return work.finally(() => running.delete(work));
+    },
+  };
+
+  const app = await routes(service, options.orm);
+  let stopping = false;
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (req, res: ServerResponse) => {
+    if (stopping) res.setHeader('connection', 'close');
+    app(req, res);
+  });
+  const closeSockets = socketEndpoint(server, '/graphql', service);
+  const metricsServer = options.metrics && createServer(options.metrics.recorder.handler).unref();
+  const metricsUrl = options.metrics && metricsServer && `${await listen(metricsServer, options.metrics)}/metrics`;
+  const url = await listen(server, options).catch((error: unknown) => {
+    metricsServer?.close();
+    throw error;
+  });
+
+  async function stop(): Promise<void> {
+    stopping = true;
+    const closed = once(server.close(), 'close');
+    // `close` ends only the connections that are idle at that moment.
+    const sweep = setInterval(() => server.closeIdleConnections(), 100);
+    await Promise.allSettled(running);
+    await closeSockets();
+    await closed;
+    await Promise.allSettled(running);
+    clearInterval(sweep);
+    metricsServer?.close();
+  }
+  return { url, metricsUrl, stop };
+}
+
+async function routes(service: GraphQLService, orm: MikroORM): Promise<Express> {
+  const app = express().disable('x-powered-by').disable('etag');
+  const browsersToConsole: RequestHandler = (req, res, next) => {
+    if (req.method === 'GET' && req.accepts('json', 'html') === 'html') res.vary('accept').redirect('/console/');
+    else next();
+  };
+  const cors = service.corsOrigins.length > 0 ? [corsHandler(service.corsOrigins)] : [];
+  app.all('/graphql', ...cors, browsersToConsole, await httpEndpoint(service));
+  app.get('/health', healthHandler(orm));
+  app.use('/console', consoleHandler({ endpoint: '/graphql' }));
+  app.get('/', (_req, res) => res.redirect('/console/'));
+  app.use((_req, res) => void res.status(404).type('text').send('Not found. The API is at /graphql.\n'));
+  // Express's own handler would send the stack.
+  app.use(((error, _req, res, _next) => {
+    service.log.error({ err: error }, 'request failed');
+    if (res.headersSent) res.destroy();
+    else res.status(500).type('text').send('Internal server error.\n');
+  }) satisfies ErrorRequestHandler);
+  return app;
+}
+
+async function listen(server: Server, { host, port }: Address): Promise<string> {
+  try {
+    await once(server.listen(port, host), 'listening');
+  } catch (cause) {
+    const { code, message } = cause as NodeJS.ErrnoException;
+    const busy = `Port ${port} on ${host} is in use. Stop what is running there, or choose another port.`;
+    throw new Error(code === 'EADDRINUSE' ? busy : `Cannot listen on port ${port} of ${host}: ${message}.`, { cause });
+  }
+  const shown = host === '0.0.0.0' || host === '::' ? 'localhost' : host.includes(':') ? `[${host}]` : host;
+  return `http://${shown}:${(server.address() as AddressInfo).port}`;
+}
