@@ -1,5 +1,22 @@
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { TestProject } from 'vitest/node';
 import { emptyCluster } from './emptyCluster.js';
 
-export async function setup() {
+declare module 'vitest' {
+  interface ProvidedContext {
+    scratch: string;
+  }
+}
+
+export async function setup(project: TestProject) {
+  const cwd = fileURLToPath(new URL('../..', import.meta.url));
+  execFileSync(process.execPath, ['scripts/build.mjs', '--quick', '--no-console'], { cwd, stdio: 'inherit' });
   await emptyCluster();
+  const scratch = mkdtempSync(join(tmpdir(), 'grantline-tests-'));
+  project.provide('scratch', scratch);
+  return () => rmSync(scratch, { recursive: true, force: true });
 }

@@ -1,0 +1,49 @@
+import type { Config } from '../server/config.js';
+import { createGrantline, type Grantline } from '../server/createGrantline.js';
+import type { GrantlineOptions } from '../server/options.js';
+import type { ServerContext } from '../server/serverContext.js';
+import { openDatabase, type Database, type DatabaseOptions } from '../store/openDatabase.js';
+import type { Project } from './loadProject.js';
+
+export interface ProjectFlags extends Pick<Config, 'identity'> {
+  database?: string;
+  data?: string;
+}
+
+export interface OpenProject extends Database {
+  grantline: Grantline;
+  /** Set when the database is the embedded one. */
+  dataDir?: string;
+}
+
+/** Opens the project's database and builds its guarded schema, under the project's config. */
+export async function openProject(
+  { schemaOptions, entities, config }: Project,
+  flags: ProjectFlags,
+  overrides: Partial<GrantlineOptions<ServerContext>> = {},
+  databaseOverrides: DatabaseOptions = {},
+): Promise<OpenProject> {
+  const url = flags.database ?? (flags.data === undefined ? process.env.DATABASE_URL || undefined : undefined);
+  const dataDir = url === undefined ? (flags.data ?? '.grantline') : undefined;
+  const { poolSize, ormOptions, findViewer, internalIps, trustedProxies, publicIntrospection, limits } = config;
+  const database = await openDatabase({ url, dataDir, entities, poolSize, ormOptions, ...databaseOverrides });
+  try {
+    const grantline = await database.untimed(() =>
+      createGrantline({
+        ...schemaOptions,
+        orm: database.orm,
+        atomicMutations: true,
+        findViewer,
+        internalIps,
+        trustedProxies,
+        publicIntrospection,
+        limits,
+        ...overrides,
+      }),
+    );
+    return { ...database, grantline, dataDir };
+  } catch (error) {
+    await database.close();
+    throw error;
+  }
+}

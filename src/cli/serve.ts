@@ -1,0 +1,134 @@
+import { setTimeout } from 'node:timers/promises';
+import { DefaultLogger, type LogContext, type LoggerOptions } from '@mikro-orm/postgresql';
+import type { Logger } from 'pino';
+import { createLogger } from '../server/createLogger.js';
+import type { Metrics } from '../server/createMetrics.js';
+import { defaultHttpLimits } from '../server/httpLimits.js';
+import { jwtIdentity } from '../server/jwtIdentity.js';
+import { startServer } from '../server/startServer.js';
+import { loadProject, type Project } from './loadProject.js';
+import { openProject, type OpenProject, type ProjectFlags } from './openProject.js';
+
+export interface ServeFlags extends ProjectFlags {
+  port: number;
+  host: string;
+  dev?: boolean;
+  migrate: boolean;
+  logLevel: string;
+  metricsPort?: number;
+  metricsHost: string;
+}
+
+const LOOPBACK = ['127.0.0.0/8', '::1/128'];
+/** Within the 30 s that Kubernetes allows by default. */
+const DRAIN_MS = 25_000;
+const MIN_SECRET_BYTES = 32;
+
+/** Serves until SIGTERM or SIGINT. */
+export async function serve(dir: string, flags: ServeFlags): Promise<void> {
+  const log = createLogger(flags.logLevel);
+  const project = await loadProject(dir, flags);
+  const { config } = project;
+  const limits = { ...defaultHttpLimits, ...config.limits };
+  const metrics =
+    flags.metricsPort === undefined
+      ? undefined
+      : {
+          host: flags.metricsHost,
+          port: flags.metricsPort,
+          recorder: (await import('../server/createMetrics.js')).createMetrics(),
+        };
+
+  const opened = await openProject(
+    project,
+    flags,
+    {
+      authenticate: config.authenticate ?? (project.identity === 'jwt' ? jwtFromEnvironment(log) : undefined),
+      internalIps: [...(config.internalIps ?? []), ...(flags.dev ? LOOPBACK : [])],
+      publicIntrospection: flags.dev || config.publicIntrospection,
+      readFromReplicas: config.readFromReplicas,
+      migrate: flags.migrate,
+      onError: (err, { requestId }) => log.error({ err, requestId }, 'operation failed'),
+    },
+    {
+      replicas: config.replicas,
+      statementTimeoutMs: limits.statementTimeoutMs,
+      ormOptions: { colors: false, loggerFactory: ormLogger(log, metrics?.recorder), ...config.ormOptions },
+    },
+  );
+  const { grantline, orm, dataDir } = opened;
+
+  try {
+    const notes = dataDir === undefined ? [] : await runSeed(project, opened);
+    for (const { model, sql } of await grantline.missingIndexes()) log.warn({ model, sql }, 'a rule lacks this index');
+    const { host, port } = flags;
+    const server = await startServer({
+      grantline,
+      orm,
+      limits,
+      log,
+      metrics,
+      host,
+      port,
+      corsOrigins: config.corsOrigins,
+    });
+    // The listeners stay, because a terminal and npm both pass on one Ctrl-C.
+    const signal = new Promise<string>((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
+    process.on('unhandledRejection', (err) => log.error({ err }, 'a promise was rejected and nothing waited for it'));
+
+    const lines = [
+      `Grantline is serving ${dir}${flags.dev ? ' for development' : ''}`,
+      `  GraphQL   ${server.url}/graphql`,
+      `  Console   ${server.url}/console/`,
+      ...(server.metricsUrl ? [`  Metrics   ${server.metricsUrl}`] : []),
+      `  Database  ${dataDir === undefined ? 'PostgreSQL server' : `embedded, in ${dataDir}`}`,
+      ...(notes.length > 0 ? ['', ...notes] : []),
+    ];
+    console.log(lines.join('\n'));
+
+    log.info({ signal: await signal }, 'stopping');
+    const drained = await Promise.race([server.stop().then(() => true), setTimeout(DRAIN_MS, false, { ref: false })]);
+    if (!drained) {
+      // Closing the pool would wait for them too. The database rolls back what they have not committed.
+      log.error(`operations were still running after ${DRAIN_MS / 1000} s`);
+      process.exit(1);
+    }
+  } finally {
+    await opened.close();
+  }
+}
+
+async function runSeed(project: Project, { grantline, orm }: OpenProject): Promise<string[]> {
+  const notes: string[] = [];
+  const seed = await project.loadSeed();
+  const em = orm.em.fork();
+  try {
+    await seed?.({ grantline, em, log: (line) => void notes.push(line) });
+    await em.flush();
+  } catch (cause) {
+    throw new Error(`The seed failed: ${(cause as Error).message}`, { cause });
+  }
+  return notes;
+}
+
+function jwtFromEnvironment(log: Logger): ReturnType<typeof jwtIdentity> {
+  const [secret, jwksUrl, issuer, audience] = ['SECRET', 'JWKS_URL', 'ISSUER', 'AUDIENCE'].map(
+    (name) => process.env[`GRANTLINE_JWT_${name}`] || undefined,
+  );
+  if (!secret === !jwksUrl)
+    throw new Error('JWT identity needs one of GRANTLINE_JWT_SECRET and GRANTLINE_JWT_JWKS_URL.');
+  if (secret && Buffer.byteLength(secret) < MIN_SECRET_BYTES) {
+    log.warn(`GRANTLINE_JWT_SECRET has under ${MIN_SECRET_BYTES} bytes, so it could be guessed from a token`);
+  }
+  return jwtIdentity({ secret, jwksUrl, issuer, audience });
+}
+
+function ormLogger(log: Logger, metrics: Metrics | undefined) {
+  class OrmLogger extends DefaultLogger {
+    override logQuery(context: { query: string } & LogContext): void {
+      if (context.took !== undefined) metrics?.statement(context.took);
+      super.logQuery(context);
+    }
+  }
+  return (options: LoggerOptions) => new OrmLogger({ ...options, writer: (message) => log.info(message) });
+}
