@@ -18,7 +18,10 @@ function buildLibrary() {
     const tsc = ['node_modules/typescript/bin/tsc', '--outDir', compiled, ...(quick ? ['--noCheck'] : [])];
     execFileSync(process.execPath, tsc, { stdio: ['ignore', 2, 2] });
     const sdl = filesIn('src').filter((file) => file.endsWith('.graphql') && outsideConsole(file));
-    const origins = new Map([...filesIn(compiled).map((file) => [file, compiled]), ...sdl.map((file) => [file, 'src'])]);
+    const origins = new Map([
+      ...filesIn(compiled).map((file) => [file, compiled]),
+      ...sdl.map((file) => [file, 'src']),
+    ]);
     for (const [file, origin] of origins) replace(join('dist', file), fs.readFileSync(join(origin, file)));
     for (const file of filesIn('dist').filter(outsideConsole)) {
       if (!origins.has(file) && !file.endsWith('.tmp')) fs.rmSync(join('dist', file), { force: true });

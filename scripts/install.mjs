@@ -11,5 +11,7 @@ const missing = Object.entries(read('package-lock.json')).some(
 if (missing) {
   console.log('Installing dependencies...');
   // No dependency needs its install script, and the caller builds only what it needs.
-  execSync('npm install --include=dev --ignore-scripts --no-save --no-audit --no-fund --loglevel=error', { stdio: 'inherit' });
+  execSync('npm install --include=dev --ignore-scripts --no-save --no-audit --no-fund --loglevel=error', {
+    stdio: 'inherit',
+  });
 }
