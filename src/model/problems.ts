@@ -30,7 +30,8 @@ export class Problems {
 
   throwIfAny(): void {
     if (!this.any) return;
-    const bySource = (a: Problem, b: Problem) => (a.source ?? '').localeCompare(b.source ?? '', 'en', { numeric: true });
+    const bySource = (a: Problem, b: Problem) =>
+      (a.source ?? '').localeCompare(b.source ?? '', 'en', { numeric: true });
     throw new SchemaError([...this.#found.values()].toSorted(bySource));
   }
 }

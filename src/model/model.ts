@@ -1,0 +1,158 @@
+/** How a column's values are checked, compared and read. `other` leaves that to the column's own type. */
+export type ValueKind =
+  | 'text'
+  | 'int'
+  | 'bigint'
+  | 'float'
+  | 'decimal'
+  | 'boolean'
+  | 'uuid'
+  | 'date'
+  | 'timestamp'
+  | 'timestamptz'
+  | 'json'
+  | 'other';
+
+export interface Column {
+  readonly name: string;
+  /** The SQL type in full, such as `varchar(200)`. */
+  readonly type: string;
+  readonly kind: ValueKind;
+  readonly array: boolean;
+  readonly nullable: boolean;
+  /** Set where the value is not stored, but is a part of the object id that a grant holds as text. */
+  readonly partOfObjectId?: { readonly label: string; readonly index: number | undefined };
+}
+
+export interface Table {
+  readonly schema: string | undefined;
+  readonly name: string;
+}
+
+export interface Choice {
+  readonly name: string;
+  readonly value: unknown;
+}
+
+interface FieldBase {
+  readonly name: string;
+  readonly model: Model;
+  /** False for an entity property that the schema leaves out: rules may use it, clients may not. */
+  readonly exposed: boolean;
+  /** False where a resolver stands between the column and the client, so that a filter would see past it. */
+  readonly filterable: boolean;
+  readonly verboseName: string;
+}
+
+interface StoredField extends FieldBase {
+  readonly primary: boolean;
+  readonly unique: boolean;
+  readonly writable: boolean;
+  /** Whether a create must supply it. */
+  readonly required: boolean;
+  /** A literal, `$now` or `$user.id`, as `@field` gave it. */
+  readonly default: unknown;
+}
+
+export interface ScalarField extends StoredField {
+  readonly kind: 'scalar';
+  readonly column: Column;
+  /** The database or the entity makes the value. */
+  readonly auto: boolean;
+  readonly maxLength: number | undefined;
+  readonly choices: readonly Choice[] | undefined;
+}
+
+export interface JoinTable {
+  readonly table: Table;
+  readonly local: readonly string[];
+  readonly remote: readonly string[];
+}
+
+export interface Relation extends StoredField {
+  readonly kind: 'relation';
+  readonly target: Model;
+  readonly many: boolean;
+  /** Whether this side holds the foreign key or the join table. */
+  readonly owning: boolean;
+  /** Columns of this model that equal `remote` columns of the target, directly or by way of `through`. */
+  readonly local: readonly Column[];
+  readonly remote: readonly Column[];
+  readonly through: JoinTable | undefined;
+  readonly onDelete: string | undefined;
+}
+
+/** Served by a resolver or read from the entity. */
+export interface ComputedField extends FieldBase {
+  readonly kind: 'computed';
+  /** True for a property that the entity stores in its own way, such as an embeddable or a custom type. */
+  readonly writable: boolean;
+  readonly required: boolean;
+}
+
+export type Field = ScalarField | Relation | ComputedField;
+
+export interface OrderTerm {
+  readonly field: ScalarField;
+  readonly descending: boolean;
+}
+
+export type OperationKind = 'GET' | 'LIST' | 'CREATE' | 'UPDATE' | 'DELETE';
+export type BuiltinName = 'User' | 'Group' | 'Role' | 'Grant' | 'AuditEvent';
+
+export interface Model {
+  readonly name: string;
+  readonly app: string;
+  /** The name in lower case, as in `blog.view_post`. */
+  readonly modelName: string;
+  readonly label: string;
+  readonly verboseName: string;
+  readonly verboseNamePlural: string;
+  readonly source: string | undefined;
+  /** False for an entity without a `@model` type, which only rules can walk through. */
+  readonly exposed: boolean;
+  readonly builtin: BuiltinName | undefined;
+  readonly table: Table;
+  readonly managed: boolean;
+  /** Whether the entity comes from the SDL, so that Grantline looks after a managed table. */
+  readonly derived: boolean;
+  readonly isView: boolean;
+  /** False where no foreign key can point at the table. */
+  readonly objectGrants: boolean;
+  readonly key: readonly Column[];
+  readonly fields: ReadonlyMap<string, Field>;
+  readonly actions: readonly string[];
+  readonly operations: readonly OperationKind[];
+  readonly ordering: readonly OrderTerm[];
+  readonly display: string | undefined;
+  readonly latestBy: OrderTerm | undefined;
+  readonly orderWithRespectTo: Relation | undefined;
+  readonly uniqueTogether: readonly (readonly string[])[];
+  readonly indexTogether: readonly (readonly string[])[];
+  readonly proxyFor: Model | undefined;
+  /** The models of one inheritance hierarchy, this one included. A grant on a row counts for them all. */
+  readonly family: readonly Model[];
+  /** Narrows a shared table to the rows of this subtype. */
+  readonly discriminator: { readonly column: Column; readonly values: readonly string[] } | undefined;
+}
+
+/** An object's key: one canonical text for each key column. */
+export type Key = readonly string[];
+
+export const standardActions = ['view', 'add', 'change', 'delete', 'share'] as const;
+
+/** The property and column that `orderWithRespectTo` keeps the position in, named as in Django. */
+export const positionField = '_order';
+
+export function columnsOf(field: Field): readonly Column[] {
+  if (field.kind === 'scalar') return [field.column];
+  return field.kind === 'relation' && holdsForeignKey(field) ? field.local : [];
+}
+
+export function holdsForeignKey(relation: Relation): boolean {
+  return relation.owning && !relation.many;
+}
+
+export function isOrderable(field: Field): field is ScalarField {
+  return field.kind === 'scalar' && !field.column.array && field.column.kind !== 'json';
+}

@@ -1,0 +1,106 @@
+import { instantText, isCalendarDay, parseInstant } from './instants.js';
+import type { Column, ValueKind } from './model.js';
+
+const uuidPattern = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
+const decimalPattern = /^[+-]?(\d{1,1000}(\.\d{0,1000})?|\.\d{1,1000})(e[+-]?\d{1,3})?$/i;
+const unstorable = /\0|\p{Surrogate}/u;
+
+const expectations: Record<ValueKind, string> = {
+  text: 'text without NUL characters',
+  int: 'a whole number',
+  bigint: 'a whole number of at most 64 bits',
+  float: 'a number',
+  decimal: 'a decimal number',
+  boolean: 'true or false',
+  uuid: 'a UUID',
+  date: 'a date such as 2026-01-31',
+  timestamp: 'a time with an offset, such as 2026-01-31T09:30:00Z',
+  timestamptz: 'a time with an offset, such as 2026-01-31T09:30:00Z',
+  json: 'JSON without NUL characters',
+  other: 'text without NUL characters',
+};
+
+export function expectation(kind: ValueKind): string {
+  return expectations[kind];
+}
+
+export function isStorableText(text: string): boolean {
+  return !unstorable.test(text);
+}
+
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || prototype === Object.prototype;
+}
+
+export function isInstantKind(kind: ValueKind): boolean {
+  return kind === 'timestamp' || kind === 'timestamptz';
+}
+
+/** The canonical text of a value of this kind, or undefined if it is not one. All values reach SQL this way. */
+export function valueText(kind: ValueKind, value: unknown): string | undefined {
+  if (kind === 'json') return isStorableJson(value) ? JSON.stringify(value) : undefined;
+  if (kind === 'boolean') return [true, false, 'true', 'false'].some((v) => v === value) ? String(value) : undefined;
+  if (value instanceof Date) {
+    if (Number.isNaN(value.getTime())) return undefined;
+    if (kind === 'date') return value.toISOString().slice(0, 10);
+    return isInstantKind(kind) ? instantText(value) : undefined;
+  }
+  if (!['string', 'number', 'bigint'].includes(typeof value)) return undefined;
+  const text = String(value);
+  switch (kind) {
+    case 'int':
+    case 'bigint':
+      return typeof value === 'number' && !Number.isSafeInteger(value) ? undefined : integerText(text);
+    case 'float':
+    case 'decimal':
+      return decimalPattern.test(text) ? text : undefined;
+    case 'uuid':
+      return uuidPattern.test(text) ? text.toLowerCase() : undefined;
+    case 'date':
+      return isCalendarDay(text) ? text : undefined;
+    case 'timestamp':
+    case 'timestamptz':
+      return parseInstant(text)?.exactText;
+    default:
+      return isStorableText(text) ? text : undefined;
+  }
+}
+
+function integerText(text: string): string | undefined {
+  if (!/^-?\d{1,30}$/.test(text)) return undefined;
+  const integer = BigInt(text);
+  return BigInt.asIntN(64, integer) === integer ? String(integer) : undefined;
+}
+
+function isStorableJson(value: unknown): boolean {
+  if (typeof value === 'string') return isStorableText(value);
+  if (typeof value !== 'object' || value === null) return value !== undefined && typeof value !== 'bigint';
+  return Object.entries(value).every(([key, item]) => isStorableText(key) && isStorableJson(item));
+}
+
+const kindPatterns: [RegExp, ValueKind][] = [
+  [/^(text|varchar|character varying)$/, 'text'],
+  [/^(int|integer|int2|int4|smallint|serial|smallserial)$/, 'int'],
+  [/^(bigint|int8|bigserial)$/, 'bigint'],
+  [/^(real|float|float4|float8|double precision)$/, 'float'],
+  [/^(numeric|decimal)$/, 'decimal'],
+  [/^bool(ean)?$/, 'boolean'],
+  [/^uuid$/, 'uuid'],
+  [/^date$/, 'date'],
+  [/^timestamp( without time zone)?$/, 'timestamp'],
+  [/^(timestamptz|timestamp with time zone)$/, 'timestamptz'],
+  [/^jsonb?$/, 'json'],
+];
+
+/** A type without its length, precision and array brackets. */
+export function bareType(type: string): string {
+  return type.replace(/\([^)]*\)|\[\]/g, '').trim();
+}
+
+export function columnOf(name: string, type: string, nullable: boolean): Column {
+  const bare = bareType(type).toLowerCase();
+  const kind = kindPatterns.find(([pattern]) => pattern.test(bare))?.[1] ?? 'other';
+  return { name, type, kind, array: type.endsWith('[]'), nullable };
+}

@@ -1,0 +1,72 @@
+import { badInput, quoted } from '../model/errors.js';
+import type { BuiltinName, Field, Model } from '../model/model.js';
+import { didYouMean } from '../model/wording.js';
+import type { Code } from './code.js';
+import { permissionName, type Permission, type Rule } from './permission.js';
+
+/** Every model with its permissions and field guards. It is filled at start-up and only read afterwards. */
+export class Policy {
+  readonly permissions = new Map<string, Permission>();
+  readonly code = new Map<string, Code>();
+  readonly readGuards = new Map<Field, readonly Rule[]>();
+  readonly writeGuards = new Map<Field, readonly Rule[]>();
+  /** Roles that a directive names. Holding one is a power of its own, beside its permissions. */
+  readonly namedRoles = new Set<string>();
+  readonly #byName = new Map<string, Model>();
+  readonly #byModel = new Map<Model, Map<string, Permission>>();
+
+  constructor(readonly models: readonly Model[]) {
+    for (const model of models) {
+      this.#byName.set(model.name.toLowerCase(), model).set(model.label.toLowerCase(), model);
+      const byAction = new Map<string, Permission>();
+      for (const action of model.actions) {
+        const name = permissionName(model, action);
+        const permission = { name, action, model, allows: [], denies: [], guards: [], needsCheck: false, cycle: [] };
+        byAction.set(action, permission);
+        this.permissions.set(name, permission);
+      }
+      this.#byModel.set(model, byAction);
+    }
+  }
+
+  /** By type name or label, in any letter case. */
+  findModel(name: string): Model | undefined {
+    return this.#byName.get(name.toLowerCase());
+  }
+
+  builtin(name: BuiltinName): Model {
+    const model = this.models.find(({ builtin }) => builtin === name);
+    if (!model) throw new Error(`The built-in model ${name} is not part of this schema.`);
+    return model;
+  }
+
+  of(model: Model, action: string): Permission {
+    const permission = this.#byModel.get(model)?.get(action);
+    if (!permission) throw new Error(`${model.name} has no action "${action}".`);
+    return permission;
+  }
+
+  allOf(model: Model): Permission[] {
+    return [...(this.#byModel.get(model)?.values() ?? [])];
+  }
+
+  /** Looks up a name that a caller gave. */
+  named(name: string): Permission {
+    const permission = this.permissions.get(name);
+    if (permission) return permission;
+    // Only the same model's actions are suggested, so that guesses do not list the schema.
+    const [app, modelName] = [name.split('.')[0], name.split('_').at(-1)];
+    const model = this.findModel(`${app}.${modelName}`);
+    const near = model ? this.allOf(model).map((candidate) => candidate.name) : [];
+    throw badInput(`Unknown permission ${quoted(name)}; names look like "app.action_model".${didYouMean(name, near)}`);
+  }
+
+  /** Like `named`, but `blog.*_post` gives all actions of a model. */
+  expand(names: readonly string[]): Permission[] {
+    const expanded = names.flatMap((name) => {
+      const model = name.includes('.*_') ? this.findModel(name.replace('.*_', '.')) : undefined;
+      return model ? this.allOf(model) : this.named(name);
+    });
+    return [...new Set(expanded)];
+  }
+}

@@ -1,0 +1,72 @@
+import type { Comparison } from '../model/filter.js';
+import type { Column, Model, Relation } from '../model/model.js';
+
+export interface Holder {
+  readonly userId: string;
+  readonly groupIds: readonly string[];
+  /** Only grants that last this long count. Undefined means now; `infinity` means for good. */
+  readonly until: string | undefined;
+}
+
+/** One permission in a cycle of `via` rules. It holds where `gate` does and `base` or a step leads to one that holds. */
+export interface ReachNode {
+  readonly model: Model;
+  readonly gate: Condition;
+  readonly base: Condition;
+  readonly steps: readonly { readonly condition: Condition; readonly relation: Relation; readonly to: number }[];
+}
+
+export const now = Symbol('now');
+
+/** What must be true of a row, with all that is known of the viewer folded in. It has two truth values. */
+export type Condition =
+  | { readonly kind: 'constant'; readonly value: boolean }
+  | { readonly kind: 'and' | 'or'; readonly items: readonly Condition[] }
+  | { readonly kind: 'not'; readonly item: Condition }
+  | { readonly kind: 'present'; readonly column: Column }
+  | {
+      readonly kind: 'compare';
+      readonly column: Column;
+      readonly operator: Comparison['operator'];
+      readonly value: string | readonly string[] | typeof now;
+    }
+  | { readonly kind: 'related'; readonly relation: Relation; readonly condition: Condition }
+  | { readonly kind: 'granted'; readonly model: Model; readonly action: string; readonly holder: Holder }
+  | { readonly kind: 'reach'; readonly nodes: readonly ReachNode[]; readonly start: number }
+  /** The keys that an entity's own global filters let through, as SQL from the ORM. */
+  | { readonly kind: 'keyIn'; readonly model: Model; readonly subquery: string };
+
+export const always: Condition = { kind: 'constant', value: true };
+export const never: Condition = { kind: 'constant', value: false };
+
+export function constant(value: boolean): Condition {
+  return value ? always : never;
+}
+
+function combine(
+  kind: 'and' | 'or',
+  conditions: readonly Condition[],
+  neutral: Condition,
+  decisive: Condition,
+): Condition {
+  if (conditions.includes(decisive)) return decisive;
+  const items = conditions.flatMap((item) => (item === neutral ? [] : item.kind === kind ? item.items : item));
+  return items.length > 1 ? { kind, items } : (items[0] ?? neutral);
+}
+
+export function and(...conditions: Condition[]): Condition {
+  return combine('and', conditions, always, never);
+}
+
+export function or(...conditions: Condition[]): Condition {
+  return combine('or', conditions, never, always);
+}
+
+export function not(item: Condition): Condition {
+  if (item.kind === 'constant') return constant(!item.value);
+  return item.kind === 'not' ? item.item : { kind: 'not', item };
+}
+
+export function related(relation: Relation, condition: Condition): Condition {
+  return condition === never ? never : { kind: 'related', relation, condition };
+}
