@@ -1,0 +1,18 @@
+import type { Call } from './Api.js';
+
+const input = `name verboseName description type typeName list required nullable default maxLength choices
+  relatedModel fromField needs`;
+const operation = `name title description mutation selection needs arguments { ${input} fields { ${input} } }`;
+
+export const catalogCall: Call = {
+  field: '_catalog',
+  select: `accounts renamed models {
+    label typeName verboseName verboseNamePlural description display key objectGrants
+    get list filterType orderType delete
+    permissions { name action onObject }
+    fields {
+      name verboseName description typeName list computed choices relatedModel connection selection filters sortable
+    }
+    create { ${operation} } update { ${operation} } actions { ${operation} }
+  }`,
+};

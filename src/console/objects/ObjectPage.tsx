@@ -1,0 +1,108 @@
+import { Button, Text } from '@mantine/core';
+import { PencilIcon, TrashIcon } from '@primer/octicons-react';
+import type { CatalogField, CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import { AccessPanels } from '../access/AccessPanels.js';
+import { builtIn } from '../access/builtIn.js';
+import { GroupMembers } from '../access/GroupMembers.js';
+import { HolderGrants } from '../access/HolderGrants.js';
+import { SetPasswordButton } from '../access/SetPasswordButton.js';
+import { useCall } from '../api/useCall.js';
+import { useSession } from '../api/useSession.js';
+import { useWrite } from '../api/useWrite.js';
+import { Form } from '../forms/Form.js';
+import { NotFoundPage } from '../shell/deadEnds.js';
+import { href, navigate } from '../shell/route.js';
+import { capitalize } from '../ui/capitalize.js';
+import { DialogButton } from '../ui/DialogButton.js';
+import { Facts } from '../ui/Facts.js';
+import { Loaded } from '../ui/Loaded.js';
+import { notify } from '../ui/notify.js';
+import { Page } from '../ui/Page.js';
+import { Panel } from '../ui/Panel.js';
+import { ActionButtons } from './ActionButtons.js';
+import { FieldValue } from './FieldValue.js';
+import { MissingObjectPage } from './MissingObjectPage.js';
+import { allows, fieldSelection, type ModelObject, nameOf, viewerCanSelection } from './modelObject.js';
+import { RelatedObjects } from './RelatedObjects.js';
+
+export function ObjectPage({ model, id }: { model: CatalogModel; id: string }) {
+  const session = useSession();
+  const isGroup = model.label === builtIn.group;
+  const fields = model.fields.filter((field) => !isGroup || !['userIds', 'subgroups'].includes(field.name));
+  const isPaged = (field: CatalogField) => field.connection !== null;
+  const inline = fields.filter((field) => !isPaged(field));
+  const select = ['_id', viewerCanSelection(model), ...inline.map((field) => fieldSelection(field, session))].join(' ');
+  const found = useCall<ModelObject | null>(model.get ? { field: model.get, args: { id: ['ID!', id] }, select } : null);
+  if (!model.get) return <NotFoundPage text={`The schema offers no way to read a single ${model.verboseName}.`} />;
+
+  return (
+    <Loaded from={found}>
+      {(object) =>
+        object === null ? (
+          <MissingObjectPage model={model} id={id} />
+        ) : (
+          <Page
+            title={nameOf(model, object)}
+            parent={{ title: capitalize(model.verboseNamePlural), href: href('objects', model.label) }}
+            controls={<Controls model={model} object={object} />}
+          >
+            <Panel>
+              <Facts
+                facts={inline.map((field) => [
+                  capitalize(field.verboseName),
+                  <FieldValue key={field.name} field={field} object={object} />,
+                ])}
+              />
+            </Panel>
+            {fields.filter(isPaged).map((field) => (
+              <RelatedObjects key={field.name} model={model} id={id} field={field} />
+            ))}
+            {isGroup && <GroupMembers model={model} group={object} />}
+            <HolderGrants model={model} object={object} />
+            <AccessPanels model={model} object={object} />
+          </Page>
+        )
+      }
+    </Loaded>
+  );
+}
+
+function Controls({ model, object }: { model: CatalogModel; object: ModelObject }) {
+  const { viewer } = useSession();
+  const write = useWrite();
+  const deleteField = allows(object, 'delete') && model.delete;
+  return (
+    <>
+      <ActionButtons model={model} object={object} />
+      {model.label === builtIn.user && viewer?.isSuperuser && viewer.id !== object._id && (
+        <SetPasswordButton id={object._id} />
+      )}
+      {deleteField && (
+        <DialogButton label="Delete" title={`Delete this ${model.verboseName}?`} leftSection={<TrashIcon />}>
+          {(close) => (
+            <Form
+              submitLabel="Delete"
+              danger
+              onCancel={close}
+              onSubmit={async () => {
+                await write({ field: deleteField, args: { id: ['ID!', object._id] } });
+                notify(`${capitalize(model.verboseName)} deleted.`);
+                navigate(href('objects', model.label));
+              }}
+            >
+              <Text className="prose">
+                “{nameOf(model, object)}” will be deleted, with its grants and whatever the schema deletes along with
+                it. This cannot be undone.
+              </Text>
+            </Form>
+          )}
+        </DialogButton>
+      )}
+      {model.update && allows(object, 'change') && (
+        <Button component="a" href={href('objects', model.label, object._id, 'change')} leftSection={<PencilIcon />}>
+          Change
+        </Button>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,52 @@
+import type { CatalogField, CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { ApiError } from '../api/ApiError.js';
+import type { Session } from '../api/useSession.js';
+import { capitalize } from '../ui/capitalize.js';
+
+export interface ModelObject {
+  _id: string;
+  viewerCan?: Record<string, boolean>;
+  /** Why a field is null, where it failed or is hidden. */
+  _errors?: Record<string, ApiError>;
+  [field: string]: unknown;
+}
+
+export function isModelObject(value: unknown): value is ModelObject {
+  return typeof value === 'object' && value !== null && '_id' in value;
+}
+
+export function allows(object: ModelObject, ...actions: string[]): boolean {
+  return actions.every((action) => object.viewerCan?.[action] === true);
+}
+
+export function nameOf(model: CatalogModel, object: ModelObject): string {
+  const name = model.display === null ? null : object[model.display];
+  const named = typeof name === 'number' || (typeof name === 'string' && name.trim() !== '');
+  return named ? String(name) : `${capitalize(model.verboseName)} ${shortId(object._id)}`;
+}
+
+export function shortId(id: string): string {
+  return /^[\da-f]{8}-[\da-f-]{27}$/i.test(id) ? id.slice(0, 8) : id;
+}
+
+export function nameSelection(model: CatalogModel | undefined): string {
+  return `_id ${model?.display ?? ''}`;
+}
+
+export function viewerCanSelection(model: CatalogModel): string {
+  const actions = model.permissions.filter(({ onObject }) => onObject).map(({ action }) => action);
+  return `viewerCan { ${actions.join(' ')} }`;
+}
+
+export function fieldSelection(field: CatalogField, session: Session): string {
+  const inner = field.relatedModel ? nameSelection(session.model(field.relatedModel)) : field.selection;
+  return inner ? `${field.name} { ${inner} }` : field.name;
+}
+
+export function isSearchable(model: CatalogModel): boolean {
+  return model.fields.some(({ name, filters }) => name === model.display && filters.includes('icontains'));
+}
+
+export function searchFilter(model: CatalogModel, text: string): object | undefined {
+  return text && model.display && isSearchable(model) ? { [model.display]: { icontains: text } } : undefined;
+}
