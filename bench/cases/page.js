@@ -1,0 +1,55 @@
+import assert from 'node:assert/strict';
+import { interleaveLoads } from '../harness/interleave.js';
+import { ask, load } from '../harness/load.js';
+import { startGrantline, startProcess } from '../harness/startProcess.js';
+import { viewerNamed, viewers } from '../harness/viewers.js';
+
+export const PAGE = '{ documents(first: 50) { nodes { id title createdAt author { id name } } } }';
+const POSTGRAPHILE_PAGE = `{ documents: allBenchDocuments(first: 50, orderBy: [CREATED_AT_DESC, ID_ASC]) {
+  nodes { id: rowId title createdAt author: benchAuthorByAuthorId { id: rowId name } } } }`;
+
+export async function page({ large, pace }) {
+  await using grantline = await startGrantline(large.url);
+  await using open = await startProcess('contenders/postgraphile.js', [], large.url);
+  await using arrays = await startProcess('contenders/postgraphile.js', ['by_arrays'], large.url);
+  await using probes = await startProcess('contenders/postgraphile.js', ['by_probes'], large.url);
+  await using byHand = await startProcess('contenders/byHand.js', [], large.url);
+
+  const requestsOf = ({ token }) => [
+    { url: grantline.url, query: PAGE, token },
+    { url: open.url, query: POSTGRAPHILE_PAGE },
+    { url: arrays.url, query: POSTGRAPHILE_PAGE, token },
+    { url: probes.url, query: POSTGRAPHILE_PAGE, token },
+    { url: byHand.url, query: PAGE, token },
+  ];
+  // Gives V8 time to optimise each server, on the viewer that is quick for it.
+  const [everything, few] = [requestsOf(viewerNamed('everything')), requestsOf(viewerNamed('150 rows'))];
+  for (const request of everything.with(2, few[2])) await load(request, pace.warmUpRequests);
+
+  const rows = [];
+  for (const viewer of viewers) {
+    const requests = requestsOf(viewer);
+    const [ours, unfiltered, ...theirs] = await Promise.all(requests.map(nodesOf));
+    assert.equal(ours.length, viewer.name === 'nothing' ? 0 : 50);
+    for (const nodes of viewer.name === 'everything' ? [unfiltered, ...theirs] : theirs) assert.deepEqual(ours, nodes);
+
+    const [rate, openRate, arraysRate, probesRate, byHandRate] = await interleaveLoads(requests, pace);
+    rows.push({
+      'Viewer sees': viewer.name,
+      Grantline: rate,
+      'PostGraphile, no permissions': openRate,
+      'RLS, arrays': arraysRate,
+      'RLS, probes': probesRate,
+      'By hand': byHandRate,
+      '× no permissions': rate / openRate,
+      '× better RLS': rate / Math.max(arraysRate, probesRate),
+      '× by hand': rate / byHandRate,
+    });
+  }
+  return { title: 'A page of 50 with authors over HTTP, requests a second', rows };
+}
+
+async function nodesOf(request) {
+  const { data } = await ask(request);
+  return data.documents.nodes.map((node) => ({ ...node, createdAt: Date.parse(node.createdAt) }));
+}

@@ -1,0 +1,37 @@
+import autocannon from 'autocannon';
+
+export const CONNECTIONS = 8;
+
+const post = ({ token, query, variables, headers }) => ({
+  method: 'POST',
+  headers: { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }), ...headers },
+  body: JSON.stringify({ query, variables }),
+});
+
+/** Sends one request, and throws unless it is answered without errors. */
+export async function ask(request) {
+  const response = await fetch(request.url, post(request));
+  const body = await response.json();
+  if (!response.ok || body.errors) throw new Error(`${request.url} answered ${JSON.stringify(body).slice(0, 500)}`);
+  return body;
+}
+
+/** Requests a second. A count is sent, not a duration, so that no slow statement runs on into the next turn. */
+export async function load(request, amount) {
+  const started = performance.now();
+  let ended = started;
+  const run = autocannon({
+    url: request.url,
+    ...post(request),
+    connections: CONNECTIONS,
+    amount,
+    timeout: 120,
+    sampleInt: 20,
+    verifyBody: (body) => body.startsWith('{"data":') && !body.includes('"errors":'),
+  });
+  run.on('response', () => (ended = performance.now()));
+  const { errors, non2xx, mismatches } = await run;
+  const failed = errors + non2xx + mismatches;
+  if (failed > 0) throw new Error(`${failed} of ${amount} requests to ${request.url} failed.`);
+  return amount / ((ended - started) / 1000);
+}
