@@ -57,6 +57,12 @@ export function createProgram(): Command {
     .option('--allow <name>', 'also apply this change that could lose data; repeatable', collect)
     .action(async (dir, flags) => (await import('./migrate.js')).migrate(dir, flags));
 
+  withIdentity(inProject(program.command('move')))
+    .description('copy the embedded database into an empty database on a server')
+    .requiredOption('--to <url>', 'the PostgreSQL server', filled)
+    .option('--data <dir>', 'the folder of the embedded database', filled, '.grantline')
+    .action(async (dir, flags) => (await import('./move.js')).move(dir, flags));
+
   const user = program.command('user').description('add accounts, and set their passwords and flags');
   const onUser = (name: string) => onDatabase(inProject(user.command(name).argument('<username>')));
   onUser('add')

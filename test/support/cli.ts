@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { SignJWT } from 'jose';
-import { inject } from 'vitest';
+import { inject, onTestFinished } from 'vitest';
 
 const main = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
@@ -87,3 +87,10 @@ export async function serve(args: string[], options: RunOptions = {}) {
 }
 
 export type Served = Awaited<ReturnType<typeof serve>>;
+
+/** A server that ends with the current test, however that ends. */
+export async function serveInTest(...args: Parameters<typeof serve>) {
+  const server = await serve(...args);
+  onTestFinished(async () => void (await server.stop('SIGKILL')));
+  return server;
+}
