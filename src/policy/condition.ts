@@ -2,7 +2,8 @@ import type { Comparison } from '../model/filter.js';
 import type { Column, Model, Relation } from '../model/model.js';
 
 export interface Holder {
-  readonly userId: string;
+  /** Undefined to count only the grants of the groups. */
+  readonly userId: string | undefined;
   readonly groupIds: readonly string[];
   /** Only grants that last this long count. Undefined means now; `infinity` means for good. */
   readonly until: string | undefined;

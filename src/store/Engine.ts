@@ -1,0 +1,17 @@
+import type { Limits } from '../model/limits.js';
+import type { Policy } from '../policy/Policy.js';
+import type { Viewer } from '../policy/viewer.js';
+import type { Storage } from './Storage.js';
+import type { Session } from './Session.js';
+
+/** All that start-up fixes, shared by every operation. */
+export interface Engine {
+  readonly policy: Policy;
+  readonly storage: Storage;
+  readonly limits: Limits;
+  /**
+   * Other users by id, in the order asked; null for one that does not exist. Undefined where the identity keeps no
+   * list of users, so that only an id is known of them.
+   */
+  readonly findViewers: ((session: Session, ids: readonly string[]) => Promise<(Viewer | null)[]>) | undefined;
+}

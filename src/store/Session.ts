@@ -1,0 +1,45 @@
+import type { EntityManager } from '@mikro-orm/postgresql';
+import { CompiledQuery, type Kysely } from 'kysely';
+import { compile } from './sql.js';
+
+/** Runs Grantline's own SQL on an entity manager's connection, inside its transaction if it has one. */
+export class Session {
+  constructor(
+    readonly em: EntityManager,
+    readonly connectionType: 'read' | 'write' = 'write',
+  ) {}
+
+  /** Takes SQL from the builders in sql.ts. Every statement passes the ORM's logger, like the ORM's own. */
+  async query<Row = Record<string, unknown>>(sql: string): Promise<Row[]> {
+    const { em } = this;
+    const { text, values } = compile(sql);
+    const connection = em.getConnection(this.connectionType);
+    const logger = em.config.getLogger();
+    const started = performance.now();
+    const entry = () => ({ query: text, took: Math.round((performance.now() - started) * 100) / 100 });
+    try {
+      await connection.ensureConnection();
+      const { rows } = await em.withSessionContext(
+        em.getTransactionContext(),
+        (transaction?: Kysely<unknown>) =>
+          (transaction ?? connection.getClient()).executeQuery<Row>(CompiledQuery.raw(text, values)),
+        connection,
+      );
+      logger.logQuery({ ...entry(), level: 'info', results: rows.length });
+      return rows;
+    } catch (error) {
+      logger.logQuery({ ...entry(), level: 'error' });
+      throw error;
+    }
+  }
+
+  /** Runs `work` with an empty identity map in a transaction, or under a savepoint where one is open already. */
+  transaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    return this.fork().em.transactional((em) => work(new Session(em)));
+  }
+
+  /** The same connection, transaction and filters, with an empty identity map. */
+  fork(): Session {
+    return new Session(this.em.fork({ keepTransactionContext: true }), this.connectionType);
+  }
+}

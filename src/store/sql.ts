@@ -1,0 +1,109 @@
+import type { Column, Key, Table } from '../model/model.js';
+import { bareType } from '../model/values.js';
+
+// SQL is built as plain text. A parameter travels inside it between two NULs, which PostgreSQL allows in no value and
+// no name, until `compile` lifts it out. So fragments combine freely and no value is ever read as SQL.
+const MARK = '\0';
+
+/** Text that is SQL already, from the ORM or the catalog. */
+export function verbatim(text: string): string {
+  if (text.includes(MARK)) throw new Error('SQL cannot hold a NUL character.');
+  return text;
+}
+
+export function ident(name: string): string {
+  return `"${verbatim(name).replaceAll('"', '""')}"`;
+}
+
+export function tableSql({ schema, name }: Table): string {
+  return schema === undefined ? ident(name) : `${ident(schema)}.${ident(name)}`;
+}
+
+/** A string constant, for DDL, which takes no parameters. */
+export function literal(text: string): string {
+  return `E'${verbatim(text).replaceAll(/['\\]/g, '$&$&')}'`;
+}
+
+export function param(value: string | number | null | undefined, type = 'text'): string {
+  return value === null || value === undefined ? `null::${type}` : `${MARK}${type}:${verbatim(String(value))}${MARK}`;
+}
+
+export function arrayParam(values: readonly (string | null)[], type = 'text'): string {
+  const items = values.map((value) => (value === null ? 'NULL' : `"${value.replaceAll(/["\\]/g, '\\$&')}"`));
+  return param(`{${items.join(',')}}`, `${type}[]`);
+}
+
+/** The type in which a column's values are compared: wide enough that no valid operand is cut or overflows. */
+export function operandType({ kind, type }: Column): string {
+  if (kind === 'text') return 'text';
+  if (kind === 'int') return 'bigint';
+  return bareType(type).replace(/^char(acter)?$/i, 'bpchar');
+}
+
+/** Names a row's columns in SQL. */
+export type RowSql = (column: Column) => string;
+
+export function rowSql(alias: string): RowSql {
+  return (column) => {
+    const part = column.partOfObjectId;
+    if (!part) return `${alias}.${ident(column.name)}`;
+    const text = part.index === undefined ? `${alias}.object_id` : `(${alias}.object_id::jsonb ->> ${part.index})`;
+    return `(case when ${alias}.model = ${param(part.label)} then ${text}::${operandType(column)} end)`;
+  };
+}
+
+export function equalSql(left: readonly string[], right: readonly string[]): string {
+  return left.map((expression, index) => `${expression} = ${right[index]}`).join(' and ');
+}
+
+export function keySql(columns: readonly Column[], row: RowSql, key: Key): string {
+  const values = columns.map((column, index) => param(key[index], operandType(column)));
+  return equalSql(columns.map(row), values);
+}
+
+/** A FROM item with a row for each key. `n` counts from 1, so that answers are matched by position and not by text. */
+export function keysSql(columns: readonly Column[], keys: readonly Key[], alias = 'k') {
+  const names = columns.map((_, index) => `k${index}`);
+  const part = (index: number) => keys.map((key) => key[index] ?? null);
+  const [only] = keys.length === 1 ? keys : [];
+  // The planner sees through a single row, and then uses its values to choose indexes.
+  const source = only
+    ? `(select ${columns.map((column, index) => param(only[index], operandType(column))).join(', ')}, 1)`
+    : `unnest(${columns.map((column, index) => arrayParam(part(index), operandType(column))).join(', ')}) with ordinality`;
+  return {
+    from: `${source} as ${alias}(${names.join(', ')}, n)`,
+    parts: names.map((name) => `${alias}.${name}`),
+    position: `${alias}.n::int`,
+  };
+}
+
+function replaceParams(sql: string, placeholder: (value: string, type: string) => string): string {
+  return sql
+    .split(MARK)
+    .map((part, index) => {
+      if (index % 2 === 0) return part;
+      const colon = part.indexOf(':');
+      const type = part.slice(0, colon);
+      return `${placeholder(part.slice(colon + 1), type)}::${type}`;
+    })
+    .join('');
+}
+
+export function compile(sql: string): { text: string; values: string[] } {
+  const values: string[] = [];
+  const numbers = new Map<string, number>();
+  const text = replaceParams(sql, (value, type) => {
+    const name = `${type}:${value}`;
+    if (!numbers.has(name)) numbers.set(name, values.push(value));
+    return `$${numbers.get(name)}`;
+  });
+  return { text, values };
+}
+
+/** For MikroORM's `raw`, which takes a question mark for each value. */
+export function compileForOrm(sql: string): { text: string; values: string[] } {
+  const values: string[] = [];
+  const escaped = sql.split(MARK).map((part, index) => (index % 2 === 0 ? part.replaceAll('?', '\\?') : part));
+  const text = replaceParams(escaped.join(MARK), (value) => (values.push(value), '?'));
+  return { text, values };
+}
