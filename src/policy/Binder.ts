@@ -13,6 +13,7 @@ import {
   permissionName,
   type Audience,
   type GrantSubject,
+  type LookUp,
   type Permission,
   type Requirement,
   type Rule,
@@ -24,6 +25,7 @@ import type { Viewer } from './viewer.js';
 export interface BinderInputs {
   loadFacts(viewer: Viewer): Promise<Facts>;
   runScope(scope: NamedCode<Scope>, permission: Permission | undefined): MaybePromise<unknown>;
+  lookUp(lookUp: LookUp): Promise<boolean>;
   /** The rows of its table that are objects of the model at all, for superusers too. */
   extent(model: Model): MaybePromise<Condition>;
 }
@@ -161,6 +163,8 @@ export class Binder implements Visibility {
         return this.permission(requirement.permission);
       case 'wholeModel':
         return constant(await this.wholeModel(requirement.permission));
+      case 'lookUp':
+        return constant(await this.inputs.lookUp(requirement));
       case 'via': {
         const { relation } = requirement;
         const held = await this.permission(requirement.permission);

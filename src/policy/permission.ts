@@ -15,8 +15,17 @@ export type Requirement =
   /** The permission, on this object. */
   | { readonly kind: 'holds'; readonly permission: Permission }
   | { readonly kind: 'wholeModel'; readonly permission: Permission }
+  | LookUp
   /** On a grant: the viewer may share what the grant is about. */
   | { readonly kind: 'sharer'; readonly subjects: readonly GrantSubject[] };
+
+/** The permission, on the one viewable object that the filter finds. */
+export interface LookUp {
+  readonly kind: 'lookUp';
+  readonly permission: Permission;
+  readonly view: Permission;
+  readonly filter: Filter;
+}
 
 export interface GrantSubject {
   /** From a grant to its object. */
@@ -74,6 +83,7 @@ export function needsCheck(rule: Rule): boolean {
 
 export function permissionsUsedBy(requirement: Requirement): Permission[] {
   if (requirement.kind === 'sharer') return requirement.subjects.flatMap(({ view, share }) => [view, share]);
+  if (requirement.kind === 'lookUp') return [requirement.view, requirement.permission];
   return 'permission' in requirement ? [requirement.permission] : [];
 }
 

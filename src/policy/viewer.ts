@@ -28,3 +28,6 @@ export function toViewer(input: ViewerInput | null | undefined): Viewer | null {
     claims: input.claims ?? {},
   };
 }
+
+/** The command line and trusted code. No caller can be it, since a viewer's id is never empty. */
+export const trustedViewer: Viewer = { id: '', active: true, staff: true, superuser: true, claims: {} };

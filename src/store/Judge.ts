@@ -5,13 +5,14 @@ import { Binder } from '../policy/Binder.js';
 import { CodeError } from '../policy/code.js';
 import { Evaluator, noArgs, type Args } from '../policy/Evaluator.js';
 import type { Facts } from '../policy/facts.js';
-import type { Permission } from '../policy/permission.js';
+import type { LookUp, Permission } from '../policy/permission.js';
 import type { Viewer } from '../policy/viewer.js';
 import { CodeRunner } from './CodeRunner.js';
 import { isDeadlock } from './databaseErrors.js';
 import type { Engine } from './Engine.js';
 import { loadFacts } from './loadFacts.js';
 import { holdPermissions } from './locks.js';
+import { lookUpKeys } from './reads/lookUpKeys.js';
 import type { Session } from './Session.js';
 import { StoredObjects } from './StoredObjects.js';
 
@@ -58,7 +59,12 @@ export class Judge {
     this.binder = new Binder(
       engine.policy,
       viewer,
-      { loadFacts: facts, runScope: (...call) => this.code.scope(...call), extent },
+      {
+        loadFacts: facts,
+        runScope: (...call) => this.code.scope(...call),
+        lookUp: (lookUp) => this.#passes(lookUp),
+        extent,
+      },
       until,
     );
     this.evaluator = new Evaluator(this.binder, {
@@ -142,6 +148,11 @@ export class Judge {
     ]);
     if (!sees) return 'hidden';
     return (held ?? (await holds())) ? 'allowed' : 'refused';
+  }
+
+  async #passes(lookUp: LookUp): Promise<boolean> {
+    const [key, second] = (await lookUpKeys(this.session, this.binder, lookUp)) ?? [];
+    return key !== undefined && !second && this.evaluator.holds(lookUp.permission, key);
   }
 
   #context(): object {
