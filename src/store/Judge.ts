@@ -26,6 +26,8 @@ export interface JudgeOptions {
   until?: string;
   /** The judge whose scope or check is asking. */
   asker?: Judge;
+  /** Stands in for the stored rows, to judge a write that the database refused. */
+  objects?: StoredObjects;
 }
 
 /** Decides for one viewer. It keeps their groups, roles and scopes, so make a new one after anything was written. */
@@ -46,7 +48,7 @@ export class Judge {
     const { asker, until } = options;
     const extent = (model: Model) => engine.storage.extent(session.em, model);
     this.#depth = asker ? asker.#depth + 1 : 0;
-    this.objects = new StoredObjects(session, engine.storage);
+    this.objects = options.objects ?? new StoredObjects(session, engine.storage);
     this.code = new CodeRunner({
       entity: (model, key) => this.objects.entity(model, key),
       input: (name) => ({

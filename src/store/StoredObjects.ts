@@ -27,7 +27,7 @@ export class StoredObjects {
   });
 
   readonly #related = new Batches<Relation, Key, Key[]>(async (relation, keys) => {
-    const sql = new ConditionSql();
+    const sql = this.newSql();
     const { model, target } = relation;
     const given = keysSql(model.key, keys);
     const source = sql.table(model);
@@ -51,6 +51,7 @@ export class StoredObjects {
   constructor(
     private readonly session: Session,
     private readonly storage: Storage,
+    private readonly newSql = () => new ConditionSql(),
   ) {}
 
   /** False also where the row does not exist. */
@@ -68,7 +69,7 @@ export class StoredObjects {
   }
 
   #flags(model: Model, keys: readonly Key[], conditions: readonly Condition[]) {
-    const sql = new ConditionSql();
+    const sql = this.newSql();
     const given = keysSql(model.key, keys);
     const { from, row } = sql.table(model);
     const flags = conditions.map((condition) => `(${sql.where(condition, row)}) is true`);

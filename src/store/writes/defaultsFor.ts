@@ -1,0 +1,42 @@
+import { instantFromSql, parseInstant } from '../../model/instants.js';
+import { positionField, type Model, type Relation, type ScalarField } from '../../model/model.js';
+import type { Judge } from '../Judge.js';
+import type { Session } from '../Session.js';
+import { invalid, parseValue, type Assignment, type Input } from './parseInput.js';
+
+/** The values of the fields that a create leaves out. Throws for a required one that has no default. */
+export async function defaultsFor(judge: Judge, model: Model, input: Input): Promise<Assignment[]> {
+  const defaulted: (ScalarField | Relation)[] = [];
+  for (const field of model.fields.values()) {
+    if (input[field.name] !== undefined || field.name === positionField) continue;
+    if (field.kind !== 'computed' && field.default !== undefined) defaulted.push(field);
+    else if (field.exposed && field.writable && field.required) throw invalid(field, 'is required');
+  }
+  const now = defaulted.some((field) => field.default === '$now') ? await databaseTime(judge.session) : undefined;
+  return defaulted.map((field) => parseValue(field, valueOf(field, judge, now), judge.engine.limits));
+}
+
+function valueOf(field: ScalarField | Relation, judge: Judge, now: Date | undefined): unknown {
+  if (field.default === '$now') return now;
+  if (field.default !== '$user.id') return literalOf(field, field.default);
+  const { viewer } = judge;
+  const columns = field.kind === 'scalar' ? [field.column] : field.local;
+  if (viewer) return viewer.id;
+  if (columns.every(({ nullable }) => nullable)) return null;
+  throw judge.denial(`a user to put in ${field.model.name}.${field.name}`);
+}
+
+function literalOf(field: ScalarField | Relation, value: unknown): unknown {
+  if (Array.isArray(value) && field.kind === 'scalar' && field.column.array) {
+    return value.map((item) => literalOf(field, item));
+  }
+  if (typeof value !== 'string') return value;
+  const choice = field.kind === 'scalar' ? field.choices?.find(({ name }) => name === value) : undefined;
+  return choice ? choice.value : value.replace(/^\$\$/, '$');
+}
+
+/** Rules read "$now" from the database's clock. This server's may be ahead, which would put a new row in the future. */
+async function databaseTime(session: Session): Promise<Date | undefined> {
+  const [row] = await session.query<{ now: string }>(`select (statement_timestamp() at time zone 'UTC')::text as now`);
+  return row && parseInstant(instantFromSql(row.now));
+}

@@ -1,0 +1,75 @@
+import { badInput, GrantlineError } from '../../model/errors.js';
+import { idOf } from '../../model/ids.js';
+import type { Key, Model, Relation, ScalarField } from '../../model/model.js';
+import { and, related } from '../../policy/condition.js';
+import { noArgs } from '../../policy/Evaluator.js';
+import { ConditionSql } from '../ConditionSql.js';
+import type { Judge } from '../Judge.js';
+import { equalSql, keysSql } from '../sql.js';
+import { entityData } from './entityData.js';
+import { loadEntities, lockObjects } from './lockObjects.js';
+import { orderOf } from './positions.js';
+import { runReplacement, type Replacement } from './Replacement.js';
+import { requireGuards, requireStillHeld } from './verdicts.js';
+
+/** Puts siblings in the order of `keys`. They swap places among themselves, so those left out keep theirs. */
+export async function reorderObjects(
+  caller: Judge,
+  model: Model,
+  keys: readonly Key[],
+  replacement?: Replacement,
+): Promise<void> {
+  const { policy, limits } = caller.engine;
+  const order = orderOf(model);
+  if (!order) throw new Error(`${model.name} has no orderWithRespectTo.`);
+  if (keys.length > limits.listSize) {
+    throw new GrantlineError('LIMIT_EXCEEDED', `At most ${limits.listSize} objects can be reordered at once.`);
+  }
+  if (new Set(keys.map(idOf)).size < keys.length) throw badInput('Each id may be given only once.', 'ids');
+  if (keys.length === 0) return;
+  const change = policy.of(model, 'change');
+
+  await lockObjects(caller, change, keys, { args: noArgs, replacement }, async (judge) => {
+    await Promise.all(keys.map((key) => requireGuards(judge, [order.position], key, noArgs)));
+    const positions = await positionsOf(judge, model, order, keys);
+    if (replacement) await runReplacement(judge, replacement);
+    else await writePositions(judge, order.position, await loadEntities(judge, model, keys), positions);
+    await requireStillHeld(judge.with(), change, keys, noArgs);
+  });
+}
+
+async function writePositions(judge: Judge, field: ScalarField, entities: readonly object[], positions: string[]) {
+  const { em } = judge.session;
+  const meta = judge.engine.storage.entityOf(field.model);
+  for (const [index, entity] of entities.entries()) {
+    em.assign(entity, await entityData(judge, meta, [{ kind: 'scalar', field, text: positions[index] ?? null }]));
+  }
+  await em.flush();
+}
+
+/** The objects' positions, ascending and without ties. Parents count as the viewer sees them: a hidden one is none. */
+async function positionsOf(
+  { binder, session }: Judge,
+  model: Model,
+  { parent, position }: { parent: Relation; position: ScalarField },
+  keys: readonly Key[],
+): Promise<string[]> {
+  const sql = new ConditionSql();
+  const given = keysSql(model.key, keys);
+  const { from, row } = sql.table(model);
+  const seen = and(await binder.field(parent), related(parent, await binder.model(parent.target)));
+  const rows = await session.query<{ parent: string | null; place: string }>(
+    `select case when ${sql.where(seen, row)} then row(${parent.local.map(row).join(', ')})::text end as parent,
+       coalesce(${row(position.column)}, 0)::text as place
+     from ${given.from}, ${from} where ${equalSql(model.key.map(row), given.parts)}
+     order by coalesce(${row(position.column)}, 0)`,
+  );
+  if (new Set(rows.map((found) => found.parent)).size > 1) {
+    throw badInput(`These ${model.verboseNamePlural} do not all have the same ${parent.verboseName}.`, 'ids');
+  }
+  let previous: bigint | undefined;
+  return rows.map(({ place }) => {
+    previous = previous !== undefined && BigInt(place) <= previous ? previous + 1n : BigInt(place);
+    return String(previous);
+  });
+}

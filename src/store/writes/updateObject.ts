@@ -1,0 +1,75 @@
+import { wrap } from '@mikro-orm/postgresql';
+import type { Key, Model } from '../../model/model.js';
+import type { Args } from '../../policy/Evaluator.js';
+import type { Judge } from '../Judge.js';
+import { Draft } from './Draft.js';
+import { entityData } from './entityData.js';
+import { planLinks, requireViewableTargets, writeLinks } from './links.js';
+import { loadEntities, lockObjects } from './lockObjects.js';
+import { invalid, parseInput, parseLinks, suppliedFields, type Assignment, type Input } from './parseInput.js';
+import { appendedPosition } from './positions.js';
+import { runReplacement, type Replacement } from './Replacement.js';
+import { requireGuards, requireStillHeld } from './verdicts.js';
+import { writeDraft } from './writeDraft.js';
+
+/** Changes the supplied fields, if the viewer may change the object both as it is and as it becomes. */
+export async function updateObject(
+  caller: Judge,
+  model: Model,
+  key: Key,
+  input: Input,
+  args: Args,
+  replacement?: Replacement,
+): Promise<void> {
+  const { policy, limits } = caller.engine;
+  const change = policy.of(model, 'change');
+  const verdict = (judge: Judge) => requireStillHeld(judge, change, [key], args);
+
+  await writeDraft(caller, verdict, (send) =>
+    lockObjects(caller, change, [key], { args, replacement }, async (judge) => {
+      const { session } = judge;
+      const fields = suppliedFields(model, input);
+      await requireGuards(judge, fields, key, args);
+      if (replacement) {
+        await requireViewableTargets(judge, parseLinks(fields, input, limits));
+        await runReplacement(judge, replacement);
+        return verdict(judge.with());
+      }
+      const keyField = fields.find((field) => field.kind !== 'computed' && field.primary);
+      if (keyField) throw invalid(keyField, 'is part of the key, so it cannot be changed');
+      const assignments = parseInput(fields, input, limits);
+      await requireViewableTargets(judge, assignments);
+      assignments.push(...(await appendedPosition(session, model, assignments, key)));
+      const links = await planLinks(judge, assignments, key);
+      const [entity = {}] = await loadEntities(judge, model, [key]);
+      const draft = new Draft(session.em, model, entity, key, assignments, links);
+      const data = await entityData(judge, wrap(entity, true).__meta, assignments);
+      session.em.assign(entity, data, { mergeObjectProperties: false, onlyProperties: true });
+      writeEvenIfEqual(judge, entity, assignments);
+
+      await send(judge, draft, async () => {
+        // Links go first, so that a hook which loads them gets the new ones.
+        await writeLinks(session, links, key);
+        await draft.flush();
+        return key;
+      });
+    }),
+  );
+}
+
+/**
+ * The ORM skips a value that it takes for the stored one. For times and decimals it compares too coarsely. And where
+ * the stored value may be hidden, an `updatedAt` that stays put would confirm a guess at it.
+ */
+function writeEvenIfEqual({ engine, session: { em } }: Judge, entity: object, assignments: readonly Assignment[]) {
+  const original = em.getUnitOfWork().getOriginalEntityData(entity) ?? {};
+  const comparator = em.getComparator();
+  const changed = comparator.diffEntities(wrap(entity, true).__meta.class, original, comparator.prepareEntity(entity));
+  for (const assignment of assignments) {
+    const { field } = assignment;
+    const coarse = assignment.kind === 'scalar' && /^(timestamp|decimal)/.test(assignment.field.column.kind);
+    const unlinks = assignment.kind === 'relation' && assignment.keys.length === 0;
+    const guarded = !field.filterable || Boolean(engine.policy.readGuards.get(field)?.length);
+    if ((coarse || unlinks || guarded) && !(field.name in changed)) Reflect.deleteProperty(original, field.name);
+  }
+}
