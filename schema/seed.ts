@@ -1,0 +1,106 @@
+import type { EntityManager } from '@mikro-orm/postgresql';
+import type { Grantline, Seed } from 'grantline';
+import { execute, parse } from 'graphql';
+
+const PASSWORD = 'grantline-demo';
+
+const accounts = {
+  admin: { about: 'a superuser', isSuperuser: true, isStaff: true },
+  editor: { about: 'staff; edits and publishes, through the group Editors', isStaff: true },
+  author: { about: 'writes posts, and shares the drafts' },
+  reviewer: { about: 'reviews one page, and has asked to edit a post' },
+  reader: { about: 'reads and comments' },
+};
+type UserIds = Record<keyof typeof accounts, string>;
+
+const seed: Seed = async ({ grantline, em, log }) => {
+  const users = {} as UserIds;
+  log(`Demo logins, all with the password ${PASSWORD}`);
+  for (const [username, { about, ...flags }] of Object.entries(accounts)) {
+    const account =
+      (await grantline.accounts.find(username)) ??
+      (await grantline.accounts.create({ username, password: PASSWORD, ...flags }));
+    users[username as keyof UserIds] = account.id;
+    log(`  ${username.padEnd(10)}${about}`);
+  }
+
+  for (const name of ['Post', 'FlatPage', 'Group', 'Role']) {
+    if ((await em.count(entity(em, name))) > 0) return;
+  }
+  const postId = await em.transactional((transaction) => fillSite(grantline, transaction, users));
+  await askToEdit(grantline, postId);
+};
+export default seed;
+
+/** The entity that Grantline derived from a `@model` type. */
+function entity(em: EntityManager, name: string) {
+  return em.getMetadata().getByClassName(name).class;
+}
+
+async function fillSite(grantline: Grantline, em: EntityManager, users: UserIds): Promise<string> {
+  const { editor, author, reviewer, reader } = users;
+  const add = (name: string, fields: object) => em.create(entity(em, name), fields);
+  const daysAgo = (days: number) => new Date(Date.now() - days * 86_400_000);
+
+  const welcome = add('Post', {
+    title: 'Welcome to the site',
+    body: 'Everyone can see a published post, but only those who sign in can read all of it. Try another login, and see what changes.',
+    published: true,
+    author: editor,
+    createdAt: daysAgo(9),
+  });
+  const bread = add('Post', {
+    title: 'Bread without a recipe',
+    body: 'Flour, water, salt and a night in the cold. The rest is practice, and a willingness to eat the failures.',
+    notes: 'The photos are still to come.',
+    published: true,
+    author,
+    createdAt: daysAgo(5),
+  });
+  const draft = add('Post', {
+    title: 'A winter walk',
+    body: 'The path follows the river as far as the old mill, and then climbs.',
+    notes: 'Check the distances before this goes out.',
+    author,
+    createdAt: daysAgo(2),
+  });
+  add('Post', { title: 'Plans for next year', body: 'More posts.', author: editor, createdAt: daysAgo(1) });
+  add('Comment', { post: welcome, author: reader, body: 'Glad to be here.', createdAt: daysAgo(8) });
+  add('Comment', { post: bread, author: reader, body: 'Does this work with rye?', createdAt: daysAgo(4) });
+  add('Comment', { post: bread, author, body: 'It does, with more water.', createdAt: daysAgo(3) });
+  add('Comment', { post: draft, author: editor, body: 'A map would help.', createdAt: daysAgo(1) });
+  add('FlatPage', { url: '/about/', title: 'About', content: 'A small publishing site.', status: 'APPROVED' });
+  const terms = add('FlatPage', { url: '/terms/', title: 'Terms', content: 'Be kind in the comments.' });
+  await em.flush();
+
+  const trusted = grantline.trusted(em);
+  await trusted.createRole({ name: 'editor', permissions: ['blog.*_post', 'flatpages.*_flatpage'] });
+  const editors = await trusted.createGroup('Editors');
+  await trusted.addMembers(editors, { users: [editor] });
+  await trusted.grant({ group: editors, role: 'editor' });
+  await trusted.grant({ user: reviewer, permissions: ['blog.view_post'], ids: [draft.id] });
+  await trusted.grant({
+    user: reviewer,
+    permissions: ['flatpages.view_flatpage', 'flatpages.review_flatpage'],
+    ids: [terms.id],
+  });
+  return draft.id;
+}
+
+/** A request is a user's own act, so the reviewer signs in and makes it. */
+async function askToEdit(grantline: Grantline, id: string): Promise<void> {
+  async function run<Data>(query: string, headers: Record<string, string> = {}): Promise<Data> {
+    const document = parse(query);
+    const contextValue = await grantline.attach({}, { headers: new Headers(headers) }, document);
+    const { data, errors } = await execute({ schema: grantline.schema, document, contextValue });
+    if (errors) throw errors[0];
+    return data as Data;
+  }
+  const { login } = await run<{ login: { token: string } }>(
+    `mutation { login(username: "reviewer", password: "${PASSWORD}") { token } }`,
+  );
+  await run(
+    `mutation { requestAccess(permission: "blog.change_post", id: "${id}", reason: "To fix a few typos.") { id } logout }`,
+    { authorization: `Bearer ${login.token}` },
+  );
+}
