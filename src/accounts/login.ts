@@ -1,0 +1,69 @@
+import { badInput, GrantlineError, notFound } from '../model/errors.js';
+import { valueText } from '../model/values.js';
+import { checkedText } from '../store/admin/input.js';
+import type { Judge } from '../store/Judge.js';
+import type { Session } from '../store/Session.js';
+import { param } from '../store/sql.js';
+import { checkedPassword, foldedSql, lockAccount, MAX_PASSWORD, type Account } from './account.js';
+import { countAttempt, forgetAttempts } from './loginAttempts.js';
+import { hashPassword, verifyPassword } from './passwords.js';
+import { issueToken } from './tokens.js';
+import { storePassword } from './users.js';
+
+export interface Login {
+  token: string;
+  account: Account;
+}
+
+interface Credentials {
+  id: string;
+  username: string;
+  hash: string;
+}
+
+export async function login(outer: Judge, username: string, password: string): Promise<Login> {
+  checkedText(password, 'password', MAX_PASSWORD);
+  const wrong = new GrantlineError('UNAUTHENTICATED', 'The username or the password is wrong.');
+  await countAttempt(outer, username);
+  const stored = await readCredentials(outer.session, `lower(username) = ${foldedSql(username)}`);
+  if (!(await verifyPassword(password, stored?.hash)) || !stored) throw wrong;
+  return outer.transaction(async (judge) => {
+    const account = await lockUnchanged(judge.session, stored);
+    if (!account) throw wrong;
+    await forgetAttempts(judge.session, username);
+    return { token: await issueToken(judge, account.id), account };
+  });
+}
+
+/** Counts as a login attempt, so that a stolen token is no way to guess the password. */
+export async function changePassword(outer: Judge, oldPassword: string, newPassword: string): Promise<Login> {
+  checkedText(oldPassword, 'oldPassword', MAX_PASSWORD);
+  checkedPassword(outer, newPassword, 'newPassword');
+  const wrong = badInput('The old password is wrong.', 'oldPassword');
+  const stored = await readCredentials(outer.session, `id = ${param(valueText('uuid', outer.viewer?.id), 'uuid')}`);
+  if (!stored) throw notFound(outer.engine.policy.builtin('User'));
+  await countAttempt(outer, stored.username);
+  if (!(await verifyPassword(oldPassword, stored.hash))) throw wrong;
+  const hash = await hashPassword(newPassword);
+  return outer.transaction(async (judge) => {
+    const account = await lockUnchanged(judge.session, stored);
+    if (!account) throw wrong;
+    await storePassword(judge, account, hash, 'changePassword');
+    return { token: await issueToken(judge, account.id), account };
+  });
+}
+
+/** An inactive account is treated as an unknown one. */
+async function readCredentials(session: Session, where: string): Promise<Credentials | undefined> {
+  const [found] = await session.query<Credentials>(
+    `select id, username, hash from grantline."user" join grantline.password on user_id = id where is_active and ${where}`,
+  );
+  return found;
+}
+
+/** Hashing is slow and holds no lock, so the password may have been replaced, or the account deactivated, meanwhile. */
+async function lockUnchanged(session: Session, { id, hash }: Credentials): Promise<Account | undefined> {
+  const account = await lockAccount(session, id);
+  const current = await readCredentials(session, `id = ${param(id, 'uuid')}`);
+  return current?.hash === hash ? account : undefined;
+}

@@ -1,0 +1,37 @@
+import { GrantlineError } from '../model/errors.js';
+import type { Judge } from '../store/Judge.js';
+import type { Session } from '../store/Session.js';
+import { foldedSql } from './account.js';
+import { fromNowSql } from './tokens.js';
+
+const SWEEP_ROWS = 100;
+
+const hashSql = (username: string) => `sha256(convert_to(${foldedSql(username)}, 'UTF8'))`;
+
+/**
+ * Counts an attempt before its password is tried, so that guesses sent together cannot all slip under the limit. Call
+ * it outside a transaction: the count must survive the failure. Names that no account has count alike.
+ */
+export async function countAttempt({ session, engine: { limits } }: Judge, username: string): Promise<void> {
+  const [counted] = await session.query<{ attempts: number; seconds: number }>(
+    `insert into grantline.login_attempt as a values (${hashSql(username)}, 1, ${fromNowSql(limits.loginWindowSeconds)})
+     on conflict (username_hash) do update set
+       attempts = case when a.expires_at > now() then a.attempts + 1 else 1 end,
+       expires_at = case when a.expires_at > now() then a.expires_at else excluded.expires_at end
+     returning attempts, ceil(extract(epoch from expires_at - now()))::int as seconds`,
+  );
+  if (!counted || counted.attempts > limits.loginAttempts) {
+    throw new GrantlineError('LIMIT_EXCEEDED', `Too many failed logins. Try again in ${counted?.seconds} seconds.`);
+  }
+  await session.query(`with swept as (${sweepSql('login_attempt', 'username_hash')}) ${sweepSql('token', 'hash')}`);
+}
+
+export async function forgetAttempts(session: Session, username: string): Promise<void> {
+  await session.query(`delete from grantline.login_attempt where username_hash = ${hashSql(username)}`);
+}
+
+/** Each attempt clears more than it can add, so these tables need no scheduled job. */
+function sweepSql(table: string, key: string): string {
+  return `delete from grantline.${table} where ${key} = any(array(
+    select ${key} from grantline.${table} where expires_at < now() limit ${SWEEP_ROWS} for update skip locked))`;
+}

@@ -1,0 +1,39 @@
+import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
+
+interface Cost {
+  /** The base-2 logarithm of scrypt's N. */
+  ln: number;
+  r: number;
+  p: number;
+}
+
+/** 32 MiB for each hash. Node's thread pool bounds how many are made at once. */
+const cost: Cost = { ln: 15, r: 8, p: 3 };
+const KEY_BYTES = 32;
+const storedForm = /^\$scrypt\$ln=(\d+),r=(\d+),p=(\d+)\$([A-Za-z0-9+/]+)\$([A-Za-z0-9+/]{43})$/;
+
+/** A PHC string. It names its cost, so that the cost can rise and old hashes still work. */
+export async function hashPassword(password: string): Promise<string> {
+  const salt = randomBytes(16);
+  const key = await derive(password, salt, cost);
+  const encoded = [salt, key].map((bytes) => bytes.toString('base64').replaceAll('=', ''));
+  return `$scrypt$ln=${cost.ln},r=${cost.r},p=${cost.p}$${encoded.join('$')}`;
+}
+
+/** Takes as long without a stored hash as with one, so that the time does not tell which names exist. */
+export async function verifyPassword(password: string, stored: string | undefined): Promise<boolean> {
+  const [, ln, r, p, salt, key] = storedForm.exec(stored ?? '') ?? [];
+  if (!salt || !key) return hashPassword(password).then(() => false);
+  const derived = await derive(password, Buffer.from(salt, 'base64'), { ln: Number(ln), r: Number(r), p: Number(p) });
+  return timingSafeEqual(derived, Buffer.from(key, 'base64'));
+}
+
+function derive(password: string, salt: Buffer, { ln, r, p }: Cost): Promise<Buffer> {
+  const options = { N: 2 ** ln, r, p, maxmem: 256 * r * (2 ** ln + p) };
+  return new Promise((resolve, reject) => {
+    // Keyboards differ in how they spell one letter.
+    scrypt(password.normalize('NFKC'), salt, KEY_BYTES, options, (error, key) =>
+      error ? reject(error) : resolve(key),
+    );
+  });
+}

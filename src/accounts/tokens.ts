@@ -1,0 +1,45 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { GrantlineError } from '../model/errors.js';
+import type { Judge } from '../store/Judge.js';
+import type { Session } from '../store/Session.js';
+import { param } from '../store/sql.js';
+
+export interface Request {
+  headers: { get(name: string): string | null | undefined };
+}
+
+/** Undefined where the request has no credentials. */
+export function bearerToken({ headers }: Request): string | undefined {
+  const header = headers.get('authorization');
+  if (header === undefined || header === null) return undefined;
+  const token = /^bearer +(\S+)$/i.exec(header)?.[1];
+  if (!token) throw new GrantlineError('UNAUTHENTICATED', 'The Authorization header must be "Bearer <token>".');
+  return token;
+}
+
+/** Only the hash is stored or sent to the database. A token is random, so a fast hash is enough. */
+export function tokenHashSql(token: string): string {
+  return `decode(${param(createHash('sha256').update(token).digest('hex'))}, 'hex')`;
+}
+
+export async function issueToken({ session, engine }: Judge, userId: string): Promise<string> {
+  const token = `gl_${randomBytes(32).toString('base64url')}`;
+  await session.query(
+    `insert into grantline.token (hash, user_id, expires_at)
+     values (${tokenHashSql(token)}, ${param(userId, 'uuid')}, ${fromNowSql(engine.limits.tokenSeconds)})`,
+  );
+  return token;
+}
+
+export async function endToken(session: Session, token: string): Promise<boolean> {
+  const ended = await session.query(`delete from grantline.token where hash = ${tokenHashSql(token)} returning 1`);
+  return ended.length > 0;
+}
+
+export async function endTokensOf(session: Session, userId: string): Promise<void> {
+  await session.query(`delete from grantline.token where user_id = ${param(userId, 'uuid')}`);
+}
+
+export function fromNowSql(seconds: number): string {
+  return `now() + make_interval(secs => ${param(seconds, 'float8')})`;
+}

@@ -1,0 +1,136 @@
+import { randomUUID } from 'node:crypto';
+import { notFound } from '../model/errors.js';
+import { auditChange } from '../store/admin/audit.js';
+import { builtinId, builtinPermission, giving, requireStill, takingAway } from '../store/admin/decisions.js';
+import { uniqueName } from '../store/admin/uniqueName.js';
+import type { Judge } from '../store/Judge.js';
+import { param } from '../store/sql.js';
+import { checkedPassword, checkedUsername, lockAccount, type Account, type AccountChanges } from './account.js';
+import { forgetAttempts } from './loginAttempts.js';
+import { hashPassword } from './passwords.js';
+import { endTokensOf } from './tokens.js';
+
+export type NewAccount = AccountChanges & { username: string; password: string };
+
+const fields = ['username', 'isActive', 'isStaff', 'isSuperuser'] as const;
+const columns = 'username, is_active, is_staff, is_superuser';
+
+export async function createUser(outer: Judge, input: NewAccount): Promise<Account> {
+  const add = builtinPermission(outer, 'User', 'add');
+  const blank = { id: randomUUID(), username: '', isActive: true, isStaff: false, isSuperuser: false };
+  const account = changed(blank, input);
+  const { id, ...details } = account;
+  // Hashing is slow, so it comes after a first decision and before the transaction.
+  await outer.require(add);
+  requireFlags(outer, account);
+  const hash = await hashPassword(checkedPassword(outer, input.password));
+  return giving(outer, async (judge) => {
+    await judge.require(add);
+    const write = judge.session.query(
+      `with created as (insert into grantline."user" (id, ${columns}) values (${param(id, 'uuid')}, ${valuesSql(account)}))
+       insert into grantline.password (user_id, hash) values (${param(id, 'uuid')}, ${param(hash)})`,
+    );
+    await uniqueName(write, 'an account', 'username');
+    await requireStill(judge, add, id);
+    await auditChange(judge, 'User', 'create', id, details);
+    return account;
+  });
+}
+
+export async function updateUser(outer: Judge, givenId: string, input: AccountChanges): Promise<Account> {
+  return editing(outer, givenId, 'change', async (judge, was) => {
+    const { id } = was;
+    const account = changed(was, input);
+    requireFlags(judge, account);
+    // That returns all that the account held, through grants, groups and rules.
+    if (account.isActive && !was.isActive) requireSuperuser(judge);
+    const differing = fields.filter((field) => account[field] !== was[field]);
+    if (differing.length === 0) return account;
+    const write = judge.session.query(
+      `update grantline."user" set (${columns}) = (${valuesSql(account)}) where id = ${param(id, 'uuid')}`,
+    );
+    await uniqueName(write, 'an account', 'username');
+    await requireStill(judge, builtinPermission(judge, 'User', 'change'), id);
+    if (account.isActive !== was.isActive) await endTokensOf(judge.session, id);
+    const pick = (from: Account) => Object.fromEntries(differing.map((field) => [field, from[field]]));
+    await auditChange(judge, 'User', 'update', id, { ...pick(account), was: pick(was) });
+    return account;
+  });
+}
+
+/** A trigger ends the account's grants, requests and memberships. */
+export async function deleteUser(outer: Judge, givenId: string): Promise<string> {
+  return editing(outer, givenId, 'delete', async (judge, { id, ...was }) => {
+    await judge.session.query(`delete from grantline."user" where id = ${param(id, 'uuid')}`);
+    await auditChange(judge, 'User', 'delete', id, was);
+    return id;
+  });
+}
+
+/** Whoever sets a password can become that user, so this is for superusers. */
+export async function setPassword(outer: Judge, givenId: string, password: string): Promise<Account> {
+  requireSuperuser(outer);
+  const id = builtinId(outer, 'User', givenId);
+  const hash = await hashPassword(checkedPassword(outer, password));
+  return outer.transaction(async (judge) => {
+    const account = await requireAccount(judge, id);
+    await storePassword(judge, account, hash, 'setPassword');
+    return account;
+  });
+}
+
+/** Call it with the account locked. */
+export async function storePassword(
+  judge: Judge,
+  { id, username }: Account,
+  hash: string,
+  verb: string,
+): Promise<void> {
+  await judge.session.query(
+    `insert into grantline.password (user_id, hash) values (${param(id, 'uuid')}, ${param(hash)})
+     on conflict (user_id) do update set hash = excluded.hash`,
+  );
+  await endTokensOf(judge.session, id);
+  await forgetAttempts(judge.session, username);
+  await auditChange(judge, 'User', verb, id, {});
+}
+
+/** Nobody edits an account that has a flag which they lack. That refusal tells the flag, so it must be readable. */
+function editing<T>(outer: Judge, givenId: string, action: string, work: (judge: Judge, was: Account) => Promise<T>) {
+  const id = builtinId(outer, 'User', givenId);
+  return takingAway(outer, { permission: builtinPermission(outer, 'User', action), id, userId: id }, async (judge) => {
+    await judge.require(builtinPermission(judge, 'User', 'inspect'), [id]);
+    const was = await requireAccount(judge, id);
+    requireFlags(judge, was);
+    return work(judge, was);
+  });
+}
+
+async function requireAccount(judge: Judge, id: string): Promise<Account> {
+  const account = await lockAccount(judge.session, id);
+  if (!account) throw notFound(judge.engine.policy.builtin('User'));
+  return account;
+}
+
+function requireFlags(judge: Judge, { isStaff, isSuperuser }: Account): void {
+  if (isSuperuser) requireSuperuser(judge);
+  if (isStaff && !judge.viewer?.staff && !judge.binder.settled) throw judge.denial('a staff account');
+}
+
+function requireSuperuser(judge: Judge): void {
+  if (!judge.binder.settled) throw judge.denial('a superuser');
+}
+
+function changed(account: Account, { username, isActive, isStaff, isSuperuser }: AccountChanges): Account {
+  return {
+    id: account.id,
+    username: checkedUsername(username ?? account.username),
+    isActive: isActive ?? account.isActive,
+    isStaff: isStaff ?? account.isStaff,
+    isSuperuser: isSuperuser ?? account.isSuperuser,
+  };
+}
+
+function valuesSql(account: Account): string {
+  return fields.map((field) => param(String(account[field]), field === 'username' ? 'text' : 'boolean')).join(', ');
+}

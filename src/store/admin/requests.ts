@@ -1,0 +1,74 @@
+import { GrantlineError } from '../../model/errors.js';
+import { idOf, parseId } from '../../model/ids.js';
+import type { Judge } from '../Judge.js';
+import { keysSql, param } from '../sql.js';
+import { actorOf, writeGrants } from './audit.js';
+import { builtinId, builtinPermission, giving, requireVisible } from './decisions.js';
+import { checkedReason } from './input.js';
+import { requireObjectGrants } from './parseGrant.js';
+import { lockGrants, requirePending } from './storedGrants.js';
+
+/**
+ * Returns the pending request, old or new. Nothing here tells a hidden object from a missing one, and for the same
+ * reason a request has no foreign key and outlives its object.
+ */
+export async function requestAccess(outer: Judge, name: string, objectId: string, reason?: string | null) {
+  const permission = outer.engine.policy.named(name);
+  const { model } = permission;
+  requireObjectGrants(model, 'permission');
+  const key = parseId(model, objectId, 'id');
+  const why = param(checkedReason(reason));
+  if (!outer.viewer?.active) throw outer.denial('an account');
+  const [user, wanted, object] = [param(outer.viewer.id), param(permission.name), param(idOf(key))];
+
+  return outer.transaction(async (judge) => {
+    if (await judge.can(permission, key)) {
+      throw new GrantlineError('CONFLICT', `You hold "${permission.name}" on this ${model.name} already.`);
+    }
+    // Lists of grants cast the id to the key's type, so one that does not fit must fail here and not there.
+    const typed = keysSql(model.key, [key]);
+    // The update that never happens locks a pending request, so that it is still there to be read.
+    await writeGrants(
+      judge,
+      `insert into grantline."grant" as g (status, user_id, created_by, permission, model, object_id, reason)
+       select 'REQUESTED', ${user}, ${user}, ${wanted}, ${param(model.label)}, ${object}, ${why}
+       from ${typed.from} where (${typed.parts.join(', ')}) is not null
+       on conflict (user_id, permission, object_id) where status = 'REQUESTED' do update set reason = g.reason where false`,
+      param('request.create'),
+    );
+    const [pending] = await judge.session.query<{ id: string }>(
+      `select id from only grantline."grant"
+       where status = 'REQUESTED' and user_id = ${user} and permission = ${wanted} and object_id = ${object}`,
+    );
+    if (!pending) throw new Error('The request was not stored.');
+    return pending.id;
+  });
+}
+
+export function denyRequest(outer: Judge, givenId: string, reason?: string | null): Promise<string> {
+  const id = builtinId(outer, 'Grant', givenId);
+  const why = param(checkedReason(reason));
+  return giving(outer, async (judge) => {
+    await judge.require(builtinPermission(judge, 'Grant', 'approve'), [id]);
+    requirePending(await lockGrants(judge, [id]));
+    const changes = `status = 'DENIED', decided_by = ${param(actorOf(judge))}, reason = ${why}`;
+    await writeGrants(judge, updateSql(id, changes), param('request.deny'));
+    return id;
+  });
+}
+
+export function withdrawRequest(outer: Judge, givenId: string): Promise<string> {
+  const id = builtinId(outer, 'Grant', givenId);
+  return outer.transaction(async (judge) => {
+    await requireVisible(judge, judge.engine.policy.builtin('Grant'), [[id]]);
+    const requests = await lockGrants(judge, [id]);
+    if (requests[0]?.userId !== judge.viewer?.id) throw judge.denial('the account that made the request');
+    requirePending(requests);
+    await writeGrants(judge, updateSql(id, `status = 'WITHDRAWN'`), param('request.withdraw'));
+    return id;
+  });
+}
+
+function updateSql(id: string, changes: string): string {
+  return `update only grantline."grant" g set ${changes} where id = ${param(id, 'uuid')}`;
+}

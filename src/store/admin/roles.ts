@@ -1,0 +1,116 @@
+import { randomUUID } from 'node:crypto';
+import { badInput, notFound } from '../../model/errors.js';
+import type { Judge } from '../Judge.js';
+import { arrayParam, param } from '../sql.js';
+import { auditChange } from './audit.js';
+import { builtinId, builtinPermission, giving, requireStill, takingAway } from './decisions.js';
+import { findRoles, includedRoles } from './gifts.js';
+import { checkedList, checkedName } from './input.js';
+import { requireHolding } from './requireHolding.js';
+import { uniqueName } from './uniqueName.js';
+
+export interface RoleInput {
+  name: string;
+  permissions?: readonly string[] | null;
+  /** Names of other roles. */
+  includes?: readonly string[] | null;
+}
+
+interface Role {
+  name: string;
+  permissions: string[];
+  /** Ids. */
+  includes: string[];
+}
+
+export async function createRole(outer: Judge, input: RoleInput): Promise<string> {
+  const add = builtinPermission(outer, 'Role', 'add');
+  const id = randomUUID();
+  return giving(outer, async (judge) => {
+    await judge.require(add);
+    const role = await saveRole(judge, id, input, { name: '', permissions: [], includes: [] });
+    await requireStill(judge, add, id);
+    await auditChange(judge, 'Role', 'create', id, role);
+    return id;
+  });
+}
+
+export async function updateRole(outer: Judge, givenId: string, input: RoleInput): Promise<string> {
+  const id = builtinId(outer, 'Role', givenId);
+  const permission = builtinPermission(outer, 'Role', 'change');
+  return takingAway(outer, { permission, id }, async (judge) => {
+    const was = await readRole(judge, id);
+    const role = await saveRole(judge, id, input, was);
+    await requireStill(judge, permission, id);
+    if (JSON.stringify(role) !== JSON.stringify(was)) await auditChange(judge, 'Role', 'update', id, { ...role, was });
+    return id;
+  });
+}
+
+export async function deleteRole(outer: Judge, givenId: string): Promise<string> {
+  const id = builtinId(outer, 'Role', givenId);
+  return takingAway(outer, { permission: builtinPermission(outer, 'Role', 'delete'), id }, async (judge) => {
+    const was = await readRole(judge, id);
+    await judge.session.query(`delete from grantline.role where id = ${param(id, 'uuid')}`);
+    await auditChange(judge, 'Role', 'delete', id, was);
+    return id;
+  });
+}
+
+async function readRole(judge: Judge, id: string): Promise<Role> {
+  const [role] = await judge.session.query<Role>(
+    `select name, permissions,
+       array(select included_id::text from grantline.included_role where role_id = id order by included_id) as includes
+     from grantline.role where id = ${param(id, 'uuid')}`,
+  );
+  if (!role) throw notFound(judge.engine.policy.builtin('Role'));
+  return role;
+}
+
+/** Whatever the role gains goes to all its holders, so the viewer must hold it: permissions, included roles and a name. */
+async function saveRole(judge: Judge, id: string, input: RoleInput, was: Role): Promise<Role> {
+  const role = await parseRole(judge, input, was);
+  const included = await includedRoles(judge, gained(role.includes, was.includes));
+  if (included.some((each) => each.id === id)) {
+    throw badInput('This would form a cycle: a role cannot include itself.', 'includes');
+  }
+  await requireHolding(judge, {
+    permissions: [...gained(role.permissions, was.permissions), ...included.flatMap((each) => each.permissions)],
+    roles: [...gained([role.name], [was.name]), ...included.map(({ name }) => name)],
+  });
+  const [roleId, includes] = [param(id, 'uuid'), arrayParam(role.includes, 'uuid')];
+  const write = judge.session.query(
+    `with saved as (
+       insert into grantline.role (id, name, permissions) values (${roleId}, ${param(role.name)}, ${arrayParam(role.permissions)})
+       on conflict (id) do update set name = excluded.name, permissions = excluded.permissions
+     ), dropped as (
+       delete from grantline.included_role where role_id = ${roleId} and included_id <> all(${includes})
+     )
+     insert into grantline.included_role (role_id, included_id) select ${roleId}, unnest(${includes}) on conflict do nothing`,
+  );
+  await uniqueName(write, 'a role');
+  return role;
+}
+
+async function parseRole(judge: Judge, input: RoleInput, was: Role): Promise<Role> {
+  const { policy } = judge.engine;
+  const name = checkedName(input.name);
+  if (name === 'staff' || name === 'superuser')
+    throw badInput(`"${name}" is an account flag, and names no role.`, 'name');
+  // A permission that has left the schema may stay, so that it does not stand in the way of other edits.
+  const permissions = checkedList(judge, input.permissions ?? was.permissions, 'permissions').flatMap((given) =>
+    was.permissions.includes(given) ? given : policy.expand([given]).map((permission) => permission.name),
+  );
+  let { includes } = was;
+  if (input.includes) {
+    const seen = await Promise.all(includes.map((id) => judge.sees(policy.builtin('Role'), [id])));
+    const hidden = includes.filter((_, index) => !seen[index]);
+    includes = [...hidden, ...(await findRoles(judge, checkedList(judge, input.includes, 'includes'), 'includes'))];
+  }
+  return { name, permissions: [...new Set(permissions)].toSorted(), includes: includes.toSorted() };
+}
+
+function gained(now: readonly string[], before: readonly string[]): string[] {
+  const had = new Set(before);
+  return now.filter((item) => !had.has(item));
+}
