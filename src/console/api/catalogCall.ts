@@ -6,7 +6,7 @@ const operation = `name title description mutation selection needs arguments { $
 
 export const catalogCall: Call = {
   field: '_catalog',
-  select: `accounts renamed models {
+  select: `accounts meta introspection renamed models {
     label typeName verboseName verboseNamePlural description display key objectGrants
     get list filterType orderType delete
     permissions { name action onObject }

@@ -21,7 +21,7 @@ export function FieldValue({ field, object, brief }: Props) {
   if (isDenial(error)) {
     return (
       <Text span c="dimmed" title={error?.message} style={{ whiteSpace: 'nowrap' }}>
-        <LockIcon size={12} verticalAlign="-1px" /> Hidden
+        <LockIcon size={12} /> Hidden
       </Text>
     );
   }

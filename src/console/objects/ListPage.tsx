@@ -1,4 +1,4 @@
-import { Button, Group, Text, TextInput } from '@mantine/core';
+import { Button, Group, Text } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { DatabaseIcon, PlusIcon, SearchIcon } from '@primer/octicons-react';
 import { useState } from 'react';
@@ -6,13 +6,14 @@ import type { CatalogModel } from '../../graphql/catalog/catalogTypes.js';
 import { GrantButton } from '../access/GrantButton.js';
 import { useList } from '../api/useList.js';
 import { useSession } from '../api/useSession.js';
-import { href, setParams, useRoute } from '../shell/route.js';
+import { href, useRoute } from '../shell/route.js';
 import { capitalize } from '../ui/capitalize.js';
 import { Empty } from '../ui/Empty.js';
 import { Loaded } from '../ui/Loaded.js';
 import { Page } from '../ui/Page.js';
 import { ConnectionPager } from '../ui/Pager.js';
 import { Panel } from '../ui/Panel.js';
+import { SearchBox } from '../ui/SearchBox.js';
 import { ActionButtons } from './ActionButtons.js';
 import { parseConditions, toFilter } from './conditions.js';
 import { Filters } from './Filters.js';
@@ -58,18 +59,7 @@ export function ListPage({ model }: { model: CatalogModel }) {
   );
   const toolbar = (
     <Group gap="xs" flex={1}>
-      {isSearchable(model) && (
-        <TextInput
-          type="search"
-          aria-label={`Search ${model.verboseNamePlural}`}
-          placeholder="Search"
-          leftSection={<SearchIcon />}
-          flex="0 1 15rem"
-          miw={0}
-          value={text}
-          onChange={({ target }) => setParams({ q: target.value })}
-        />
-      )}
+      {isSearchable(model) && <SearchBox label={`Search ${model.verboseNamePlural}`} />}
       <Filters model={model} conditions={conditions} />
       <Group gap="sm" ml="auto">
         <Text c="dimmed" role="status">

@@ -19,7 +19,7 @@ export function MissingObjectPage({ model, id }: { model: CatalogModel; id: stri
         <Empty icon={LockIcon} title={`This ${model.verboseName} does not exist, or you may not view it`}>
           {!viewer && <SignInButton />}
           {viewer && !viewer.isSuperuser && view && model.objectGrants && (
-            <RequestButton permission={view} id={id} label="Request access" variant="filled" mt="xs" />
+            <RequestButton permission={view} id={id} label="Request access" variant="filled" size="sm" mt="xs" />
           )}
         </Empty>
       </Panel>

@@ -1,4 +1,4 @@
-import { Button, Text } from '@mantine/core';
+import { Button } from '@mantine/core';
 import { PencilIcon, TrashIcon } from '@primer/octicons-react';
 import type { CatalogField, CatalogModel } from '../../graphql/catalog/catalogTypes.js';
 import { AccessPanels } from '../access/AccessPanels.js';
@@ -8,15 +8,12 @@ import { HolderGrants } from '../access/HolderGrants.js';
 import { SetPasswordButton } from '../access/SetPasswordButton.js';
 import { useCall } from '../api/useCall.js';
 import { useSession } from '../api/useSession.js';
-import { useWrite } from '../api/useWrite.js';
-import { Form } from '../forms/Form.js';
 import { NotFoundPage } from '../shell/deadEnds.js';
 import { href, navigate } from '../shell/route.js';
 import { capitalize } from '../ui/capitalize.js';
-import { DialogButton } from '../ui/DialogButton.js';
 import { Facts } from '../ui/Facts.js';
+import { FormButton } from '../ui/FormButton.js';
 import { Loaded } from '../ui/Loaded.js';
-import { notify } from '../ui/notify.js';
 import { Page } from '../ui/Page.js';
 import { Panel } from '../ui/Panel.js';
 import { ActionButtons } from './ActionButtons.js';
@@ -69,7 +66,6 @@ export function ObjectPage({ model, id }: { model: CatalogModel; id: string }) {
 
 function Controls({ model, object }: { model: CatalogModel; object: ModelObject }) {
   const { viewer } = useSession();
-  const write = useWrite();
   const deleteField = allows(object, 'delete') && model.delete;
   return (
     <>
@@ -78,25 +74,17 @@ function Controls({ model, object }: { model: CatalogModel; object: ModelObject 
         <SetPasswordButton id={object._id} />
       )}
       {deleteField && (
-        <DialogButton label="Delete" title={`Delete this ${model.verboseName}?`} leftSection={<TrashIcon />}>
-          {(close) => (
-            <Form
-              submitLabel="Delete"
-              danger
-              onCancel={close}
-              onSubmit={async () => {
-                await write({ field: deleteField, args: { id: ['ID!', object._id] } });
-                notify(`${capitalize(model.verboseName)} deleted.`);
-                navigate(href('objects', model.label));
-              }}
-            >
-              <Text className="prose">
-                “{nameOf(model, object)}” will be deleted, with its grants and whatever the schema deletes along with
-                it. This cannot be undone.
-              </Text>
-            </Form>
-          )}
-        </DialogButton>
+        <FormButton
+          label="Delete"
+          title={`Delete this ${model.verboseName}?`}
+          size="sm"
+          leftSection={<TrashIcon />}
+          danger
+          text={`“${nameOf(model, object)}” will be deleted, with its grants and whatever the schema deletes along with it. This cannot be undone.`}
+          call={() => ({ field: deleteField, args: { id: ['ID!', object._id] } })}
+          done={`${capitalize(model.verboseName)} deleted.`}
+          onDone={() => navigate(href('objects', model.label))}
+        />
       )}
       {model.update && allows(object, 'change') && (
         <Button component="a" href={href('objects', model.label, object._id, 'change')} leftSection={<PencilIcon />}>

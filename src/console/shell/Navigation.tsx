@@ -17,18 +17,16 @@ import {
   WorkflowIcon,
 } from '@primer/octicons-react';
 import type { ReactNode } from 'react';
-import { builtIn } from '../access/builtIn.js';
+import { builtIn, isBuiltIn } from '../access/builtIn.js';
 import { useWaitingCount } from '../access/useWaitingCount.js';
 import { useSession } from '../api/useSession.js';
-import { useMayReadDocs } from '../docs/useMayReadDocs.js';
 import { capitalize } from '../ui/capitalize.js';
 import { href, useRoute } from './route.js';
 
 export function Navigation() {
-  const { catalog, viewer, model, holds } = useSession();
+  const { catalog, viewer, model } = useSession();
   const waiting = useWaitingCount();
-  const mayReadDocs = useMayReadDocs();
-  const own = catalog.models.filter(({ label }) => !Object.values<string>(builtIn).includes(label));
+  const own = catalog.models.filter(({ label }) => !isBuiltIn(label));
   const apps = [...new Set(own.map(({ label }) => appOf(label)))];
 
   return (
@@ -50,10 +48,10 @@ export function Navigation() {
           {model(builtIn.user) && <Item title="Users" icon={PersonIcon} path={['objects', builtIn.user]} />}
           <Item title="Groups" icon={PeopleIcon} path={['objects', builtIn.group]} />
           <Item title="Roles" icon={IdBadgeIcon} path={['objects', builtIn.role]} />
-          {holds('auth.view_auditevent') && <Item title="Audit trail" icon={HistoryIcon} path={['audit']} />}
+          {model(builtIn.auditEvent) && <Item title="Audit trail" icon={HistoryIcon} path={['audit']} />}
         </Section>
       )}
-      {mayReadDocs && (
+      {catalog.meta && (
         <Section title="Docs">
           <Item title="Models" icon={BookIcon} path={['docs', 'models']} />
           <Item title="Diagram" icon={WorkflowIcon} path={['docs', 'diagram']} />

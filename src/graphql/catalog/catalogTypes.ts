@@ -3,6 +3,8 @@
 export interface Catalog {
   models: CatalogModel[];
   accounts: boolean;
+  meta: boolean;
+  introspection: boolean;
   renamed: Readonly<Record<string, string>>;
 }
 
@@ -74,4 +76,22 @@ export interface CatalogInput {
   fromField: string | null;
   needs: string[];
   fields: CatalogInput[] | null;
+}
+
+export interface Holder {
+  audience: 'ANYONE' | 'AUTHENTICATED' | 'STAFF' | 'SUPERUSER';
+  roles: readonly string[];
+  permissions: readonly string[];
+}
+
+export interface Coverage {
+  all: string[];
+  some: string[];
+}
+
+export interface Flow {
+  from: string;
+  to: string;
+  field: string;
+  actions: string[];
 }

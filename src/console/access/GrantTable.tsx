@@ -1,0 +1,61 @@
+import { Group } from '@mantine/core';
+import type { ReactNode } from 'react';
+import { useList } from '../api/useList.js';
+import { useSession } from '../api/useSession.js';
+import { FormButton } from '../ui/FormButton.js';
+import { ListTable } from '../ui/ListTable.js';
+import { WriteButton } from '../ui/WriteButton.js';
+import { builtIn } from './builtIn.js';
+import { given, type Grant, grantSelection } from './grant.js';
+import { grantColumns } from './grantColumns.js';
+
+interface Props {
+  where: object[];
+  /** The column that `where` settles. */
+  omit?: 'holder' | 'subject' | 'target';
+  size?: number;
+  empty: ReactNode;
+}
+
+export function GrantTable({ where, omit, size = 10, empty }: Props) {
+  const model = useSession().model(builtIn.grant);
+  const grants = useList<Grant>(model, { select: grantSelection, where: [given, ...where], size });
+  const names = (['holder', 'subject', 'target', 'status', 'expiry'] as const).filter((name) => name !== omit);
+  return (
+    <ListTable
+      label="Grants"
+      from={grants}
+      empty={empty}
+      columns={[
+        ...names.map((name) => grantColumns[name]),
+        { title: 'Controls', header: null, cell: (grant) => <Controls grant={grant} /> },
+      ]}
+    />
+  );
+}
+
+function Controls({ grant: { id, status, viewerCan } }: { grant: Grant }) {
+  const active = status === 'APPROVED';
+  return (
+    <Group gap={6} justify="flex-end" wrap="nowrap">
+      {viewerCan.change && (
+        <WriteButton
+          call={{ field: 'setGrantActive', args: { id: ['ID!', id], active: ['Boolean!', !active] }, select: 'id' }}
+          done={active ? 'Suspended.' : 'Resumed.'}
+        >
+          {active ? 'Suspend' : 'Resume'}
+        </WriteButton>
+      )}
+      {viewerCan.delete && (
+        <FormButton
+          label="Revoke"
+          title="Revoke this grant?"
+          text="It ends at once. Access that comes from a rule or another grant stays."
+          danger
+          call={() => ({ field: 'revoke', args: { id: ['ID!', id] } })}
+          done="Revoked."
+        />
+      )}
+    </Group>
+  );
+}

@@ -1,0 +1,50 @@
+import { Group } from '@mantine/core';
+import { KeyIcon } from '@primer/octicons-react';
+import { useSession } from '../api/useSession.js';
+import { useRoute } from '../shell/route.js';
+import { Empty } from '../ui/Empty.js';
+import { Page } from '../ui/Page.js';
+import { Panel } from '../ui/Panel.js';
+import { builtIn } from './builtIn.js';
+import { GrantButton } from './GrantButton.js';
+import { GrantTable } from './GrantTable.js';
+import { mayGrantOnModels } from './mayGrantOnModels.js';
+import { ModelSelect, ParamPicker } from './paramFilters.js';
+
+export function GrantsPage() {
+  const session = useSession();
+  const { params } = useRoute();
+  const where = [
+    ...params.getAll('user').map((eq) => ({ userId: { eq } })),
+    ...params.getAll('group').map((eq) => ({ group: { id: { eq } } })),
+    ...params.getAll('model').map((eq) => ({ model: { eq } })),
+  ];
+  const filters = (
+    <Group gap="xs">
+      <ParamPicker name="user" model={builtIn.user} label="User" />
+      <ParamPicker name="group" model={builtIn.group} label="Group" />
+      <ModelSelect />
+    </Group>
+  );
+  return (
+    <Page
+      title="Grants"
+      description="Those that you hold, made or may manage. To grant on objects, open one or select several in a list."
+      controls={mayGrantOnModels(session) && <GrantButton variant="filled" />}
+    >
+      <Panel controls={filters}>
+        <GrantTable
+          where={where}
+          size={25}
+          empty={
+            <Empty
+              icon={KeyIcon}
+              title="No grants"
+              text={where.length > 0 ? 'None match the filters.' : 'Rules in the schema give access without a grant.'}
+            />
+          }
+        />
+      </Panel>
+    </Page>
+  );
+}

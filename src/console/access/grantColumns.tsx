@@ -1,0 +1,85 @@
+import { Anchor, Badge, Text } from '@mantine/core';
+import { IdBadgeIcon, PeopleIcon, PersonIcon } from '@primer/octicons-react';
+import { useSession } from '../api/useSession.js';
+import { ObjectName } from '../objects/ObjectName.js';
+import { href } from '../shell/route.js';
+import type { Column } from '../ui/DataTable.js';
+import { Time } from '../ui/Time.js';
+import { WithIcon } from '../ui/WithIcon.js';
+import { builtIn } from './builtIn.js';
+import type { Grant, GrantStatus } from './grant.js';
+
+const statuses: Record<GrantStatus | 'EXPIRED', [text: string, color: string]> = {
+  REQUESTED: ['Waiting', 'yellow'],
+  APPROVED: ['Active', 'teal'],
+  EXPIRED: ['Expired', 'gray'],
+  SUSPENDED: ['Suspended', 'gray'],
+  DENIED: ['Denied', 'red'],
+  WITHDRAWN: ['Withdrawn', 'gray'],
+};
+
+export const grantColumns = {
+  holder: {
+    title: 'Who',
+    cell: ({ userId, group, groupName }) =>
+      userId === null ? (
+        <WithIcon icon={PeopleIcon} label="Group">
+          {group ? <Anchor href={href('objects', builtIn.group, group.id)}>{groupName}</Anchor> : groupName}
+        </WithIcon>
+      ) : (
+        <UserName id={userId} />
+      ),
+  },
+  subject: {
+    title: 'What',
+    cell: ({ permission, role }) =>
+      role ? (
+        <WithIcon icon={IdBadgeIcon} label="Role">
+          <Anchor href={href('objects', builtIn.role, role.id)}>{role.name}</Anchor>
+        </WithIcon>
+      ) : (
+        <span className="mono">{permission}</span>
+      ),
+  },
+  target: { title: 'On', cell: ({ model, objectId }) => <Target label={model} id={objectId} /> },
+  status: {
+    title: 'Status',
+    cell({ status, expiresAt }) {
+      const expired = status === 'APPROVED' && expiresAt !== null && Date.parse(expiresAt) <= Date.now();
+      const [text, color] = statuses[expired ? 'EXPIRED' : status];
+      return <Badge color={color}>{text}</Badge>;
+    },
+  },
+  expiry: {
+    title: 'Expires',
+    cell: ({ expiresAt }) => (expiresAt ? <Time iso={expiresAt} /> : <Text c="dimmed">Never</Text>),
+  },
+  reason: {
+    title: 'Reason',
+    cell: ({ reason }) => (
+      <Text className="prose" miw={140} maw={320} c={reason ? undefined : 'dimmed'}>
+        {reason ?? '—'}
+      </Text>
+    ),
+  },
+  asked: { title: 'Asked', cell: ({ requestedAt }) => <Time iso={requestedAt} /> },
+} satisfies Record<string, Column<Grant>>;
+
+export function UserName({ id }: { id: string }) {
+  return (
+    <WithIcon icon={PersonIcon} label="User">
+      <ObjectName label={builtIn.user} id={id} />
+    </WithIcon>
+  );
+}
+
+function Target({ label, id }: { label: string | null; id: string | null }) {
+  const model = useSession().model(label);
+  if (label === null) return 'All models';
+  if (id === null) return `All ${model?.verboseNamePlural ?? `of ${label}`}`;
+  return (
+    <div className="clipped" style={{ maxWidth: '14rem' }}>
+      <ObjectName label={label} id={id} />
+    </div>
+  );
+}

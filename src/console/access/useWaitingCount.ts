@@ -1,0 +1,19 @@
+import { useCall } from '../api/useCall.js';
+import { useSession } from '../api/useSession.js';
+import { builtIn } from './builtIn.js';
+import { waitingFor } from './grant.js';
+
+export function useWaitingCount(): number | undefined {
+  const { viewer, model } = useSession();
+  const grants = model(builtIn.grant);
+  return useCall<{ totalCount: number }>(
+    viewer && grants?.list
+      ? {
+          field: grants.list,
+          args: { where: [`${grants.filterType}`, { and: waitingFor(viewer.id) }] },
+          select: 'totalCount',
+        }
+      : null,
+    { refreshInterval: 60_000 },
+  ).data?.totalCount;
+}

@@ -1,0 +1,107 @@
+import { Group, NativeSelect, Text } from '@mantine/core';
+import { useMemo } from 'react';
+import { isBuiltIn } from '../access/builtIn.js';
+import { setParams, useRoute } from '../shell/route.js';
+import { capitalize } from '../ui/capitalize.js';
+import { Note } from '../ui/Note.js';
+import { Page } from '../ui/Page.js';
+import { Panel } from '../ui/Panel.js';
+import { layOutDiagram } from './layOutDiagram.js';
+import { modelDocs } from './links.js';
+import { byApp, fieldsOf, type Meta, type Model } from './meta.js';
+
+export function DiagramPage({ meta }: { meta: Meta }) {
+  const app = useRoute().params.get('app') ?? '';
+  const { width, height, boxes, lines } = useMemo(() => layOutDiagram(shown(meta, app), meta._flows), [meta, app]);
+  const controls = (
+    <>
+      <NativeSelect
+        aria-label="App"
+        value={app}
+        data={[
+          { value: '', label: 'Your apps' },
+          ...byApp(meta.models).map(([label]) => ({ value: label, label: capitalize(label) })),
+        ]}
+        onChange={({ target }) => setParams({ app: target.value })}
+      />
+      <Group gap="4px 1rem">
+        <Text c="dimmed" fz="xs" className="legend">
+          Points to
+        </Text>
+        <Text c="dimmed" fz="xs" className="legend flow">
+          Passes permissions on to
+        </Text>
+      </Group>
+    </>
+  );
+  return (
+    <Page
+      title="Diagram"
+      description="The models, their relations, and those along which `via` rules pass permissions."
+    >
+      <Panel controls={controls}>
+        {boxes.length === 0 ? (
+          <Note>There are no models to draw.</Note>
+        ) : (
+          <div className="scrolls diagram" role="group" aria-label="Diagram of the models" tabIndex={0}>
+            <svg viewBox={`0 0 ${width} ${height}`} width={width} style={{ minWidth: width * 0.7 }}>
+              {['relation', 'flow'].map((id) => (
+                <marker
+                  key={id}
+                  id={id}
+                  className={id}
+                  viewBox="0 0 8 8"
+                  refX={8}
+                  refY={4}
+                  orient="auto"
+                  markerUnits="userSpaceOnUse"
+                  markerWidth={9}
+                  markerHeight={9}
+                >
+                  <path d="M0 0 8 4 0 8z" />
+                </marker>
+              ))}
+              {lines.map(({ path, actions }, index) => (
+                <path
+                  key={index}
+                  d={path}
+                  className={actions ? 'line flow' : 'line'}
+                  markerEnd={`url(#${actions ? 'flow' : 'relation'})`}
+                />
+              ))}
+              {lines.map(({ x, y, field, actions }, index) => (
+                <text key={index} x={x} y={actions ? y - 4 : y + 4} className={actions ? 'label flow' : 'label'}>
+                  {field}
+                  {actions && (
+                    <tspan x={x} dy={15} fontWeight={600}>
+                      {actions}
+                    </tspan>
+                  )}
+                </text>
+              ))}
+              {boxes.map(({ model, x, y, ...size }) => (
+                <a key={model.label} href={modelDocs(model.label)} aria-label={model.objectName}>
+                  <rect x={x - size.width / 2} y={y - size.height / 2} width={size.width} height={size.height} rx={8} />
+                  <text x={x} y={y - 3} className="name">
+                    {model.objectName}
+                  </text>
+                  <text x={x} y={y + 14}>
+                    {model.label}
+                  </text>
+                </a>
+              ))}
+            </svg>
+          </div>
+        )}
+      </Panel>
+    </Page>
+  );
+}
+
+/** The models of one app, or of all but the built-in one, and those that they point to. */
+function shown({ models }: Meta, app: string): Model[] {
+  const tables = models.filter(({ abstract, autoCreated }) => !abstract && !autoCreated);
+  const chosen = tables.filter(({ label, appLabel }) => (app ? appLabel === app : !isBuiltIn(label)));
+  const targets = new Set(chosen.flatMap(fieldsOf).map(({ relatedModel }) => relatedModel?.label));
+  return tables.filter((model) => chosen.includes(model) || targets.has(model.label));
+}

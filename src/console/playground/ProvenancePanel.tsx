@@ -1,0 +1,130 @@
+import { Anchor, Code, Group, NativeSelect, Title } from '@mantine/core';
+import { useSession } from '../api/useSession.js';
+import { modelDocs, resolverDocs } from '../docs/links.js';
+import { ResolverKindBadge } from '../docs/ResolverKindBadge.js';
+import { shortId } from '../objects/modelObject.js';
+import { href } from '../shell/route.js';
+import { Facts } from '../ui/Facts.js';
+import { Note } from '../ui/Note.js';
+import { Verdict } from '../ui/Verdict.js';
+import type { Run } from './createFetcher.js';
+import { type ObjectRef, pathText, type ServedField } from './provenance.js';
+
+interface Props {
+  run: Run | undefined;
+  field: ServedField | undefined;
+  onPick(field: ServedField): void;
+}
+
+const mostReturned = 10;
+
+export function ProvenancePanel({ run, field, onPick }: Props) {
+  const { catalog } = useSession();
+  const fields = run?.provenance?.fields ?? [];
+  return (
+    <section className="panel pane provenance" aria-label="Provenance">
+      <div className="pane-bar" style={{ paddingLeft: '1rem' }}>
+        <Title order={2} fz="sm" mr="auto">
+          Provenance
+        </Title>
+        {field && (
+          <NativeSelect
+            aria-label="Field"
+            size="xs"
+            miw={0}
+            flex="0 1 17rem"
+            value={fields.indexOf(field)}
+            data={fields.map(({ path }, index) => ({ value: String(index), label: pathText(path) }))}
+            onChange={({ target }) => onPick(fields[Number(target.value)] ?? field)}
+          />
+        )}
+      </div>
+      <div className="scrolls" role="group" aria-label="About the field" tabIndex={0}>
+        {field && <Details field={field} />}
+        {run?.provenance?.truncated && <Note>The response is long, so only its first fields were traced.</Note>}
+        {!field && (
+          <Note>
+            {!catalog.meta
+              ? 'Provenance is for staff and internal addresses.'
+              : run
+                ? 'This response came without provenance.'
+                : 'Run a query and pick a line of its result to see its resolver, its object and the rule that decided.'}
+          </Note>
+        )}
+      </div>
+    </section>
+  );
+}
+
+function Details({ field }: { field: ServedField }) {
+  const { coordinate, resolver, object, returned = [], decision, durationMs, statements = [] } = field;
+  const docs =
+    resolver.kind === 'DEFAULT' && object ? modelDocs(object.type, coordinate.split('.')[1]) : resolverDocs(coordinate);
+  const documented = resolver.kind !== 'DEFAULT' || object;
+  return (
+    <Facts
+      facts={[
+        [
+          'Resolver',
+          <>
+            <Group gap="2px 8px">
+              <span className="mono">{resolver.name}</span>
+              <ResolverKindBadge kind={resolver.kind} />
+              {documented && (
+                <Anchor href={docs} ml="auto">
+                  Docs
+                </Anchor>
+              )}
+            </Group>
+            <span className="source">{resolver.source}</span>
+          </>,
+        ],
+        ['Object', object && <ServedObject {...object} />],
+        [
+          'Decision',
+          decision && (
+            <>
+              <Verdict yes={decision.allowed} alarming={!decision.allowed} labels={['Yes', 'No']} />{' '}
+              {decision.allowed ? 'Allowed' : 'Refused'}
+              <span className="source">{decision.by}</span>
+            </>
+          ),
+        ],
+        [
+          'Returned',
+          returned.length > 0 && (
+            <>
+              {returned.slice(0, mostReturned).map((item, index) => (
+                <ServedObject key={index} {...item} />
+              ))}
+              {returned.length > mostReturned && `and ${returned.length - mostReturned} more`}
+            </>
+          ),
+        ],
+        ['Time', durationMs !== undefined && `${durationMs.toFixed(1)} ms`],
+        [
+          'SQL',
+          statements.length > 0 &&
+            statements.map((statement, index) => (
+              <Code key={index} block className="prose" mb={4}>
+                {statement}
+              </Code>
+            )),
+        ],
+      ]}
+    />
+  );
+}
+
+function ServedObject({ type, id }: ObjectRef) {
+  const model = useSession().model(type);
+  return (
+    <Group gap="2px 12px">
+      <span className="mono" title={id} style={{ marginRight: 'auto' }}>
+        {type} {shortId(id)}
+      </span>
+      {model?.get && <Anchor href={href('objects', type, id)}>Open</Anchor>}
+      {model?.get && model.update && <Anchor href={href('objects', type, id, 'change')}>Edit</Anchor>}
+    </Group>
+  );
+}

@@ -1,0 +1,90 @@
+import { DOC_EXPLORER_PLUGIN } from '@graphiql/plugin-doc-explorer';
+import { HISTORY_PLUGIN } from '@graphiql/plugin-history';
+import {
+  type GraphiQLPlugin,
+  useEditorContext,
+  useExecutionContext,
+  usePluginStore,
+  usePrettifyEditors,
+} from '@graphiql/react';
+import { Button, Group, Menu } from '@mantine/core';
+import { BookIcon, ChevronDownIcon, HistoryIcon, PlayIcon, SquareFillIcon } from '@primer/octicons-react';
+import type { ReactNode } from 'react';
+import { flushSync } from 'react-dom';
+import { builtIn } from '../access/builtIn.js';
+import { useSession } from '../api/useSession.js';
+import { ObjectPicker } from '../forms/ObjectPicker.js';
+import { examplesFor } from './examplesFor.js';
+
+export function Toolbar({ as, onAs }: { as: string | undefined; onAs(id: string | undefined): void }) {
+  const session = useSession();
+  const { run, stop, isFetching, isSubscribed } = useExecutionContext({ nonNull: true });
+  const { addTab, queryEditor, responseEditor } = useEditorContext({ nonNull: true });
+  const prettify = usePrettifyEditors();
+
+  function open(query: string) {
+    // The new tab must be the active one before its text is set.
+    flushSync(addTab);
+    queryEditor?.setValue(query);
+  }
+
+  return (
+    <Group gap="xs">
+      <Button
+        leftSection={isSubscribed ? <SquareFillIcon /> : <PlayIcon />}
+        loading={isFetching && !isSubscribed}
+        disabled={!queryEditor || !responseEditor}
+        title="Ctrl+Enter"
+        onClick={isSubscribed ? stop : run}
+      >
+        {isSubscribed ? 'Stop' : 'Run'}
+      </Button>
+      {session.viewer?.isSuperuser && (
+        <ObjectPicker
+          model={builtIn.user}
+          aria-label="Run as"
+          placeholder="Run as another user"
+          w={210}
+          ids={as ? [as] : []}
+          onChange={([id]) => onAs(id)}
+        />
+      )}
+      <Menu position="bottom-start" shadow="md" withInitialFocusPlaceholder={false}>
+        <Menu.Target>
+          <Button variant="default" rightSection={<ChevronDownIcon />}>
+            Examples
+          </Button>
+        </Menu.Target>
+        <Menu.Dropdown>
+          {examplesFor(session).map(({ title, query }) => (
+            <Menu.Item key={title} onClick={() => open(query)}>
+              {title}
+            </Menu.Item>
+          ))}
+        </Menu.Dropdown>
+      </Menu>
+      <Button variant="default" mr="auto" onClick={() => void prettify()}>
+        Prettify
+      </Button>
+      {session.catalog.introspection && (
+        <PluginButton plugin={DOC_EXPLORER_PLUGIN} label="Schema" icon={<BookIcon />} />
+      )}
+      <PluginButton plugin={HISTORY_PLUGIN} label="History" icon={<HistoryIcon />} />
+    </Group>
+  );
+}
+
+function PluginButton({ plugin, label, icon }: { plugin: GraphiQLPlugin; label: string; icon: ReactNode }) {
+  const { visiblePlugin, setVisiblePlugin } = usePluginStore();
+  const shown = visiblePlugin === plugin;
+  return (
+    <Button
+      variant={shown ? 'light' : 'default'}
+      aria-pressed={shown}
+      leftSection={icon}
+      onClick={() => setVisiblePlugin(shown ? null : plugin)}
+    >
+      {label}
+    </Button>
+  );
+}
