@@ -26,7 +26,9 @@ export interface JudgeOptions {
   until?: string;
   /** The judge whose scope or check is asking. */
   asker?: Judge;
-  /** Stands in for the stored rows, to judge a write that the database refused. */
+  /** The viewer's facts, where they were loaded along with other users'. */
+  facts?: Facts;
+  /** Rows that several judges share, or that stand in for a write that the database refused. */
   objects?: StoredObjects;
 }
 
@@ -57,7 +59,8 @@ export class Judge {
         can: (...question) => this.#askedBy(name).canName(...question),
       }),
     });
-    const facts = (of: Viewer): Promise<Facts> => asker?.binder.facts() ?? loadFacts(session, engine.policy, of, until);
+    const facts = async (of: Viewer): Promise<Facts> =>
+      options.facts ?? asker?.binder.facts() ?? loadFacts(session, engine.policy, of, until);
     this.binder = new Binder(
       engine.policy,
       viewer,

@@ -1,0 +1,88 @@
+import { isViewerId, type Filter } from '../../model/filter.js';
+import type { Key } from '../../model/model.js';
+import { rulesOf, type Permission } from '../../policy/permission.js';
+import { ConditionSql } from '../ConditionSql.js';
+import { givesSql, inForceSql } from '../grantedSql.js';
+import { grantTableOf } from '../grantTableOf.js';
+import { equalSql, keysSql, param, tableSql, type RowSql } from '../sql.js';
+import type { Places } from './placesBehind.js';
+import { givesRoleSql, givesWholeModelSql, wholeModelGrants } from './wholeModelGrantSql.js';
+
+/**
+ * Selects, in order of id, the users that the grants and rules of these places name, directly or through groups. Anyone
+ * else fares like a stranger. Being named does not mean holding: a `@deny` names users too.
+ */
+export function candidatesSql(places: Places, after: string, limit: number): string {
+  const sql = new ConditionSql();
+  const named = [...places].flatMap(([permission, keys]) => namedBy(sql, permission, [...keys.values()]));
+  return `with recursive named(user_id, group_id) as (${[...new Set(named)].join(' union all ')}),
+    named_group(id) as (
+      select group_id from named where group_id is not null
+      union select subgroup_id from grantline.subgroup join named_group on group_id = named_group.id
+    )
+    select id from (
+      select user_id collate "C" from named
+      union select user_id from grantline.membership where group_id = any(array(select id from named_group))
+    ) candidate(id) where id > ${param(after)} order by id limit ${limit}`;
+}
+
+function namedBy(sql: ConditionSql, permission: Permission, keys: readonly Key[]): string[] {
+  const { model, action } = permission;
+  const requirements = rulesOf(permission).flatMap((rule) => rule.requirements);
+  const holders = (from: string, test: string) =>
+    `select g.user_id, g.group_id from ${from} where ${test} and ${inForceSql('g')}`;
+  const selects = [holders(`${wholeModelGrants} g`, givesWholeModelSql('g', permission))];
+  for (const requirement of requirements) {
+    if (requirement.kind === 'role') selects.push(holders(`${wholeModelGrants} g`, givesRoleSql('g', requirement.any)));
+  }
+  if (keys.length === 0) return selects;
+
+  const given = keysSql(model.key, keys);
+  if (model.objectGrants) {
+    const isGiven = equalSql(
+      model.key.map((_, index) => `g.key_${index}`),
+      given.parts,
+    );
+    const from = `${given.from}, ${tableSql(grantTableOf(model))} g`;
+    selects.push(holders(from, `${isGiven} and ${givesSql('g', model, action)}`));
+  }
+  const { from, row } = sql.table(model);
+  const start = { from: `${given.from}, ${from}`, where: equalSql(model.key.map(row), given.parts), row };
+  for (const requirement of requirements) {
+    if (requirement.kind === 'filter') selects.push(...comparedWithViewer(sql, requirement.filter, start));
+  }
+  return selects;
+}
+
+/** Selects the values that a filter compares with the viewer's id or groups. */
+function comparedWithViewer(
+  sql: ConditionSql,
+  filter: Filter,
+  at: { from: string; where: string; row: RowSql },
+): string[] {
+  switch (filter.kind) {
+    case 'and':
+    case 'or':
+      return filter.items.flatMap((item) => comparedWithViewer(sql, item, at));
+    case 'not':
+      return comparedWithViewer(sql, filter.item, at);
+    case 'present':
+      return [];
+    case 'some': {
+      const { from, link, row } = sql.linked(filter.relation, at.row);
+      return comparedWithViewer(sql, filter.filter, {
+        from: `${at.from}, ${from}`,
+        where: `${at.where} and ${link}`,
+        row,
+      });
+    }
+    case 'compare': {
+      const { column, operand } = filter;
+      const value = column.array ? `unnest(${at.row(column)})` : at.row(column);
+      const select = (columns: string) => [`select ${columns} from ${at.from} where ${at.where}`];
+      if (operand.kind === 'groups') return select(`null::text, ${value}::uuid`);
+      const operands = operand.kind === 'list' ? operand.items : [operand];
+      return operands.some(isViewerId) ? select(`${value}::text collate "default", null::uuid`) : [];
+    }
+  }
+}

@@ -1,0 +1,30 @@
+import type { Key } from '../../model/model.js';
+import type { Permission } from '../../policy/permission.js';
+import type { Judge } from '../Judge.js';
+import { reason, type Decision, type Reason } from './Decision.js';
+import { Explanation } from './Explanation.js';
+
+/**
+ * The answer of `judge.can`, with the reasons that `reader` may know. A reader with a superuser's or the trusted
+ * viewer gets them all, also for an object that the subject cannot view.
+ */
+export async function explain(judge: Judge, permission: Permission, key?: Key, reader = judge): Promise<Decision> {
+  const { model } = permission;
+  const only = (allowed: boolean, single: Reason) => ({ allowed, reasons: [single] });
+  const hidden = key && judge.viewer?.active !== false && !(await reader.sees(model, key));
+  if (hidden)
+    return only(false, reason('RULE', false, `This ${model.verboseName} does not exist, or is hidden from you`));
+
+  const allowed = await judge.can(permission, key);
+  const { settled } = judge.binder;
+  if (settled === true) return only(allowed, reason('SUPERUSER', true, 'A superuser holds every permission'));
+  if (settled === false) return only(allowed, reason('INACTIVE', true, 'An inactive account holds no permission'));
+
+  const explanation = new Explanation(judge, reader);
+  const view = judge.engine.policy.of(model, 'view');
+  if (key && permission !== view && !(await judge.sees(model, key))) {
+    const text = `Every action on a ${model.verboseName} needs "${view.name}" as well`;
+    return only(allowed, reason('RULE', false, text, await explanation.reasons(view, key, false)));
+  }
+  return { allowed, reasons: await explanation.reasons(permission, key, allowed) };
+}
