@@ -12,7 +12,7 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     // These have their own scripts, since they need more than Node.
-    exclude: [...configDefaults.exclude, 'test/{browser,faults,package,fixtures}/**', 'bench/**'],
+    exclude: [...configDefaults.exclude, 'test/{browser,chinook,faults,package,fixtures}/**', 'bench/**'],
     globalSetup: ['test/support/globalSetup.ts'],
     maxWorkers: 2,
     testTimeout: 120_000,
