@@ -32,23 +32,23 @@ grants:
 tests:
   - name: A visitor sees only what is public
     as: anonymous
-    cannot: { change: article }
+    cannot: { change: article, view: [article.body, article.notes] }
     lists: { Post: [article], Comment: [praise], FlatPage: [about] }
 
   - name: An author manages their posts, but does not publish them
     as: author
     can: { change: [draft, article], share: draft, delete: [draft, praise] }
-    cannot: { publish: draft, change: praise }
+    cannot: { publish: draft, change: [draft.published, praise] }
     lists: { Post: [draft, article], Comment: [praise, remark] }
 
   - name: A reader looks after their own comments
     as: reader
-    can: { change: praise, delete: praise }
-    cannot: { view: [draft, remark], change: article }
+    can: { view: article.body, change: praise, delete: praise }
+    cannot: { view: [draft, remark, article.notes], change: article }
 
   - name: An editor holds the role through the group
     as: editor
-    can: { publish: Post, review: FlatPage, delete: [draft, praise] }
+    can: { publish: Post, review: FlatPage, view: draft.notes, delete: [draft, praise] }
 
   - name: A published post is not deleted
     as: [author, editor]

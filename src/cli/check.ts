@@ -1,11 +1,13 @@
-import { printSchema } from 'graphql';
 import { checkSchema } from '../server/checkSchema.js';
-import { loadProject } from './loadProject.js';
-import type { ProjectFlags } from './openProject.js';
+import { loadProject, type Project } from './loadProject.js';
+import { openProject, type ProjectFlags } from './openProject.js';
 
-/** Runs the start-up checks that need no database, and prints who may do what. */
+/** Runs the start-up checks and prints who may do what. It opens a database only when the flag names one. */
 export async function check(dir: string, flags: ProjectFlags): Promise<void> {
-  const { permissions } = await checkProject(dir, flags);
+  const project = await loadProject(dir, flags);
+  const { permissions } = await checkSchema({ ...project.schemaOptions, entities: project.entities });
+  const advice = flags.database === undefined ? [] : await databaseAdvice(project, flags);
+
   const width = Math.max(...permissions.map(({ permission }) => permission.length));
   const models = new Set(permissions.map(({ model }) => model));
   for (const model of models) {
@@ -19,13 +21,29 @@ export async function check(dir: string, flags: ProjectFlags): Promise<void> {
     console.log([model, ...rows, ''].join('\n'));
   }
   console.log(`No problems in ${models.size} models. Grants add to these rules, and a superuser may do everything.`);
+  for (const paragraph of advice) console.log(`\n${paragraph}`);
 }
 
-export async function schema(dir: string, flags: ProjectFlags): Promise<void> {
-  console.log(printSchema((await checkProject(dir, flags)).schema));
-}
-
-async function checkProject(dir: string, flags: ProjectFlags): ReturnType<typeof checkSchema> {
-  const { schemaOptions, entities } = await loadProject(dir, flags);
-  return checkSchema({ ...schemaOptions, entities });
+async function databaseAdvice(project: Project, flags: ProjectFlags): Promise<string[]> {
+  const { grantline, close } = await openProject(project, flags, { migrate: false });
+  try {
+    const changes = (await grantline.planMigration()).map(
+      ({ name, description, lossy }) => `${description}${lossy ? ` (needs --allow ${name})` : ''}`,
+    );
+    const indexes = (await grantline.missingIndexes()).map(
+      ({ model, sql }) => `${sql.replace(/;?$/, ';')} -- ${model}`,
+    );
+    const section = (title: string, lines: string[], otherwise: string) =>
+      lines.length > 0 ? [title, ...lines].join('\n  ') : otherwise;
+    return [
+      section('"grantline migrate" has these changes to make:', changes, 'The database is up to date.'),
+      section(
+        'Rules and ordering lack these indexes, on tables that are yours to alter:',
+        indexes,
+        'No index is missing.',
+      ),
+    ];
+  } finally {
+    await close();
+  }
 }

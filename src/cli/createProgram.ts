@@ -44,12 +44,18 @@ export function createProgram(): Command {
     .action(async (dir) => (await import('./init.js')).init(dir));
 
   withIdentity(inProject(program.command('check')))
-    .description('check the project without a database, and print who may do what')
+    .description('check the project, and print who may do what')
+    .option('--database <url>', 'also check it against this database, which is only read', filled)
     .action(async (dir, flags) => (await import('./check.js')).check(dir, flags));
+
+  withIdentity(program.command('test'))
+    .description('run policy tests on a throw-away database')
+    .argument('<files...>', 'YAML files, beside the schema or naming its folder as "project"')
+    .action(async (files, flags) => (await import('./test.js')).test(files, flags));
 
   withIdentity(inProject(program.command('schema')))
     .description('print the served schema as SDL')
-    .action(async (dir, flags) => (await import('./check.js')).schema(dir, flags));
+    .action(async (dir, flags) => (await import('./schema.js')).schema(dir, flags));
 
   onDatabase(withIdentity(inProject(program.command('migrate'))))
     .description('bring the tables in line with the schema')

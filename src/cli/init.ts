@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { listOf } from '../model/wording.js';
 
 const starter = {
   'notes.graphql': `"Private to its author until it is published or shared."
@@ -23,6 +24,25 @@ type Note
   },
 };
 `,
+  'policy.test.yaml': `users:
+  author:
+  stranger:
+
+objects:
+  Note:
+    draft: { title: A draft, author: author }
+    news: { title: Some news, author: author, published: true }
+
+tests:
+  - name: An author manages their notes
+    as: author
+    can: { change: [draft, news], share: draft }
+
+  - name: Others see only what is published
+    as: [stranger, anonymous]
+    cannot: { change: news }
+    lists: { Note: [news] }
+`,
 };
 
 /** Writes a starter project. It never replaces a file. */
@@ -33,9 +53,17 @@ export function init(dir: string): void {
   mkdirSync(dir, { recursive: true });
   for (const [file, text] of files) writeFileSync(file, text, { flag: 'wx' });
 
-  const where = dir === 'schema' ? '' : ` ${/^[\w./-]+$/.test(dir) ? dir : JSON.stringify(dir)}`;
-  console.log(`Wrote ${files.map(([file]) => file).join(' and ')}. Next:
+  const where = dir === 'schema' ? '' : ` ${forShell(dir)}`;
+  console.log(`Wrote ${listOf(
+    files.map(([file]) => file),
+    'and',
+  )}. Next:
 
+  npx grantline test ${forShell(join(dir, 'policy.test.yaml'))}
   npx grantline user add admin${where} --superuser
   npx grantline serve${where} --dev`);
+}
+
+function forShell(path: string): string {
+  return /^[\w./-]+$/.test(path) ? path : `"${path}"`;
 }

@@ -34,12 +34,14 @@ interface RunOptions {
   cwd?: string;
   env?: Record<string, string>;
   input?: string;
+  /** An installed copy of the command. */
+  bin?: string;
 }
 
 /** Starts the built command, which the global setup keeps current. */
-export function startCli(args: string[], { cwd = folderWith(), env = {}, input = '' }: RunOptions = {}) {
+export function startCli(args: string[], { cwd = folderWith(), env = {}, input = '', bin = main }: RunOptions = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !/^(DATABASE_URL|PORT|GRANTLINE_.*)$/.test(name));
-  const child = spawn(process.execPath, [main, ...args], { cwd, env: { ...Object.fromEntries(inherited), ...env } });
+  const child = spawn(process.execPath, [bin, ...args], { cwd, env: { ...Object.fromEntries(inherited), ...env } });
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));

@@ -1,0 +1,38 @@
+import { idOf } from '../../model/ids.js';
+import type { Key, Model } from '../../model/model.js';
+import { always } from '../../policy/condition.js';
+import type { Judge } from '../../store/Judge.js';
+import { Ordering } from '../../store/reads/Ordering.js';
+import { readList } from '../../store/reads/readList.js';
+import { Selection } from '../../store/reads/Selection.js';
+import type { Entry } from './Entry.js';
+import { explanation, type Failure } from './explanation.js';
+import type { Fixtures } from './Fixtures.js';
+
+/** Compares the viewer's list of a model, as the API would read it, with the named objects, in any order. */
+export async function listFailures(judge: Judge, fixtures: Fixtures, model: Model, entry: Entry): Promise<Failure[]> {
+  const byId = (keys: Key[]) => new Map(keys.map((key) => [idOf(key), key]));
+  const expected = byId(entry.items().map((item) => fixtures.object(item, model).key ?? []));
+  const [rows = []] = await readList(judge.session, {
+    selection: new Selection(model, await judge.binder.model(model)),
+    filter: always,
+    ordering: new Ordering(model, []),
+    bounds: [],
+    backwards: false,
+    limit: judge.engine.limits.rows,
+    cursors: false,
+  });
+  const listed = byId(rows.map((row) => row.key));
+
+  const failures: Failure[] = [];
+  for (const [id, key] of new Map([...expected, ...listed])) {
+    if (expected.has(id) && listed.has(id)) continue;
+    const name = fixtures.of(model).find((fixture) => idOf(fixture.key ?? []) === id)?.name ?? `the one with id ${id}`;
+    failures.push({
+      entry,
+      problem: listed.has(id) ? `lists ${name}, but should not` : `should list ${name}, but does not`,
+      reasons: await explanation(judge, fixtures.policy.of(model, 'view'), key),
+    });
+  }
+  return failures;
+}
