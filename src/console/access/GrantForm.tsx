@@ -46,7 +46,7 @@ export function GrantForm(props: GrantTarget & { onGranted(): void; onCancel(): 
       onSubmit={async (values) => {
         const on = objects && { ids: objects.map(({ _id }) => _id), model: values.role ? model?.label : undefined };
         await write({
-          field: 'grant',
+          builtIn: 'grant',
           args: { input: ['GrantInput!', { ...values, ...preset, ...on }] },
           select: 'id',
         });

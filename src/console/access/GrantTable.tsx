@@ -40,7 +40,7 @@ function Controls({ grant: { id, status, viewerCan } }: { grant: Grant }) {
     <Group gap={6} justify="flex-end" wrap="nowrap">
       {viewerCan.change && (
         <WriteButton
-          call={{ field: 'setGrantActive', args: { id: ['ID!', id], active: ['Boolean!', !active] }, select: 'id' }}
+          call={{ builtIn: 'setGrantActive', args: { id: ['ID!', id], active: ['Boolean!', !active] }, select: 'id' }}
           done={active ? 'Suspended.' : 'Resumed.'}
         >
           {active ? 'Suspend' : 'Resume'}
@@ -52,7 +52,7 @@ function Controls({ grant: { id, status, viewerCan } }: { grant: Grant }) {
           title="Revoke this grant?"
           text="It ends at once. Access that comes from a rule or another grant stays."
           danger
-          call={() => ({ field: 'revoke', args: { id: ['ID!', id] } })}
+          call={() => ({ builtIn: 'revoke', args: { id: ['ID!', id] } })}
           done="Revoked."
         />
       )}

@@ -33,8 +33,8 @@ export function GroupMembers({ model, group }: { model: CatalogModel; group: Mod
     // One more than a page tells whether there is another.
     select: `subgroups { _id name } ${manages ? `userIds(first: ${pages.size + 1}, after: $after)` : ''}`,
   });
-  const change = (field: string, { users, groups }: Record<string, unknown>): Call => ({
-    field,
+  const change = (name: string, { users, groups }: Record<string, unknown>): Call => ({
+    builtIn: name,
     args: { group: ['ID!', group._id], users: ['[ID!]', users], groups: ['[ID!]', groups] },
     select: '_id',
   });

@@ -27,7 +27,7 @@ export function Holders({ model, id }: { model: CatalogModel; id: string }) {
   const permission = permissions.find(({ name }) => name === chosen) ?? permissions[0];
   const pages = usePages(permission?.name, 10);
   const holders = useCall<Answer | null>({
-    field: 'whoCan',
+    builtIn: 'whoCan',
     args: {
       permission: ['String!', permission?.name],
       id: ['ID!', id],

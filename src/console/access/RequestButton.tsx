@@ -19,7 +19,7 @@ export function RequestButton({ permission, id, ...button }: Props) {
       submitLabel="Send request"
       inputs={[defineInput('reason', 'String', { long: true, description: 'Those who may share it will read this.' })]}
       call={({ reason }) => ({
-        field: 'requestAccess',
+        builtIn: 'requestAccess',
         args: { permission: ['String!', permission.name], id: ['ID!', id], reason: ['String', reason] },
         select: 'id',
       })}

@@ -97,7 +97,7 @@ function Approve({ ids, label }: { ids: string[]; label: string }) {
       title={ids.length > 1 ? `Approve ${ids.length} requests` : 'Approve this request'}
       inputs={[expiryInput]}
       call={({ expiresAt }) => ({
-        field: 'approveRequests',
+        builtIn: 'approveRequests',
         args: { ids: ['[ID!]!', ids], expiresAt: ['DateTime', expiresAt] },
         select: 'id',
       })}
@@ -114,7 +114,7 @@ function Deny({ id }: { id: string }) {
       danger
       inputs={[defineInput('reason', 'String', { long: true, description: 'The user who asked will read this.' })]}
       call={(values) => ({
-        field: 'denyRequest',
+        builtIn: 'denyRequest',
         args: { id: ['ID!', id], reason: ['String', values.reason] },
         select: 'id',
       })}
@@ -130,7 +130,7 @@ function Sent({ viewer }: { viewer: Viewer }) {
   const withdraw = ({ id, status: current }: Grant) =>
     current === 'REQUESTED' && (
       <Group justify="flex-end">
-        <WriteButton call={{ field: 'withdrawRequest', args: { id: ['ID!', id] }, select: 'id' }} done="Withdrawn.">
+        <WriteButton call={{ builtIn: 'withdrawRequest', args: { id: ['ID!', id] }, select: 'id' }} done="Withdrawn.">
           Withdraw
         </WriteButton>
       </Group>

@@ -15,7 +15,7 @@ export function SetPasswordButton({ id }: { id: string }) {
         }),
       ]}
       call={({ password }) => ({
-        field: 'setPassword',
+        builtIn: 'setPassword',
         args: { id: ['ID!', id], password: ['String!', password] },
         select: '_id',
       })}

@@ -34,7 +34,7 @@ export function WhyButton(question: Question) {
 
 function Explanation({ permission, id, user }: Question) {
   const decision = useCall<{ allowed: boolean; reasons: Reason[] } | null>({
-    field: 'explain',
+    builtIn: 'explain',
     args: { permission: ['String!', permission.name], id: ['ID', id], user: ['ID', user] },
     select: `allowed reasons { ${reasonSelection(deepest)} }`,
   });

@@ -1,8 +1,12 @@
 import { ApiError, type ResponseError } from './ApiError.js';
 
-/** One root field. Values travel as variables, so nothing that a user typed becomes part of a document. */
-export interface Call {
-  field: string;
+/**
+ * One root field: as the catalog names it, or one of Grantline's own by its usual name. Values travel as variables, so
+ * nothing that a user typed becomes part of a document.
+ */
+export type Call = ({ field: string } | { builtIn: string }) & CallOptions;
+
+interface CallOptions {
   mutation?: boolean;
   /** An undefined value leaves the argument out. */
   args?: Record<string, Argument>;
@@ -64,11 +68,14 @@ export class Api {
     return result as Result;
   }
 
-  #toRequest({ field, mutation, args = {}, variables = {}, select }: Call): object {
+  #toRequest(call: Call): object {
+    const { mutation, args = {}, variables = {}, select } = call;
+    const field = 'field' in call ? call.field : this.rootField(call.builtIn, mutation);
+    const served = (type: string) => ('field' in call ? type : type.replace(/\w+/, (name) => this.#typeName(name)));
     const given = Object.entries(args).filter(([, [, value]]) => value !== undefined);
     const all = [...given, ...Object.entries(variables)];
-    const definitions = all.map(([name, [type]]) => `$${name}: ${type.replace(/\w+/, (it) => this.#typeName(it))}`);
-    const selection = `${this.rootField(field, mutation)}${inParentheses(given.map(([name]) => `${name}: $${name}`))}`;
+    const definitions = all.map(([name, [type]]) => `$${name}: ${served(type)}`);
+    const selection = `${field}${inParentheses(given.map(([name]) => `${name}: $${name}`))}`;
     return {
       query: `${mutation ? 'mutation' : 'query'} Console${inParentheses(definitions)} { result: ${selection} ${select ? `{ ${select} }` : ''} }`,
       variables: Object.fromEntries(all.map(([name, [, value]]) => [name, value])),

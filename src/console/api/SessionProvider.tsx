@@ -50,7 +50,10 @@ async function loadSession(endpoint: string, token: string | null, setToken: Ses
   }
   const catalog = await new Api({ endpoint, token, onTokenRefused }).call<Catalog>(catalogCall);
   const api = new Api({ endpoint, token, onTokenRefused, renamed: catalog.renamed });
-  const viewer = await api.call<Viewer | null>({ field: 'viewer', select: 'id isStaff isSuperuser roles permissions' });
+  const viewer = await api.call<Viewer | null>({
+    builtIn: 'viewer',
+    select: 'id isStaff isSuperuser roles permissions',
+  });
   return {
     api,
     catalog,

@@ -5,7 +5,7 @@ const input = `name verboseName description type typeName list required nullable
 const operation = `name title description mutation selection needs arguments { ${input} fields { ${input} } }`;
 
 export const catalogCall: Call = {
-  field: '_catalog',
+  builtIn: '_catalog',
   select: `accounts meta introspection renamed models {
     label typeName verboseName verboseNamePlural description display key objectGrants
     get list filterType orderType delete

@@ -28,7 +28,7 @@ export function MatrixPage({ meta }: { meta: Meta }) {
     ...roles.map((role) => holderOf(role, roles)),
   ];
   const answer = useCall<{ columns: Coverage[] }>({
-    field: '_meta',
+    builtIn: '_meta',
     variables: { holders: ['[_Holder!]!', holders] },
     select: 'columns: _coverage(holders: $holders) { all some }',
   });

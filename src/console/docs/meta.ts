@@ -95,7 +95,7 @@ const resolver = '{ coordinate name kind source description guards }';
 
 /** All of the docs at once, so that searching and moving between their pages need no request. */
 export const metaCall: Call = {
-  field: '_meta',
+  builtIn: '_meta',
   select: `models {
     label objectName appLabel description verboseName verboseNamePlural dbTable dbTablespace managed abstract
     autoCreated proxyFor ${name} parents ${name} ordering getLatestBy orderWithRespectTo uniqueTogether indexTogether

@@ -12,7 +12,7 @@ import { callOf, inputsOf } from './operationForm.js';
 /** The `@action` operations: those that take an object on its page, the others on the list. */
 export function ActionButtons({ model, object }: { model: CatalogModel; object?: ModelObject }) {
   return model.actions
-    .filter((action) => action.arguments.some(({ fromField }) => fromField) === Boolean(object))
+    .filter((action) => inputsOf(action).some(({ fromField }) => fromField) === Boolean(object))
     .filter((action) => !object || allows(object, ...action.needs))
     .map((action) => (
       <DialogButton key={action.name} label={action.title}>

@@ -32,7 +32,7 @@ export function ChangePage({ model, id }: { model: CatalogModel; id: string }) {
   return (
     <Loaded from={found}>
       {(object) => {
-        if (object === null) return <MissingObjectPage model={model} id={id} />;
+        if (object === null) return <MissingObjectPage label={model.label} id={id} />;
         if (!allows(object, 'change')) return <ObjectPage model={model} id={id} />;
         return (
           <Page

@@ -36,7 +36,7 @@ export function ObjectPage({ model, id }: { model: CatalogModel; id: string }) {
     <Loaded from={found}>
       {(object) =>
         object === null ? (
-          <MissingObjectPage model={model} id={id} />
+          <MissingObjectPage label={model.label} id={id} />
         ) : (
           <Page
             title={nameOf(model, object)}

@@ -17,7 +17,7 @@ export function AccountMenu() {
 
   async function signOut() {
     if (catalog.accounts) {
-      await api.call({ field: 'logout', mutation: true }).catch(() => {
+      await api.call({ builtIn: 'logout', mutation: true }).catch(() => {
         notify('Signed out here, but the server could not end the token.', 'problem');
       });
     }
@@ -74,7 +74,7 @@ export function AccountMenu() {
           onCancel={passwordDialog.close}
           onSubmit={async ({ oldPassword, newPassword }) => {
             const { token } = await api.call<{ token: string }>({
-              field: 'changePassword',
+              builtIn: 'changePassword',
               mutation: true,
               args: { oldPassword: ['String!', oldPassword], newPassword: ['String!', newPassword] },
               select: 'token',

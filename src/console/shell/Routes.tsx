@@ -6,6 +6,7 @@ import { useSession } from '../api/useSession.js';
 import { AddPage } from '../objects/AddPage.js';
 import { ChangePage } from '../objects/ChangePage.js';
 import { ListPage } from '../objects/ListPage.js';
+import { MissingObjectPage } from '../objects/MissingObjectPage.js';
 import { ObjectPage } from '../objects/ObjectPage.js';
 import { NotFoundPage, SignInPage } from './deadEnds.js';
 
@@ -25,6 +26,7 @@ export function Routes({ path }: { path: string[] }) {
     if (id === undefined) return <ListPage model={model} />;
     return verb === 'change' ? <ChangePage model={model} id={id} /> : <ObjectPage model={model} id={id} />;
   }
+  if (section === 'objects' && label && id) return <MissingObjectPage label={label} id={id} />;
 
   if (!viewer) return <SignInPage />;
   if (section === 'requests') return <RequestsPage viewer={viewer} />;

@@ -43,7 +43,7 @@ function PasswordForm() {
       submitLabel="Sign in"
       onSubmit={async ({ username, password }) => {
         const { token } = await api.call<{ token: string }>({
-          field: 'login',
+          builtIn: 'login',
           mutation: true,
           args: { username: ['String!', username], password: ['String!', password] },
           select: 'token',
@@ -70,7 +70,7 @@ function TokenForm() {
           .replace(/^\s*Bearer\s+/i, '')
           .replace(/\s/g, '');
         const trial = new Api({ ...api.options, token, onTokenRefused: undefined });
-        if (!/^[!-~]+$/.test(token) || !(await trial.call({ field: 'viewer', select: 'id' }))) {
+        if (!/^[!-~]+$/.test(token) || !(await trial.call({ builtIn: 'viewer', select: 'id' }))) {
           throw new ApiError({ message: 'The server does not know this token.', extensions: { field: 'token' } });
         }
         setToken(token);
