@@ -1,5 +1,6 @@
 import type { IResolvers } from '@graphql-tools/utils';
 import { operationOf } from '../graphql/Operation.js';
+import { viewerAnswer } from '../store/answers/viewerAnswer.js';
 import type { Judge } from '../store/Judge.js';
 import { viewerOf, type Account, type AccountChanges } from './account.js';
 import { changePassword, login, type Login } from './login.js';
@@ -12,10 +13,8 @@ const judgeOf = (context: unknown) => operationOf(context).judge;
 const reference = async (account: Promise<Account>) => ({ id: (await account).id });
 
 /** The viewer here is the account that signed in, and not whoever sent the request. */
-async function signedIn(judge: Judge, { token, account }: Login) {
-  const { id, isStaff, isSuperuser } = account;
-  const { roles, permissions } = await judge.with({ viewer: viewerOf(account) }).binder.facts();
-  return { token, viewer: { id, isStaff, isSuperuser, roles: [...roles], permissions: [...permissions] } };
+function signedIn(judge: Judge, { token, account }: Login) {
+  return { token, viewer: viewerAnswer(judge.with({ viewer: viewerOf(account) })) };
 }
 
 export const accountResolvers: IResolvers = {

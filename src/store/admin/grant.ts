@@ -1,5 +1,5 @@
 import type { Judge } from '../Judge.js';
-import { builtinPermission, giving, holdsOnAll, requireVisible } from './decisions.js';
+import { builtinPermission, holdsOnAll, requireVisible } from './decisions.js';
 import { findRoles, giftOfRole, type Gift } from './gifts.js';
 import { requireGroup, requireUsers } from './holders.js';
 import { parseGrant, type GrantInput, type ParsedGrant } from './parseGrant.js';
@@ -16,12 +16,14 @@ export async function grant(outer: Judge, input: GrantInput): Promise<string[]> 
   if (!outer.viewer?.active) throw outer.denial('an account');
   if (on?.keys.length === 0) return [];
 
-  return giving(outer, async (judge) => {
+  return outer.transaction(async (judge) => {
+    // Rows before permissions, as in every write. What a judge learns before `hold` must decide nothing.
+    if (on) await pinSubjects(judge.with(), on);
+    await judge.hold();
     const [roleId] = await findRoles(judge, role === undefined ? [] : [role], 'role');
     const gift = roleId
       ? await giftOfRole(judge, roleId, on ? on.model.family : model && [model])
       : { permissions: permissions.map(({ name }) => name), roles: [] };
-    if (on) await pinSubjects(judge, on);
     await requireSharing(judge, parsed, gift);
     await requireHolding(judge, gift, { on, expiresAt });
     if (userId !== undefined) await requireUsers(judge, [userId], 'user');

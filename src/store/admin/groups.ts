@@ -36,6 +36,7 @@ export async function updateGroup(outer: Judge, givenId: string, input: { name: 
   const name = checkedName(input.name);
   const change = builtinPermission(outer, 'Group', 'change');
   return giving(outer, async (judge) => {
+    await requireVisible(judge, change.model, [[id]]);
     const where = `where id = ${param(id, 'uuid')}`;
     const [old] = await judge.session.query(`select name from grantline."group" ${where} for no key update`);
     if (!old) throw notFound(change.model);

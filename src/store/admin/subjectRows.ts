@@ -1,3 +1,4 @@
+import { ConditionSql } from '../ConditionSql.js';
 import type { Judge } from '../Judge.js';
 import { equalSql, keysSql, param, rowSql, tableSql } from '../sql.js';
 import type { Subjects } from './requireHolding.js';
@@ -35,5 +36,9 @@ export async function pinSubjects({ session, binder }: Judge, subjects: Subjects
     `select has_any_column_privilege(${param(tableSql(subjects.model.table))}, 'update') as lockable`,
   );
   if (!table?.lockable) return;
-  await session.query(`select count(*) from (select from ${subjectRows(subjects).from} for key share of s) pinned`);
+  // Only viewable rows are locked: waiting for a hidden one would give it away.
+  const viewable = new ConditionSql().where(await binder.model(subjects.model), rowSql('s'));
+  await session.query(
+    `select count(*) from (select from ${subjectRows(subjects).from} where ${viewable} for key share of s) pinned`,
+  );
 }
