@@ -1,0 +1,66 @@
+import type { EntityMetadata } from '@mikro-orm/postgresql';
+import { remember } from '../../model/maybePromise.js';
+import type { Model, Table } from '../../model/model.js';
+import type { Mapping } from './Binding.js';
+import { draftModel } from './draftModel.js';
+import { EntityColumns } from './EntityColumns.js';
+import type { ModelDraft } from './ModelDraft.js';
+import { tableLabel } from './tableNames.js';
+
+/** All models in the making. An entity without a type joins them when a relation first leads to it. */
+export class Drafts {
+  readonly all: ModelDraft[] = [];
+  readonly columns: EntityColumns;
+  readonly #byType = new Map<string, ModelDraft>();
+  readonly #byClass = new Map<unknown, ModelDraft>();
+  readonly #names = new Set<string>();
+  readonly #tables = new Set<string>();
+
+  constructor(
+    readonly mapping: Mapping,
+    derived: ReadonlyMap<string, EntityMetadata>,
+  ) {
+    this.columns = new EntityColumns(mapping.orm, mapping.catalog);
+    for (const [name, binding] of mapping.bindings) {
+      const entity = binding.supplied ?? derived.get(binding.entityName);
+      if (!entity) continue;
+      this.#byType.set(name, this.#add(draftModel(mapping, this.columns, entity, name, binding)));
+      this.#tables.add(tableLabel(binding.table));
+    }
+    const families = new Map<unknown, Model[]>();
+    for (const { model, entity, binding } of this.all) {
+      if (binding?.proxyFor) model.proxyFor = this.ofType(binding.proxyFor.declaration.name)?.model;
+      else {
+        const family = remember(families, entity.root.class, () => []);
+        family.push(model);
+        model.family = family;
+      }
+    }
+  }
+
+  ofType(name: string): ModelDraft | undefined {
+    return this.#byType.get(name);
+  }
+
+  ofEntity(target: EntityMetadata): ModelDraft {
+    const known = this.#byClass.get(target.class);
+    if (known) return known;
+    // A relation may hold a copy of its target's metadata.
+    const entity = this.mapping.orm.getMetadata().get(target.class);
+    let name = entity.className;
+    while (this.#names.has(name.toLowerCase())) name += 'Entity';
+    return this.#add(draftModel(this.mapping, this.columns, entity, name));
+  }
+
+  /** Whether a `@model` type, with rules of its own, stands on this table. */
+  isModelTable(table: Table): boolean {
+    return this.#tables.has(tableLabel(table));
+  }
+
+  #add(draft: ModelDraft): ModelDraft {
+    this.all.push(draft);
+    this.#names.add(draft.model.modelName);
+    if (!draft.binding?.proxyFor) this.#byClass.set(draft.entity.class, draft);
+    return draft;
+  }
+}

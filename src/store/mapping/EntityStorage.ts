@@ -1,0 +1,98 @@
+import { raw, type EntityManager, type EntityMetadata, type MikroORM } from '@mikro-orm/postgresql';
+import { idOf, keyFromParts, parseId } from '../../model/ids.js';
+import type { MaybePromise } from '../../model/maybePromise.js';
+import type { Key, Model } from '../../model/model.js';
+import { always, and, type Condition } from '../../policy/condition.js';
+import type { Session } from '../Session.js';
+import { compileForOrm, ident, keysSql } from '../sql.js';
+import type { Storage } from '../Storage.js';
+import { entityOfInstance, keyParts } from './keyParts.js';
+import type { ModelDraft } from './ModelDraft.js';
+
+const ALIAS = 'grantline_row';
+
+export class EntityStorage implements Storage {
+  readonly models: readonly Model[];
+  readonly #entities: ReadonlyMap<Model, EntityMetadata>;
+  readonly #byClass = new Map<unknown, Model>();
+
+  constructor(
+    private readonly orm: MikroORM,
+    drafts: readonly ModelDraft[],
+  ) {
+    this.models = drafts.map(({ model }) => model);
+    this.#entities = new Map(drafts.map(({ model, entity }) => [model, entity]));
+    for (const { model, entity } of drafts)
+      if (model.exposed && !model.proxyFor) this.#byClass.set(entity.class, model);
+  }
+
+  entityOf(model: Model): EntityMetadata {
+    const entity = this.#entities.get(model);
+    if (!entity) throw new Error(`${model.name} is a model of another schema.`);
+    return entity;
+  }
+
+  modelOf(value: object): Model | undefined {
+    const metadata = this.orm.getMetadata();
+    const start = entityOfInstance(value);
+    // Only a parent on the same table counts: a mere base class has other rows under the same keys.
+    for (
+      let entity = start;
+      entity && entity.root.class === start?.root.class;
+      entity = entity.extends && metadata.find(entity.extends)
+    ) {
+      const model = this.#byClass.get(entity.class);
+      if (model) return model;
+    }
+    return undefined;
+  }
+
+  keyOf(model: Model, value: object): Key | undefined {
+    const parts = keyParts(this.entityOf(model), value, this.orm.em.getPlatform());
+    const key = keyFromParts(
+      model,
+      model.key.map(({ name }) => parts.get(name)),
+    );
+    if (key || entityOfInstance(value)) return key;
+    // Whatever its key fields are called, an object may be named by its id.
+    const { _id, id = _id } = value as { _id?: unknown; id?: unknown };
+    const named = _id ?? (model.fields.has('id') ? undefined : id);
+    try {
+      return named === undefined ? undefined : parseId(model, named);
+    } catch {
+      return undefined;
+    }
+  }
+
+  async load(session: Session, model: Model, keys: readonly Key[], { refresh }: { refresh?: boolean } = {}) {
+    if (keys.length === 0) return [];
+    const given = keysSql(model.key, keys);
+    const { text, values } = compileForOrm(`in (select ${given.parts.join(', ')} from ${given.from})`);
+    const columns = (alias: string) => model.key.map(({ name }) => `${alias}.${ident(name).replaceAll('?', '\\?')}`);
+    const where = { [raw((alias) => `(${columns(alias).join(', ')}) ${text}`, values)]: [] };
+    // The callers have applied the filters, in SQL. Here the ORM would also drop a row for what it refers to.
+    const options = { refresh, filters: false, connectionType: session.connectionType };
+    const entities: object[] = await session.em.find(this.entityOf(model).class, where, options);
+    const byId = new Map(entities.map((entity) => [idOf(this.keyOf(model, entity) ?? []), entity]));
+    return keys.map((key) => byId.get(idOf(key)));
+  }
+
+  extent(em: EntityManager, model: Model): MaybePromise<Condition> {
+    if (model.builtin) return always;
+    const entity = this.entityOf(model);
+    if (em.schema !== undefined && entity.root.schema === undefined && em.schema !== (model.table.schema ?? 'public')) {
+      throw new Error(`The entity manager is set to the schema "${em.schema}", but ${model.name} has one fixed table.`);
+    }
+    const { discriminator } = model;
+    const subtype: Condition = discriminator
+      ? { kind: 'compare', column: discriminator.column, operator: 'in', value: discriminator.values }
+      : always;
+    return em.applyFilters(entity.class, {}, {}, 'read').then((where) => {
+      if (!where || Reflect.ownKeys(where).length === 0) return subtype;
+      // The filters' values are converted already.
+      const builder = em.getDriver().createQueryBuilder(entity.class, undefined, 'read', false, undefined, ALIAS, em);
+      const key = model.key.map(({ name }) => raw('??.??', [ALIAS, name]));
+      return and(subtype, { kind: 'keyIn', model, subquery: builder.select(key).where(where).getFormattedQuery() });
+    });
+  }
+}

@@ -1,0 +1,91 @@
+import type { EntityMetadata } from '@mikro-orm/postgresql';
+import type { ModelOptions } from '../../model/declaration.js';
+import { standardActions, type Field, type Model, type OperationKind } from '../../model/model.js';
+import { plural, verboseName } from '../../model/wording.js';
+import { concreteOf, hasExistingTable, type Binding, type Mapping } from './Binding.js';
+import { uniqueIndexOn } from './Catalog.js';
+import type { EntityColumns } from './EntityColumns.js';
+import type { ModelDraft } from './ModelDraft.js';
+import { tableOf } from './tableNames.js';
+
+export const readOperations: readonly OperationKind[] = ['GET', 'LIST'];
+
+/** A model without its fields, and without the options that name fields. */
+export function draftModel(
+  mapping: Mapping,
+  columns: EntityColumns,
+  entity: EntityMetadata,
+  name: string,
+  binding?: Binding,
+): ModelDraft {
+  const declaration = binding?.declaration;
+  const options: ModelOptions = declaration?.options ?? { app: 'app', managed: false, operations: [] };
+  const concrete = binding && concreteOf(binding).declaration;
+  const table = tableOf(mapping.orm, entity);
+  const stored = !binding || hasExistingTable(binding) ? mapping.catalog?.get(table) : undefined;
+  const isView = stored?.isView ?? Boolean(entity.view);
+  const key = columns.key(entity);
+  const keyIndex =
+    stored &&
+    uniqueIndexOn(
+      stored,
+      key.map((column) => column.name),
+    );
+  const referable = !isView && (!stored || (stored.referable && keyIndex?.deferrable === false));
+  const builtin = declaration?.builtin;
+  const verbose = options.verboseName ?? verboseName(name);
+  const writeOperations: OperationKind[] = isView
+    ? []
+    : entity.abstract
+      ? ['UPDATE', 'DELETE']
+      : ['CREATE', 'UPDATE', 'DELETE'];
+  const fields = new Map<string, Field>();
+  const model: ModelDraft['model'] = {
+    name,
+    app: options.app,
+    modelName: name.toLowerCase(),
+    label: `${options.app}.${name.toLowerCase()}`,
+    verboseName: verbose,
+    verboseNamePlural: options.verboseNamePlural ?? plural(verbose),
+    source: declaration?.source,
+    exposed: binding !== undefined,
+    builtin,
+    table,
+    managed: concrete?.options.managed ?? false,
+    derived: binding !== undefined && !binding.supplied,
+    isView,
+    objectGrants: binding !== undefined && referable && (!builtin || builtin === 'User' || builtin === 'Group'),
+    key,
+    fields,
+    actions: [...new Set([...standardActions, ...(options.permissions ?? [])])],
+    operations: [...new Set(options.operations ?? [...readOperations, ...(concrete?.builtin ? [] : writeOperations)])],
+    ordering: [],
+    display: undefined,
+    latestBy: undefined,
+    orderWithRespectTo: undefined,
+    uniqueTogether: setsOf(entity.uniques),
+    indexTogether: setsOf(entity.indexes),
+    proxyFor: undefined,
+    family: [],
+    discriminator: discriminatorOf(mapping, columns, entity),
+  };
+  model.family = [model];
+  return { model, fields, entity, binding };
+}
+
+function setsOf(indexes: readonly { properties?: string | string[] }[]): string[][] {
+  return indexes.map(({ properties = [] }) => [properties].flat()).filter((names) => names.length > 0);
+}
+
+function discriminatorOf({ orm }: Mapping, columns: EntityColumns, entity: EntityMetadata): Model['discriminator'] {
+  const { root } = entity;
+  const [name] = root.discriminatorColumn ? (root.properties[root.discriminatorColumn]?.fieldNames ?? []) : [];
+  if (name === undefined || root.class === entity.class) return undefined;
+  const descends = (candidate: EntityMetadata | undefined): boolean =>
+    candidate !== undefined &&
+    (candidate.class === entity.class || (!!candidate.extends && descends(orm.getMetadata().find(candidate.extends))));
+  const values = Object.entries(root.discriminatorMap ?? {}).filter(([, type]) =>
+    descends(orm.getMetadata().find(type)),
+  );
+  return { column: columns.get(root, name), values: values.map(([value]) => value) };
+}

@@ -1,0 +1,55 @@
+import type { MikroORM } from '@mikro-orm/postgresql';
+import type { Problems } from '../../model/problems.js';
+import { didYouMean } from '../../model/wording.js';
+import { Session } from '../Session.js';
+import { hasExistingTable, type Binding } from './Binding.js';
+import { Catalog } from './Catalog.js';
+import { suppliedEntities } from './discoverEntities.js';
+import { joinTableOf } from './planJoinTable.js';
+import { isTableName } from './checkDeclaration.js';
+import { tableLabel, tableOf } from './tableNames.js';
+
+/** Reads the tables that Grantline does not make, and takes the types whose table is missing out of `bindings`. */
+export async function readExistingTables(
+  orm: MikroORM,
+  bindings: Map<string, Binding>,
+  problems: Problems,
+): Promise<Catalog> {
+  const session = new Session(orm.em.fork());
+  const existing = [...bindings.values()].filter(hasExistingTable);
+  const entities = [...suppliedEntities(orm).values()].flat().filter((entity) => entity.tableName && !entity.virtual);
+  const joinTables = existing.flatMap((binding) =>
+    binding.declaration.fields
+      .filter(
+        ({ list, typeKind, options }) => list && typeKind === 'model' && isTableName(options.through ?? 'default'),
+      )
+      .map((field) => joinTableOf(binding, field)),
+  );
+  const tables = [
+    ...existing.map(({ table }) => table),
+    ...entities.map((entity) => tableOf(orm, entity)),
+    ...joinTables,
+  ];
+  const catalog = await Catalog.read(session, tables);
+
+  const missing = existing.filter(({ table }) => !catalog.get(table));
+  const known = missing.length > 0 ? await tableLabels(session) : [];
+  for (const { declaration, table, supplied, proxyFor } of missing) {
+    bindings.delete(declaration.name);
+    if (proxyFor) continue;
+    const label = tableLabel(table);
+    const advice = supplied
+      ? " Grantline does not create an entity's table: run your migrations first."
+      : didYouMean(label, known);
+    problems.add(declaration.source, `${declaration.name} needs the table "${label}", which does not exist.${advice}`);
+  }
+  return catalog;
+}
+
+async function tableLabels(session: Session): Promise<string[]> {
+  const tables = await session.query<{ schema: string; name: string }>(
+    `select n.nspname as schema, c.relname as name from pg_class c join pg_namespace n on n.oid = c.relnamespace
+     where c.relkind in ('r', 'p', 'v', 'm', 'f') and n.nspname !~ '^(pg_.*|information_schema|grantline)$' order by 1, 2`,
+  );
+  return tables.map(tableLabel);
+}

@@ -1,0 +1,124 @@
+import type { EntityProperty } from '@mikro-orm/postgresql';
+import type { FieldDeclaration } from '../../model/declaration.js';
+import type { Column, Field, JoinTable, Model } from '../../model/model.js';
+import { isInstantKind } from '../../model/values.js';
+import { verboseName } from '../../model/wording.js';
+import { concreteOf, declaredField } from './Binding.js';
+import type { Drafts } from './Drafts.js';
+import type { ModelDraft } from './ModelDraft.js';
+import { isPlain, isRelation, originOf } from './propertyTraits.js';
+import { isStorableScalar } from './scalarTypes.js';
+import { tableOf } from './tableNames.js';
+
+export function fieldBase(model: Model, name: string, declared: FieldDeclaration | undefined) {
+  return {
+    name,
+    model,
+    exposed: declared !== undefined,
+    filterable: declared !== undefined && !declared.hasResolver,
+    verboseName: declared?.options.verboseName ?? verboseName(name),
+  };
+}
+
+/** The field for an entity's property. `declared` is undefined where the type leaves the property out. */
+export function readProperty(
+  drafts: Drafts,
+  draft: ModelDraft,
+  property: EntityProperty,
+  declared: FieldDeclaration | undefined,
+  blank: Record<string, unknown>,
+): Field {
+  const { model, entity, binding } = draft;
+  const { name } = property;
+  // A proxy's objects are stored as those of the model that it stands for.
+  const original = binding && declaredField(concreteOf(binding), name);
+  const options = { ...original?.options, ...declared?.options };
+  const { auto, hasDefault, writable } = originOf(entity, property, blank);
+  const mayBeLeftOut =
+    hasDefault || options.default !== undefined || (property.nullable === true && !declared?.nonNull);
+  const base = {
+    ...fieldBase(model, name, declared),
+    writable: writable && !model.isView,
+    required: writable && !mayBeLeftOut,
+  };
+  const computed = { ...base, kind: 'computed', filterable: false } as const;
+  if (!model.derived && !isPlain(property))
+    return isRelation(property) ? { ...computed, writable: false, required: false } : computed;
+
+  const primary = property.primary === true;
+  const stored = {
+    ...base,
+    primary,
+    unique: Boolean(property.unique) || (primary && !entity.compositePK),
+    default: options.default,
+  };
+  if (isRelation(property)) return { ...stored, ...linkOf(drafts, draft, property, declared ?? original, stored) };
+
+  const column = drafts.columns.get(entity, property.fieldNames[0] ?? name);
+  if (declared && !model.derived && !primary && needsEntityValue(declared, column)) return computed;
+  const lengths = [
+    options.maxLength,
+    Number(/^(?:character varying|varchar|character|char)\((\d+)\)/.exec(column.type)?.[1]),
+  ];
+  const limits = lengths.filter((length): length is number => length !== undefined && length > 0);
+  const maxLength = limits.length > 0 ? Math.min(...limits) : undefined;
+  return { ...stored, kind: 'scalar', column, auto, maxLength, choices: (declared ?? original)?.choices };
+}
+
+/** An object type over JSON, or the application's own scalar, expects the value that the entity would give it. */
+function needsEntityValue(declared: FieldDeclaration, { kind, array }: Column): boolean {
+  if (kind === 'json' && !array) return declared.typeName !== 'JSON' && (declared.list || !isStorableScalar(declared));
+  return declared.typeKind === 'scalar' && !isStorableScalar(declared) && isInstantKind(kind);
+}
+
+function linkOf(
+  drafts: Drafts,
+  { entity }: ModelDraft,
+  property: EntityProperty,
+  declared: FieldDeclaration | undefined,
+  stored: { writable: boolean },
+) {
+  const { targetMeta, kind, mappedBy } = property;
+  if (!targetMeta) throw new Error(`${entity.className}.${property.name} leads to no entity.`);
+  // The type may name a proxy for the entity, or another member of its hierarchy.
+  const named = declared && drafts.ofType(declared.typeName);
+  const target = named?.entity.root.class === targetMeta.root.class ? named : drafts.ofEntity(targetMeta);
+  const owning = !mappedBy;
+  const owner = mappedBy ? (targetMeta.properties[mappedBy] ?? property) : property;
+  const [ownerEntity, otherEntity] = owning ? [entity, targetMeta] : [targetMeta, entity];
+  const { columns } = drafts;
+
+  const many = kind === '1:m' || kind === 'm:n';
+  const join = kind === 'm:n' ? joinTableOf(drafts, owner) : undefined;
+  const near = join ? columns.key(ownerEntity) : owner.fieldNames.map((name) => columns.get(ownerEntity, name));
+  const far = join
+    ? columns.key(otherEntity)
+    : owner.referencedColumnNames.map((name) => columns.get(otherEntity, name));
+  return {
+    kind: 'relation',
+    target: target.model,
+    many,
+    owning,
+    local: owning ? near : far,
+    remote: owning ? far : near,
+    through: join && (owning ? join : { table: join.table, local: join.remote, remote: join.local }),
+    onDelete: owning && !many ? onDeleteOf(property) : undefined,
+    // Rows of a join table that is a model are written under that model's rules.
+    writable: stored.writable && owning && !(join && drafts.isModelTable(join.table)),
+    ...((many || !owning) && { required: false, unique: false }),
+  } as const;
+}
+
+function joinTableOf({ mapping: { orm } }: Drafts, owner: EntityProperty): JoinTable {
+  return {
+    table: tableOf(orm, orm.getMetadata().get(owner.pivotEntity)),
+    local: owner.joinColumns,
+    remote: owner.inverseJoinColumns,
+  };
+}
+
+function onDeleteOf({ deleteRule = 'no action', createForeignKeyConstraint }: EntityProperty): string | undefined {
+  if (createForeignKeyConstraint === false) return undefined;
+  const rule = deleteRule.toUpperCase().replace(' ', '_');
+  return rule === 'NO_ACTION' ? 'RESTRICT' : rule;
+}
