@@ -34,6 +34,12 @@ export class Policy {
     return this.#byName.get(name.toLowerCase());
   }
 
+  /** By the exact name of its GraphQL type. */
+  modelOfType(name: string): Model | undefined {
+    const model = this.findModel(name);
+    return model?.name === name ? model : undefined;
+  }
+
   builtin(name: BuiltinName): Model {
     const model = this.models.find(({ builtin }) => builtin === name);
     if (!model) throw new Error(`The built-in model ${name} is not part of this schema.`);

@@ -1,8 +1,6 @@
-import type { IResolvers } from '@graphql-tools/utils';
 import type { MikroORM } from '@mikro-orm/postgresql';
-import type { DocumentNode, GraphQLSchema, Source } from 'graphql';
+import type { SchemaOptions } from '../graphql/SchemaOptions.js';
 import type { Limits } from '../model/limits.js';
-import type { Permissions } from '../policy/code.js';
 import type { ViewerInput } from '../policy/viewer.js';
 
 /** What Grantline needs of a request, in any framework. Header names are in lower case. */
@@ -18,25 +16,7 @@ export type Authenticate<Context> = (
   context: Context,
 ) => ViewerInput | null | undefined | Promise<ViewerInput | null | undefined>;
 
-type TypeDefs = string | Source | DocumentNode;
-
-export interface SchemaOptions {
-  /** Give each `Source` its file name: messages and provenance cite it. */
-  typeDefs?: TypeDefs | readonly TypeDefs[];
-  resolvers?: IResolvers | readonly IResolvers[];
-  /** A schema that was built with `directiveTypeDefs`, in place of `typeDefs`. */
-  schema?: GraphQLSchema;
-  /** Scopes, checks and handlers. */
-  permissions?: Permissions | readonly Permissions[];
-  /** Adds the `User` model and `login`, and authenticates their tokens unless `authenticate` is given. */
-  accounts?: boolean;
-  /** New names for Grantline's own, e.g. `{ '@allow': 'permit', Group: 'Circle', 'Query.viewer': 'me' }`. */
-  rename?: Readonly<Record<string, string>>;
-  /** `'open'` serves root fields that have no guard, for gradual adoption. */
-  unguardedRootFields?: 'refuse' | 'open';
-  /** Sources are reported relative to this folder. */
-  sourceRoot?: string;
-}
+export type { SchemaOptions };
 
 export interface GrantlineOptions<Context extends object = object> extends SchemaOptions {
   orm: MikroORM;
@@ -58,6 +38,8 @@ export interface GrantlineOptions<Context extends object = object> extends Schem
   /** By default start-up adds what the database lacks. With `false` it leaves the database to `migrate`. */
   migrate?: boolean;
   limits?: Partial<Limits>;
+  /** With `false`, clients see the messages of your resolvers' own errors. They never see the database's. */
+  maskErrors?: boolean;
   /** Receives each error whose text is kept from the client. Defaults to `console.error`. */
   onError?: (error: unknown, context: Context) => void;
 }

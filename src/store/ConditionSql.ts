@@ -16,8 +16,9 @@ export type Purpose = 'test' | 'search';
 export class ConditionSql {
   #aliases = 0;
 
+  /** Unlike any alias of the ORM, whose queries may hold this SQL. */
   alias(): string {
-    return `t${this.#aliases++}`;
+    return `gl${this.#aliases++}`;
   }
 
   /** A FROM item for the model's table, and its row. */

@@ -1,0 +1,112 @@
+import { raw, TransactionContext, type EntityManager, type FilterQuery } from '@mikro-orm/postgresql';
+import type { GraphQLResolveInfo } from 'graphql';
+import { notFound } from '../model/errors.js';
+import { branchesOf } from '../policy/branchesOf.js';
+import { and } from '../policy/condition.js';
+import type { Viewer } from '../policy/viewer.js';
+import { grant, type GrantInput } from '../store/admin/grant.js';
+import { revoke } from '../store/admin/revoke.js';
+import { ConditionSql } from '../store/ConditionSql.js';
+import type { Judge } from '../store/Judge.js';
+import { Session } from '../store/Session.js';
+import { compileForOrm, rowSql } from '../store/sql.js';
+
+/** One viewer's permissions. An `object` is an entity, a reference, a plain object with the key, or an id. */
+export interface Access {
+  readonly viewer: Viewer | null;
+  readonly em: EntityManager;
+  /** On the object as it is stored, which must be viewable too; without one, on the whole model. */
+  can(permission: string, ...object: [object?: unknown]): Promise<boolean>;
+  /** Like `can`, but throws `NOT_FOUND` for a hidden or missing object, and `FORBIDDEN` or `UNAUTHENTICATED` otherwise. */
+  require(permission: string, ...object: [object?: unknown]): Promise<void>;
+  /** A condition for `em.find` and `em.count` that matches the objects on which the viewer holds the permission. */
+  filter<Entity extends object = object>(permission: string): Promise<FilterQuery<Entity>>;
+  /** As the `grant` mutation does. Returns the ids of the grants. */
+  grant(input: GrantInput): Promise<string[]>;
+  revoke(grantId: string): Promise<void>;
+  /** The entity that this field's `@hasPermission(object:)` found. */
+  object<Entity extends object = object>(info: GraphQLResolveInfo): Entity;
+}
+
+/** What Grantline adds to the context of each operation. */
+export interface GrantlineContext {
+  em: EntityManager;
+  access: Access;
+}
+
+export interface AccessSource {
+  judge(): Judge;
+  /** Runs a change to permissions, after which no earlier decision may be used. */
+  write<T>(change: () => Promise<T>): Promise<T>;
+  lookedUp?(info: GraphQLResolveInfo): object | undefined;
+}
+
+/** Inside the user's own `em.transactional`, decisions must see its writes, and must not wait for its connection. */
+export function inCurrentTransaction(judge: Judge): Judge {
+  const { em } = judge.session;
+  const current = TransactionContext.getEntityManager(em.name) as EntityManager | undefined;
+  const applies =
+    current && current.config === em.config && current.getTransactionContext() !== em.getTransactionContext();
+  return applies && current.isInTransaction() ? judge.with({ session: new Session(current) }) : judge;
+}
+
+export function createAccess(source: AccessSource): Access {
+  const current = () => inCurrentTransaction(source.judge());
+
+  // An object that is given but undefined, as from a failed look-up, must not turn into a question about the whole model.
+  function question(name: string, object: readonly unknown[]) {
+    const judge = current();
+    const permission = judge.engine.policy.named(name);
+    const absent = object.length > 0 && (object[0] === undefined || object[0] === null);
+    return {
+      judge,
+      permission,
+      absent,
+      key: object.length === 0 || absent ? undefined : judge.keyOf(permission.model, object[0]),
+    };
+  }
+
+  return {
+    get viewer() {
+      return source.judge().viewer;
+    },
+    get em() {
+      return source.judge().session.em;
+    },
+    async can(name, ...object) {
+      const { judge, permission, absent, key } = question(name, object);
+      return !absent && judge.can(permission, key);
+    },
+    async require(name, ...object) {
+      const { judge, permission, absent, key } = question(name, object);
+      if (absent) throw notFound(permission.model);
+      await judge.require(permission, key);
+    },
+    async filter<Entity extends object>(name: string) {
+      const { judge, permission } = question(name, []);
+      if (permission.needsCheck) {
+        throw new TypeError(
+          `A check takes part in ${name}, so it cannot become a filter. Use a scope, or call access.can for each object.`,
+        );
+      }
+      const { binder } = judge;
+      const held = await binder.permission(permission);
+      const condition = permission.action === 'view' ? held : and(await binder.model(permission.model), held);
+      const purpose = branchesOf(condition).length === 1 ? 'search' : 'test';
+      const { text, values } = compileForOrm(`(${new ConditionSql().where(condition, rowSql(ORM_ALIAS), purpose)})`);
+      return { [raw((alias) => text.replaceAll(ORM_ALIAS, alias), values)]: [] } as FilterQuery<Entity>;
+    },
+    grant: (input) => source.write(() => grant(current(), input)),
+    revoke: (id) => source.write(() => revoke(current(), id)),
+    object<Entity extends object>(info: GraphQLResolveInfo) {
+      const object = source.lookedUp?.(info);
+      if (!object)
+        throw new TypeError(
+          `${info?.parentType}.${info?.fieldName} has no @hasPermission(object:), so no object was looked up.`,
+        );
+      return object as Entity;
+    },
+  };
+}
+
+const ORM_ALIAS = '"grantline subject"';

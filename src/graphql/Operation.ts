@@ -1,0 +1,110 @@
+import { GraphQLError, type GraphQLResolveInfo } from 'graphql';
+import type { Viewer } from '../policy/viewer.js';
+import { Judge } from '../store/Judge.js';
+import type { Session } from '../store/Session.js';
+import type { Blueprint } from './Blueprint.js';
+import { Reader } from './runtime/Reader.js';
+
+/** Who runs an operation, and what they may do beside what the schema says. */
+export interface Caller {
+  readonly viewer: Viewer | null;
+  /** Staff, a superuser or an internal address: may read `_meta`, introspection and provenance. */
+  readonly insider: boolean;
+  readonly mayIntrospect: boolean;
+  /** The superuser who runs it as `viewer`, and may therefore only read. */
+  readonly actor?: Viewer;
+}
+
+export interface OperationSetting {
+  readonly blueprint: Blueprint;
+  readonly session: Session;
+  readonly context: object;
+  readonly request: { headers: { get(name: string): string | null | undefined } };
+  /** Authenticates again, since a subscription outlives tokens and accounts. */
+  identify(): Promise<Caller>;
+  /** Returns what the client may see of an error, and reports the rest. */
+  clientError(error: unknown): unknown;
+}
+
+// A registered symbol, which survives a copy of the context.
+const slot = Symbol.for('grantline.operation');
+
+/** The state of one operation. Decisions live in its judge and reader, which it replaces whenever they could be stale. */
+export class Operation {
+  /** The objects that `@hasPermission(object:)` found, by the field that asked. */
+  readonly lookedUp = new WeakMap<GraphQLResolveInfo['path'], object>();
+  #judge: Judge;
+  #reader: Reader | undefined;
+
+  constructor(
+    readonly setting: OperationSetting,
+    public caller: Caller,
+  ) {
+    const { blueprint, session, context } = setting;
+    this.#judge = new Judge(blueprint.engine, session, caller.viewer, { context });
+    Object.assign(context, { [slot]: this });
+  }
+
+  get blueprint(): Blueprint {
+    return this.setting.blueprint;
+  }
+
+  get request(): OperationSetting['request'] {
+    return this.setting.request;
+  }
+
+  get viewer(): Viewer | null {
+    return this.caller.viewer;
+  }
+
+  get judge(): Judge {
+    return this.#judge;
+  }
+
+  get reader(): Reader {
+    return (this.#reader ??= new Reader(this.blueprint, this.#judge));
+  }
+
+  /** Drops every cached decision. */
+  reset(): void {
+    this.#use(this.#judge.with({ viewer: this.viewer }));
+  }
+
+  async reauthenticate(): Promise<void> {
+    this.caller = await this.setting.identify();
+    this.reset();
+  }
+
+  /** Runs `work` with the operation's judge, and `context.em`, inside that judge's transaction. */
+  async within<T>(judge: Judge, work: () => T | Promise<T>): Promise<T> {
+    const { context } = this.setting;
+    const outer = { judge: this.#judge, em: Reflect.get(context, 'em') };
+    this.#use(judge);
+    if (outer.em === outer.judge.session.em) Object.assign(context, { em: judge.session.em });
+    try {
+      return await work();
+    } finally {
+      this.#use(outer.judge.with());
+      Object.assign(context, { em: outer.em });
+    }
+  }
+
+  #use(judge: Judge): void {
+    this.#judge = judge;
+    this.#reader = undefined;
+  }
+}
+
+export function findOperation(context: unknown): Operation | undefined {
+  return (context as { [slot]?: Operation } | null | undefined)?.[slot];
+}
+
+export function operationOf(context: unknown): Operation {
+  const operation = findOperation(context);
+  if (operation) return operation;
+  throw new GraphQLError(
+    'Grantline cannot tell who is asking, so it serves nothing. Add `grantline.plugin` to the plugins of Apollo Server; ' +
+      'elsewhere, use the context that `grantline.attach` returns.',
+    { extensions: { code: 'INTERNAL_SERVER_ERROR' } },
+  );
+}

@@ -1,0 +1,85 @@
+import type { IResolvers } from '@graphql-tools/utils';
+import { GraphQLError, isSchema, validateSchema, type DefinitionNode } from 'graphql';
+import { validateSDL } from 'graphql/validation/validate.js';
+import type { ModelDeclaration } from '../model/declaration.js';
+import { Problems } from '../model/problems.js';
+import { addCode } from '../policy/addCode.js';
+import { addGrantRules } from '../policy/addGrantRules.js';
+import { analysePermissions } from '../policy/analysePermissions.js';
+import { Policy } from '../policy/Policy.js';
+import type { Engine } from '../store/Engine.js';
+import type { Storage } from '../store/Storage.js';
+import type { Blueprint } from './Blueprint.js';
+import { assemble, documentOf } from './schema/assemble.js';
+import { checkRootFields } from './schema/checkRootFields.js';
+import { DirectiveReader } from './schema/DirectiveReader.js';
+import { generatedNames } from './schema/generatedNames.js';
+import { GeneratedSdl } from './schema/GeneratedSdl.js';
+import { locator } from './schema/locate.js';
+import { readActions } from './schema/readActions.js';
+import { readDeclarations } from './schema/readDeclarations.js';
+import { readDefinitions } from './schema/readDefinitions.js';
+import { readGuards } from './schema/readGuards.js';
+import { readRules } from './schema/readRules.js';
+import { renamedResolvers, withResolvers } from './schema/withResolvers.js';
+import { listed, type SchemaOptions } from './SchemaOptions.js';
+
+export interface BlueprintInputs extends Pick<Engine, 'limits' | 'findViewers'> {
+  openStorage(declarations: readonly ModelDeclaration[], problems: Problems): Promise<Storage>;
+  /** Built-in SDL beside the files that every schema gets. */
+  ownFiles: readonly URL[];
+  ownResolvers: readonly IResolvers[];
+}
+
+/** Reads a schema, from directives to policy. Each stage works on with what is sound, and one error lists every mistake. */
+export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInputs): Promise<Blueprint> {
+  const { schema: base, sourceRoot } = options;
+  if (base === undefined ? options.typeDefs === undefined : !isSchema(base)) {
+    throw new TypeError('Grantline needs "typeDefs", or a GraphQLSchema as "schema".');
+  }
+  const problems = new Problems();
+  const locate = locator(sourceRoot);
+  const report = (errors: readonly GraphQLError[]) =>
+    errors.forEach((error) => problems.add(locate(error), error.message));
+  const { definitions, names } = readDefinitions(options, inputs.ownFiles, locate, problems);
+  const resolvers = [...renamedResolvers(inputs.ownResolvers, names), ...listed(options.resolvers)];
+
+  function build(all: readonly DefinitionNode[], final: boolean) {
+    try {
+      const { schema: bare, unknown } = assemble(base, all);
+      const schema = withResolvers(bare, resolvers, names, final ? problems : undefined);
+      return { schema, unknown, names, directives: new DirectiveReader(schema, names, locate, problems) };
+    } catch (error) {
+      report(error instanceof GraphQLError ? [error] : validateSDL(documentOf(all), base));
+      problems.throwIfAny();
+      throw error;
+    }
+  }
+
+  // The generated types depend on the models, which are read from a draft that lacks them.
+  const draft = build(definitions, false);
+  const storage = await inputs.openStorage(readDeclarations(draft, problems), problems);
+  const models = storage.models.filter(({ exposed }) => exposed);
+  const generated = generatedNames(draft.schema, models, names, locate, problems);
+  const all = [...definitions, ...new GeneratedSdl(draft.schema, draft.directives, names, generated).definitions()];
+  const { schema, directives } = build(all, true);
+  const invalid = validateSDL(documentOf(all), base);
+  report(invalid.length > 0 ? invalid : validateSchema(schema));
+  names.reportMistakes(problems);
+
+  const policy = new Policy(models);
+  addCode(policy, listed(options.permissions), () => undefined, problems);
+  readRules(schema, directives, policy, problems);
+  addGrantRules(policy);
+  const guards = readGuards(schema, directives, policy, problems);
+  for (const [{ name }, { connections }] of generated) {
+    for (const [relation, field] of connections) guards.copy(`${name}.${relation.name}`, `${name}.${field}`);
+  }
+  checkRootFields(schema, directives, options.unguardedRootFields === 'open', problems);
+  const actions = readActions(schema, directives, policy, problems);
+  analysePermissions(policy.permissions.values(), problems);
+  problems.throwIfAny();
+
+  const engine = { policy, storage, limits: inputs.limits, findViewers: inputs.findViewers };
+  return { engine, unguarded: schema, names, directives, guards, generated, actions, sourceRoot };
+}

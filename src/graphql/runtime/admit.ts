@@ -1,0 +1,101 @@
+import { Collection, Reference } from '@mikro-orm/postgresql';
+import { getNamedType, getNullableType, isAbstractType, isListType, type GraphQLOutputType } from 'graphql';
+import { isThenable, remember } from '../../model/maybePromise.js';
+import type { Model } from '../../model/model.js';
+import type { Wanted } from '../../store/reads/readObjects.js';
+import { Row } from '../../store/reads/Row.js';
+import { passesOnValue } from './enforceGuards.js';
+import type { Nodes } from './lookAhead.js';
+import type { Call } from './Resolve.js';
+import { typeNameOf } from './typeNameOf.js';
+
+/**
+ * Lets through what the viewer may see of a resolver's result. Each object of a model is judged by its key as it is
+ * stored, whatever the value or the identity map says, and becomes a row. A list drops its hidden and its null items
+ * alike, so that the two cannot be told apart; with `keepPlaces` both stay as null.
+ */
+export async function admit(
+  call: Call,
+  type: GraphQLOutputType,
+  result: unknown,
+  keepPlaces: boolean,
+): Promise<unknown> {
+  const nullable = getNullableType(type);
+  if (result === null || result === undefined || result instanceof Error) return result;
+  if (!isListType(nullable)) return (await admitItems(call, type, [result]))[0];
+  const items = await itemsOf(result);
+  const admitted = isListType(getNullableType(nullable.ofType))
+    ? await Promise.all(items.map((inner) => admit(call, nullable.ofType, inner, keepPlaces)))
+    : await admitItems(call, type, items);
+  return keepPlaces ? admitted : admitted.filter((item) => item !== null && item !== undefined);
+}
+
+export async function itemsOf(list: unknown): Promise<unknown[]> {
+  if (list instanceof Collection) return list.loadItems();
+  if (typeof list !== 'object' || list === null || !(Symbol.iterator in list)) {
+    throw new TypeError(`A resolver must return a list here, but returned a ${typeof list}.`);
+  }
+  const items = Array.from(list as Iterable<unknown>);
+  const settled = (item: unknown) =>
+    Promise.resolve(item).catch((error) => (error instanceof Error ? error : new Error(String(error))));
+  return items.some(isThenable) ? Promise.all(items.map(settled)) : items;
+}
+
+/** The result follows `items`, with null for each that is hidden. */
+export async function admitItems(
+  call: Call,
+  type: GraphQLOutputType,
+  items: readonly unknown[],
+  nodes?: Nodes,
+): Promise<unknown[]> {
+  const { operation, info } = call;
+  const { judge, reader, blueprint } = operation;
+  const named = getNamedType(type);
+  const values = items.map((item) => (item instanceof Reference ? item.unwrap() : item));
+  const isValue = (value: unknown) => value !== null && value !== undefined && !(value instanceof Error);
+  const typeNames = isAbstractType(named)
+    ? await Promise.all(values.map((v) => isValue(v) && typeNameOf(call, named, v)))
+    : undefined;
+  const declared = judge.engine.policy.modelOfType(named.name);
+
+  const admitted: unknown[] = values.map((value) =>
+    value instanceof Error ? operation.setting.clientError(value) : null,
+  );
+  const byModel = new Map<Model, (Wanted & { index: number })[]>();
+  const others: (() => Promise<void>)[] = [];
+  for (const [index, value] of values.entries()) {
+    if (!isValue(value)) continue;
+    const typeName = typeNames?.[index] || named.name;
+    const model = declared ?? judge.engine.policy.modelOfType(typeName);
+    if (model) {
+      remember(byModel, model, () => []).push({ index, ...wantedFor(call, model, value) });
+      continue;
+    }
+    others.push(async () => {
+      for (const rule of blueprint.guards.types.get(typeName) ?? [])
+        if (!(await passesOnValue(call, rule, value))) return;
+      admitted[index] = value;
+    });
+  }
+  await Promise.all([
+    ...others.map((decide) => decide()),
+    ...[...byModel].map(async ([model, wanted]) => {
+      const rows = await reader.objects(model, wanted, info, nodes);
+      for (const [place, { index }] of wanted.entries()) admitted[index] = rows[place];
+    }),
+  ]);
+  return admitted;
+}
+
+function wantedFor({ operation: { judge }, info }: Call, model: Model, value: unknown): Wanted {
+  if (value instanceof Row && value.model === model) return { key: value.key, source: value.source };
+  try {
+    return { key: judge.keyOf(model, value), source: typeof value === 'object' && value !== null ? value : undefined };
+  } catch (cause) {
+    const at = `${info.parentType.name}.${info.fieldName}`;
+    throw new TypeError(
+      `${at} must return each ${model.name} with its key, so that its rules can be checked. Flush a new entity first.`,
+      { cause },
+    );
+  }
+}

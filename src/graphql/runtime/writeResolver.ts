@@ -1,0 +1,48 @@
+import { idOf, parseId } from '../../model/ids.js';
+import type { Key, Model } from '../../model/model.js';
+import { isPlainObject } from '../../model/values.js';
+import type { Judge } from '../../store/Judge.js';
+import { createObject } from '../../store/writes/createObject.js';
+import { deleteObject } from '../../store/writes/deleteObject.js';
+import { reorderObjects } from '../../store/writes/reorderObjects.js';
+import { updateObject } from '../../store/writes/updateObject.js';
+import { enforceGuards, isAboutViewer } from './enforceGuards.js';
+import type { Call, Resolve } from './Resolve.js';
+
+const actions = { create: 'add', update: 'change', delete: 'delete', reorder: 'change' } as const;
+
+/** A generated mutation. `custom` is the user's resolver of that name, which runs in place of the write itself. */
+export function writeResolver(model: Model, kind: keyof typeof actions, custom: Resolve | undefined): Resolve {
+  return async (call) => {
+    const { operation, args } = call;
+    const { judge } = operation;
+    await enforceGuards(call, judge.engine.policy.of(model, actions[kind]).guards.filter(isAboutViewer), 'viewer');
+    const input = isPlainObject(args.input) ? args.input : {};
+    const replacement = custom && ((transaction: Judge) => operation.within(transaction, () => custom(call)));
+    if (kind === 'create') return written(call, model, await createObject(judge, model, input, args, replacement));
+    if (kind === 'reorder') {
+      const keys = [args.ids].flat().map((id) => parseId(model, id, 'ids'));
+      await reorderObjects(judge, model, keys, replacement);
+      return keys.map(idOf);
+    }
+    const key = parseId(model, args.id, 'id');
+    if (kind === 'delete') {
+      await deleteObject(judge, model, key, args, replacement);
+      return idOf(key);
+    }
+    await updateObject(judge, model, key, input, args, replacement);
+    return written(call, model, key);
+  };
+}
+
+/** An error on a mutation's field promises that nothing was written, so a failure to read the object back is only reported. */
+async function written({ operation, info }: Call, model: Model, key: Key) {
+  operation.reset();
+  try {
+    const [row] = await operation.reader.objects(model, [{ key }], info);
+    return row;
+  } catch (error) {
+    operation.setting.clientError(error);
+    return null;
+  }
+}

@@ -1,0 +1,190 @@
+import { getNamedType, isEnumType, parse, Source, type DefinitionNode, type GraphQLSchema } from 'graphql';
+import { operatorsFor } from '../../model/filter.js';
+import { isOrderable, type Field, type Model, type ScalarField } from '../../model/model.js';
+import { remember } from '../../model/maybePromise.js';
+import type { DirectiveReader } from './DirectiveReader.js';
+import { fieldsOf, rootOf, type GeneratedNames, type GeneratedOperation } from './generatedNames.js';
+import { inputFieldsSdl } from './inputFieldsSdl.js';
+import { OWN_SOURCE } from './locate.js';
+import type { Names } from './Names.js';
+
+const filterWords = ['and', 'or', 'not', 'isNull'];
+
+export const described = (text: string | null | undefined, sdl: string) =>
+  text ? `${JSON.stringify(text)} ${sdl}` : sdl;
+
+/** Writes the types and fields that models get. Each type is written once, and only if something uses it. */
+export class GeneratedSdl {
+  readonly #types = new Map<string, string>();
+  readonly #pending: (() => void)[] = [];
+
+  constructor(
+    readonly draft: GraphQLSchema,
+    readonly directives: DirectiveReader,
+    readonly names: Names,
+    private readonly models: ReadonlyMap<Model, GeneratedNames>,
+  ) {}
+
+  definitions(): readonly DefinitionNode[] {
+    const blocks = [...this.models].flatMap(([model, own]) => [
+      this.#modelFields(model, own),
+      ...this.#operations(model, own),
+    ]);
+    for (const write of this.#pending) write();
+    return parse(new Source([...blocks, ...this.#types.values()].join('\n'), `${OWN_SOURCE}generated`)).definitions;
+  }
+
+  /** Returns the name. The body is written later, since types refer to each other in chains as long as the schema. */
+  define(keyword: string, name: string, members: () => readonly string[], description?: string): string {
+    remember(this.#types, name, () => {
+      this.#pending.push(() =>
+        this.#types.set(name, described(description, `${keyword} ${name} { ${members().join(' ')} }`)),
+      );
+      return '';
+    });
+    return name;
+  }
+
+  #modelFields(model: Model, own: GeneratedNames): string {
+    const actions = model.actions.filter((action) => action !== 'add').map((action) => `${action}: Boolean!`);
+    const permissions = this.define(
+      'type',
+      own.permissions,
+      () => actions,
+      `What the viewer may do with one ${model.verboseName}.`,
+    );
+    const connections = [...own.connections].map(([{ name, target }, field]) =>
+      described(`Pages \`${name}\`.`, `${field}${this.#paged(target)}`),
+    );
+    for (const field of model.fields.values()) {
+      if (field.kind === 'relation' && field.many && field.exposed) this.#listArguments(field.target);
+    }
+    const id = described('What the `id` argument of an operation takes.', '_id: ID!');
+    return `extend type ${model.name} { ${id} viewerCan: ${permissions}! ${connections.join(' ')} }`;
+  }
+
+  #operations(model: Model, own: GeneratedNames): string[] {
+    const { name, verboseName: one, verboseNamePlural: many } = model;
+    const input = (creating: boolean) => {
+      const fields = inputFieldsSdl(this, model, creating);
+      return fields.length === 0
+        ? []
+        : [`input: ${this.define('input', creating ? own.createInput : own.updateInput, () => fields)}!`];
+    };
+    const taking = (args: readonly string[]) => (args.length === 0 ? '' : `(${args.join(', ')})`);
+    const written = 'Null without an error means that it was written, but that the viewer may not view it.';
+    const signatures: Record<GeneratedOperation, () => [description: string, signature: string]> = {
+      get: () => [`One ${one}; null if it is missing or hidden.`, `(id: ID!): ${name}`],
+      list: () => [`The ${many} that the viewer may view.`, this.#paged(model)],
+      latest: () => [
+        `The latest ${one} that the viewer may view, by \`${model.latestBy?.field.name}\`.`,
+        `${taking(model.operations.includes('LIST') ? [`where: ${this.#filter(model)}`] : [])}: ${name}`,
+      ],
+      create: () => [`Adds one ${one}. ${written}`, `${taking(input(true))}: ${name}`],
+      update: () => [
+        `Changes the fields that are given. ${written}`,
+        `${taking(['id: ID!', ...input(false)])}: ${name}`,
+      ],
+      delete: () => [`Deletes one ${one}, and returns its id.`, '(id: ID!): ID'],
+      reorder: () => [
+        `Puts these ${many} of one ${model.orderWithRespectTo?.verboseName} in this order.`,
+        '(ids: [ID!]!): [ID!]',
+      ],
+    };
+    return (Object.entries(own.operations) as [GeneratedOperation, string][]).map(([operation, field]) => {
+      const [description, signature] = signatures[operation]();
+      return `extend type ${this.names.roots[rootOf(operation)]} { ${described(description, field + signature)} }`;
+    });
+  }
+
+  /** The arguments and the type of a connection field. */
+  #paged(model: Model): string {
+    const { connection, edge } = this.#namesOf(model);
+    const pageInfo = this.#pageInfo();
+    this.define('type', edge, () => ['cursor: String!', `node: ${model.name}!`]);
+    this.define('type', connection, () => [
+      `nodes: [${model.name}!]!`,
+      `edges: [${edge}!]!`,
+      `pageInfo: ${pageInfo}!`,
+      'totalCount: Int!',
+    ]);
+    return `(${this.#listArguments(model)}, first: Int, after: String, last: Int, before: String): ${connection}`;
+  }
+
+  /** Relay clients expect one `PageInfo`, so the user's own is used where it has the same fields. */
+  #pageInfo(): string {
+    const members = ['hasNextPage: Boolean!', 'hasPreviousPage: Boolean!', 'startCursor: String', 'endCursor: String'];
+    const declared = Object.values(fieldsOf(this.draft, 'PageInfo'));
+    const fits = declared.length === 4 && declared.every((f) => !f.resolve && members.includes(`${f.name}: ${f.type}`));
+    return fits ? 'PageInfo' : this.define('type', this.names.generatedType('PageInfo'), () => members);
+  }
+
+  #listArguments(model: Model): string {
+    const sortable = this.#filterable(model).filter(isOrderable);
+    if (sortable.length === 0) return `where: ${this.#filter(model)}`;
+    const direction = this.define(
+      'enum',
+      this.names.generatedType('Direction'),
+      () => ['ASC', 'DESC'],
+      'Nulls sort as the largest values.',
+    );
+    const members = () => sortable.map(({ name }) => `${name}: ${direction}`);
+    const order = this.define('input', this.#namesOf(model).order, members, 'One field and its direction.');
+    return `where: ${this.#filter(model)}, orderBy: [${order}!]`;
+  }
+
+  #filter(model: Model): string {
+    const { filter } = this.#namesOf(model);
+    return this.define('input', filter, () => [
+      ...this.#filterable(model)
+        .filter(({ name }) => !filterWords.includes(name))
+        .map((field) => `${field.name}: ${this.#filterOn(field)}`),
+      `and: [${filter}!] or: [${filter}!] not: ${filter}`,
+      described('On a relation: whether the viewer sees no object there.', 'isNull: Boolean'),
+    ]);
+  }
+
+  #filterOn(field: Exclude<Field, { kind: 'computed' }>): string {
+    if (field.kind === 'scalar') return this.#scalarFilter(field);
+    const filter = this.#filter(field.target);
+    if (!field.many) return filter;
+    return this.define('input', this.#namesOf(field.target).listFilter, () => [
+      `some: ${filter} none: ${filter} every: ${filter}`,
+    ]);
+  }
+
+  #scalarFilter({ model, name, column }: ScalarField): string {
+    const declared = fieldsOf(this.draft, model.name)[name];
+    const type = declared ? getNamedType(declared.type) : undefined;
+    const item = type?.name ?? 'String';
+    const isJson = column.kind === 'json';
+    const kind = isJson
+      ? 'json'
+      : item === 'String'
+        ? 'text'
+        : item === 'Boolean' || isEnumType(type)
+          ? 'boolean'
+          : 'int';
+    const operand = (operator: string) =>
+      operator === 'isNull' ? 'Boolean' : /^(in|notIn)$/.test(operator) ? `[${item}!]` : item;
+    const members = () =>
+      operatorsFor({ kind, array: column.array }).map((operator) => `${operator}: ${operand(operator)}`);
+    return this.define(
+      'input',
+      this.names.generatedType(isJson ? 'JSONFilter' : `${item}${column.array ? 'List' : ''}Filter`),
+      members,
+    );
+  }
+
+  #filterable(model: Model) {
+    return [...model.fields.values()]
+      .filter((field) => field.kind !== 'computed')
+      .filter((field) => field.exposed && field.filterable);
+  }
+
+  #namesOf(model: Model): GeneratedNames {
+    const names = this.models.get(model);
+    if (!names) throw new Error(`${model.name} has no GraphQL type.`);
+    return names;
+  }
+}

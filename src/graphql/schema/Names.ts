@@ -1,0 +1,73 @@
+import { quoted } from '../../model/errors.js';
+import type { Problems } from '../../model/problems.js';
+import { didYouMean } from '../../model/wording.js';
+
+export type RootName = 'Query' | 'Mutation';
+
+/** The served name of each of Grantline's own directives, types and root fields. */
+export class Names {
+  /** What was renamed, by usual name. */
+  readonly renamed: Record<string, string> = {};
+  readonly #known = new Set<string>();
+  readonly #wishes: ReadonlyMap<string, string>;
+
+  constructor(
+    wishes: Readonly<Record<string, string>> = {},
+    /** The names of the root types. */
+    readonly roots: Readonly<Record<RootName, string>> = { Query: 'Query', Mutation: 'Mutation' },
+    /** The names of the user's own types. */
+    private readonly taken: ReadonlySet<string> = new Set(),
+  ) {
+    this.#wishes = new Map(Object.entries(wishes).map(([usual, name]) => [usual, String(name).replace(/^@/, '')]));
+  }
+
+  directive(usual: string): string {
+    return this.#pick(`@${usual}`, usual);
+  }
+
+  type(usual: string): string {
+    return this.#pick(usual, usual, this.#afterModel(usual));
+  }
+
+  builtinField(root: RootName, usual: string): string {
+    return this.#pick(`${root}.${usual}`, usual, this.#afterModel(usual));
+  }
+
+  generatedField(root: RootName, usual: string): string {
+    return this.#pick(`${root}.${usual}`, usual);
+  }
+
+  /** A generated type gives way to the user's own of that name. */
+  generatedType(usual: string): string {
+    return this.#pick(usual, usual, this.taken.has(usual) ? `Generated${usual}` : usual);
+  }
+
+  /** Call once every name was asked for. */
+  reportMistakes(problems: Problems): void {
+    for (const [usual, name] of this.#wishes) {
+      if (!this.#known.has(usual)) {
+        problems.add(undefined, `rename: Grantline has no name "${usual}".${didYouMean(usual, this.#known)}`);
+      } else if (!isName(name)) problems.add(undefined, `rename: ${quoted(name)} is not a GraphQL name.`);
+    }
+  }
+
+  /** `createGroup` and `GroupInput` follow when `Group` is renamed. */
+  #afterModel(usual: string): string {
+    return usual.replace(/(?<=^(?:[cC]reate|[uU]pdate|delete)?)(Group|Role|User|Grant)(?=(?:Input)?$)/, (model) => {
+      const wish = this.#wishes.get(model);
+      return wish && isName(wish) ? wish : model;
+    });
+  }
+
+  #pick(key: string, usual: string, fallback = usual): string {
+    this.#known.add(key);
+    const wish = this.#wishes.get(key);
+    const name = wish && isName(wish) ? wish : fallback;
+    if (name !== usual) this.renamed[key] = name;
+    return name;
+  }
+}
+
+function isName(text: string): boolean {
+  return /^(?!__)[A-Za-z_]\w*$/.test(text);
+}

@@ -1,0 +1,97 @@
+import {
+  GraphQLError,
+  isExecutableDefinitionNode,
+  isTypeDefinitionNode,
+  Kind,
+  parse,
+  type DefinitionNode,
+  type GraphQLSchema,
+} from 'graphql';
+import type { Problems } from '../../model/problems.js';
+import { listed, type SchemaOptions } from '../SchemaOptions.js';
+import type { Locate } from './locate.js';
+import { Names } from './Names.js';
+import { ownDefinitions } from './ownDefinitions.js';
+import { withoutClashes } from './withoutClashes.js';
+
+const usualRoots = { query: 'Query', mutation: 'Mutation', subscription: 'Subscription' } as const;
+
+/** The user's definitions together with Grantline's. With a built schema, they are what extends it. */
+export function readDefinitions(
+  options: SchemaOptions,
+  extraFiles: readonly URL[],
+  locate: Locate,
+  problems: Problems,
+) {
+  const { schema } = options;
+  const written = listed(options.typeDefs).flatMap((typeDefs) => {
+    try {
+      // Operations are left alone: projects keep them in .graphql files too.
+      const { definitions } = typeof typeDefs === 'string' || 'body' in typeDefs ? parse(typeDefs) : typeDefs;
+      return definitions.filter((definition) => !isExecutableDefinitionNode(definition));
+    } catch (error) {
+      if (!(error instanceof GraphQLError)) throw error;
+      problems.add(locate(error), error.message);
+      return [];
+    }
+  });
+  // Without all of its files, the schema would only give misleading problems.
+  problems.throwIfAny();
+
+  const declared = declaredRoots(written, schema);
+  const roots = { ...usualRoots, ...declared };
+  const taken = [
+    ...written.filter(isTypeDefinitionNode).map(({ name }) => name.value),
+    ...Object.keys(schema?.getTypeMap() ?? {}),
+  ];
+  const names = new Names(options.rename, { Query: roots.query, Mutation: roots.mutation }, new Set(taken));
+  const all = withoutClashes(written, ownDefinitions(names, extraFiles), { schema, names, locate, problems });
+  const definitions = oneDefinitionEach(all, Object.values(roots), schema);
+
+  // A schema that names its roots gets no others unless it is told.
+  if (schema || Object.keys(declared).length > 0) {
+    const present = (name: string) => definitions.some((d) => 'name' in d && d.name?.value === name);
+    const implied =
+      schema || written.some(({ kind }) => kind === Kind.SCHEMA_DEFINITION)
+        ? ['query', 'mutation']
+        : Object.keys(roots);
+    const missing = Object.entries(roots).filter(
+      ([kind, name]) => !(kind in declared) && implied.includes(kind) && present(name),
+    );
+    const text = missing.map(([kind, name]) => `extend schema { ${kind}: ${name} }`).join('\n');
+    if (text) definitions.push(...parse(text, { noLocation: true }).definitions);
+  }
+  return { definitions, names };
+}
+
+function declaredRoots(written: readonly DefinitionNode[], schema: GraphQLSchema | undefined): Record<string, string> {
+  const built = {
+    query: schema?.getQueryType(),
+    mutation: schema?.getMutationType(),
+    subscription: schema?.getSubscriptionType(),
+  };
+  return Object.fromEntries([
+    ...Object.entries(built).flatMap(([kind, type]) => (type ? [[kind, type.name]] : [])),
+    ...written
+      .flatMap((node) =>
+        node.kind === Kind.SCHEMA_DEFINITION || node.kind === Kind.SCHEMA_EXTENSION ? (node.operationTypes ?? []) : [],
+      )
+      .map(({ operation, type }) => [operation, type.name.value]),
+  ]);
+}
+
+/** Any file may say `type Query` or `extend type Query`. The first block defines it, and the others extend it. */
+function oneDefinitionEach(
+  definitions: readonly DefinitionNode[],
+  roots: readonly string[],
+  schema: GraphQLSchema | undefined,
+) {
+  const defined = new Set(roots.filter((name) => schema?.getType(name)));
+  return definitions.map((node): DefinitionNode => {
+    if (node.kind !== Kind.OBJECT_TYPE_DEFINITION && node.kind !== Kind.OBJECT_TYPE_EXTENSION) return node;
+    if (!roots.includes(node.name.value)) return node;
+    if (defined.has(node.name.value)) return { ...node, kind: Kind.OBJECT_TYPE_EXTENSION };
+    defined.add(node.name.value);
+    return { ...node, kind: Kind.OBJECT_TYPE_DEFINITION };
+  });
+}

@@ -1,0 +1,81 @@
+import { addResolversToSchema } from '@graphql-tools/schema';
+import type { IResolvers } from '@graphql-tools/utils';
+import {
+  GraphQLScalarType,
+  isEnumType,
+  isInterfaceType,
+  isObjectType,
+  isScalarType,
+  type GraphQLSchema,
+} from 'graphql';
+import type { Problems } from '../../model/problems.js';
+import { didYouMean } from '../../model/wording.js';
+import type { Names } from './Names.js';
+import { ownScalars } from './scalars.js';
+import { typesOf } from './typesOf.js';
+
+type Members = Record<string, unknown>;
+
+/** Grantline's own resolver maps, under the names that are served. */
+export function renamedResolvers(maps: readonly IResolvers[], names: Names): IResolvers[] {
+  const rename = ([type, members]: [string, unknown]) => {
+    if (type !== 'Query' && type !== 'Mutation') return [names.type(type), members];
+    const fields = Object.entries(members as Members).map(([name, resolve]) => [
+      names.builtinField(type, name),
+      resolve,
+    ]);
+    return [names.roots[type], Object.fromEntries(fields)];
+  };
+  return maps.map((map) => Object.fromEntries(Object.entries(map).map(rename)));
+}
+
+/** Adds the resolvers that fit the schema. The others are reported, if there is somewhere to report them. */
+export function withResolvers(
+  schema: GraphQLSchema,
+  maps: readonly IResolvers[],
+  names: Names,
+  problems?: Problems,
+): GraphQLSchema {
+  const merged: Record<string, Members | GraphQLScalarType> = {};
+  const report = (message: string) => problems?.add(undefined, `Resolvers: ${message}`);
+
+  for (const [typeName, given] of maps.flatMap((map) => Object.entries<unknown>(map))) {
+    const type = schema.getType(typeName);
+    if (!type)
+      report(
+        `The schema has no type "${typeName}".${didYouMean(
+          typeName,
+          typesOf(schema).map(({ name }) => name),
+        )}`,
+      );
+    else if (typeof given !== 'object' || given === null)
+      report(`${typeName} must be an object, but is a ${typeof given}.`);
+    else if (isScalarType(type)) merged[typeName] = given as Members;
+    else {
+      const members = (merged[typeName] ??= {}) as Members;
+      const holdsFields = isObjectType(type) || isInterfaceType(type);
+      const known = holdsFields
+        ? Object.keys(type.getFields())
+        : isEnumType(type)
+          ? type.getValues().map(({ name }) => name)
+          : [];
+      for (const [name, member] of Object.entries(given)) {
+        const at = `${typeName}.${name}`;
+        if (!name.startsWith('__') && !known.includes(name))
+          report(`The schema has no ${at}.${didYouMean(name, known)}`);
+        else if (Object.hasOwn(members, name) && members[name] !== member) report(`${at} is given twice.`);
+        else if (holdsFields && typeof member !== 'function' && (typeof member !== 'object' || member === null)) {
+          report(`${at} must be a function, but is ${member === null ? 'null' : `a ${typeof member}`}.`);
+        } else members[name] = member;
+      }
+    }
+  }
+
+  // A scalar of the user's own keeps its meaning.
+  const { parseValue: unset } = new GraphQLScalarType({ name: 'Unset' });
+  for (const [usual, coercion] of Object.entries(ownScalars)) {
+    const type = schema.getType(names.type(usual));
+    if (isScalarType(type) && type.parseValue === unset && type.serialize === unset) merged[type.name] ??= coercion;
+  }
+  return addResolversToSchema({ schema, resolvers: merged as IResolvers });
+}

@@ -1,0 +1,68 @@
+import { MapperKind, mapSchema } from '@graphql-tools/utils';
+import {
+  defaultTypeResolver,
+  getNullableType,
+  GraphQLInterfaceType,
+  GraphQLObjectType,
+  GraphQLUnionType,
+  isInterfaceType,
+  isObjectType,
+  type GraphQLAbstractType,
+  type GraphQLFieldConfigArgumentMap,
+  type GraphQLSchema,
+  type GraphQLTypeResolver,
+} from 'graphql';
+import { Row } from '../store/reads/Row.js';
+import type { Blueprint } from './Blueprint.js';
+import { FieldServer } from './runtime/FieldServer.js';
+import { fieldsOf } from './schema/generatedNames.js';
+import { possibleTypes } from './schema/typesOf.js';
+
+/** The schema that clients get, with every guard and rule in force. */
+export function servedSchema(blueprint: Blueprint, { atomicMutations = false } = {}): GraphQLSchema {
+  const { unguarded, engine, generated } = blueprint;
+  const server = new FieldServer(blueprint, atomicMutations);
+
+  /** A declared list takes the arguments of its connection that are not about cursors. */
+  function listArguments(typeName: string, fieldName: string): GraphQLFieldConfigArgumentMap {
+    const model = engine.policy.modelOfType(typeName);
+    const relation = model?.fields.get(fieldName);
+    const connection =
+      model && relation?.kind === 'relation' ? generated.get(model)?.connections.get(relation) : undefined;
+    const args = fieldsOf(unguarded, typeName)[connection ?? '']?.args ?? [];
+    return Object.fromEntries(
+      args.filter(({ name }) => ['where', 'orderBy', 'first'].includes(name)).map(({ name, type }) => [name, { type }]),
+    );
+  }
+
+  return mapSchema(unguarded, {
+    // A row has its type already, and is not what the user's `isTypeOf` and `resolveType` expect.
+    [MapperKind.OBJECT_TYPE]: (type) =>
+      engine.policy.modelOfType(type.name) && type.isTypeOf
+        ? new GraphQLObjectType({ ...type.toConfig(), isTypeOf: undefined })
+        : type,
+    [MapperKind.INTERFACE_TYPE]: (type) =>
+      new GraphQLInterfaceType({ ...type.toConfig(), resolveType: typeResolver(type) }),
+    [MapperKind.UNION_TYPE]: (type) => new GraphQLUnionType({ ...type.toConfig(), resolveType: typeResolver(type) }),
+    [MapperKind.COMPOSITE_FIELD](config, name, typeName) {
+      const type = unguarded.getType(typeName);
+      if (!isObjectType(type) && !isInterfaceType(type)) return config;
+      const withheld = possibleTypes(unguarded, type).some((holder) => {
+        const field = holder.getFields()[name];
+        return field && server.canBeWithheld(holder, field);
+      });
+      const field = isObjectType(type) ? type.getFields()[name] : undefined;
+      return {
+        ...config,
+        type: withheld ? getNullableType(config.type) : config.type,
+        args: { ...config.args, ...listArguments(typeName, name) },
+        ...(isObjectType(type) && field && server.resolvers(type, field)),
+      };
+    },
+  });
+}
+
+function typeResolver({ resolveType }: GraphQLAbstractType): GraphQLTypeResolver<unknown, unknown> {
+  return (value, ...rest) =>
+    value instanceof Row ? value.model.name : (resolveType ?? defaultTypeResolver)(value, ...rest);
+}

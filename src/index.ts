@@ -1,0 +1,31 @@
+export type { Account, AccountChanges } from './accounts/account.js';
+export type { Accounts } from './accounts/trustedAccounts.js';
+export type { Access, GrantlineContext } from './graphql/Access.js';
+export { directiveTypeDefs } from './graphql/schema/ownDefinitions.js';
+export { GrantlineError, type ErrorCode } from './model/errors.js';
+export type { Limits } from './model/limits.js';
+export { SchemaError, type Problem } from './model/problems.js';
+export {
+  batchCheck,
+  check,
+  definePermissions,
+  handler,
+  scope,
+  type BatchCheckInput,
+  type CheckInput,
+  type Code,
+  type FilterInput,
+  type Handler,
+  type Permissions,
+  type ScopeInput,
+} from './policy/code.js';
+export type { Viewer, ViewerInput } from './policy/viewer.js';
+export { checkSchema, type CheckedSchema } from './server/checkSchema.js';
+export type { Config, Seed } from './server/config.js';
+export { consoleHandler } from './server/consoleHandler.js';
+export { createGrantline, type Grantline, type TrustedAccess } from './server/createGrantline.js';
+export { jwtIdentity, type JwtIdentityOptions } from './server/jwtIdentity.js';
+export type { Authenticate, GrantlineOptions, IncomingRequest, SchemaOptions } from './server/options.js';
+export type { GrantInput } from './store/admin/grant.js';
+export { MigrationRefused, type Change } from './store/migrate.js';
+export { openDatabase, type Database, type DatabaseOptions } from './store/openDatabase.js';

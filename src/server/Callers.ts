@@ -1,0 +1,82 @@
+import type { IncomingMessage } from 'node:http';
+import { isIP } from 'node:net';
+import proxyAddress from 'proxy-addr';
+import { authenticateToken } from '../accounts/accountIdentity.js';
+import type { Caller } from '../graphql/Operation.js';
+import { badInput, GrantlineError, quoted } from '../model/errors.js';
+import { isStorableText } from '../model/values.js';
+import { toViewer, type Viewer } from '../policy/viewer.js';
+import type { Engine } from '../store/Engine.js';
+import type { Session } from '../store/Session.js';
+import type { GrantlineOptions, IncomingRequest } from './options.js';
+
+type InRange = (address: string, hop: number) => boolean;
+
+/** Works out who is behind a request. */
+export class Callers {
+  readonly #internal: InRange;
+  readonly #proxies: InRange;
+
+  constructor(
+    private readonly options: GrantlineOptions,
+    private readonly engine: Engine,
+  ) {
+    this.#internal = ranges('internalIps', options.internalIps);
+    this.#proxies = ranges('trustedProxies', options.trustedProxies);
+  }
+
+  /** Throws for bad credentials, which never pass as anonymous. */
+  async identify(session: Session, request: IncomingRequest, context: object): Promise<Caller> {
+    const { authenticate, accounts, publicIntrospection = false } = this.options;
+    let viewer: Viewer | null = null;
+    if (authenticate) viewer = toViewer(await authenticate(request, context));
+    else if (accounts) viewer = await authenticateToken(session, request);
+    const insider = Boolean(viewer?.active && (viewer.staff || viewer.superuser)) || this.#isInternal(request, context);
+    const caller = { viewer, insider, mayIntrospect: insider || publicIntrospection };
+
+    const other = request.headers.get('x-grantline-as');
+    if (other === undefined || other === null) return caller;
+    if (!viewer?.active || !viewer.superuser) {
+      throw new GrantlineError(viewer ? 'FORBIDDEN' : 'UNAUTHENTICATED', 'Only a superuser may send X-Grantline-As.');
+    }
+    return { ...caller, viewer: await this.#find(session, other), actor: viewer };
+  }
+
+  async #find(session: Session, header: string): Promise<Viewer> {
+    const id = decoded(header);
+    const { findViewers } = this.engine;
+    const [found] =
+      !id || !isStorableText(id) ? [] : findViewers ? await findViewers(session, [id]) : [toViewer({ id })];
+    if (!found) throw badInput(`X-Grantline-As: there is no user with the id ${quoted(header)}.`);
+    return found;
+  }
+
+  #isInternal({ headers, address }: IncomingRequest, context: object): boolean {
+    if (!this.options.internalIps?.length) return false;
+    const { req } = context as { req?: Partial<IncomingMessage> };
+    const remoteAddress = address ?? this.options.address?.(context) ?? req?.socket?.remoteAddress;
+    if (!remoteAddress) return false;
+    const hops = { headers: { 'x-forwarded-for': headers.get('x-forwarded-for') ?? '' }, socket: { remoteAddress } };
+    const client = proxyAddress(hops as unknown as IncomingMessage, this.#proxies);
+    return isIP(client) !== 0 && this.#internal(client, 0);
+  }
+}
+
+function ranges(option: string, list: readonly string[] = []): InRange {
+  try {
+    return proxyAddress.compile([...list]);
+  } catch (cause) {
+    throw new TypeError(
+      `${option} takes addresses and CIDR ranges such as "10.0.0.0/8": ${(cause as Error).message}.`,
+      { cause },
+    );
+  }
+}
+
+function decoded(header: string): string | undefined {
+  try {
+    return decodeURIComponent(header);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,126 @@
+import { EntityManager } from '@mikro-orm/postgresql';
+import { getOperationAST, GraphQLError, Kind, visit, type DocumentNode } from 'graphql';
+import { createAccess } from '../graphql/Access.js';
+import type { Blueprint } from '../graphql/Blueprint.js';
+import { clientError } from '../graphql/clientError.js';
+import { Operation, type Caller } from '../graphql/Operation.js';
+import { requireWritable } from '../graphql/runtime/mutationResolver.js';
+import { GrantlineError } from '../model/errors.js';
+import { remember } from '../model/maybePromise.js';
+import { audit } from '../store/admin/audit.js';
+import { Session } from '../store/Session.js';
+import { Callers } from './Callers.js';
+import type { GrantlineOptions, IncomingRequest } from './options.js';
+
+const statuses: Partial<Record<string, number>> = {
+  UNAUTHENTICATED: 401,
+  FORBIDDEN: 403,
+  BAD_USER_INPUT: 400,
+  UNAVAILABLE: 503,
+};
+
+/** Starts operations, in any framework. */
+export class Operations {
+  readonly #callers: Callers;
+  readonly #introspects = new WeakMap<DocumentNode, boolean>();
+
+  constructor(
+    private readonly options: GrantlineOptions,
+    private readonly blueprint: Blueprint,
+  ) {
+    this.#callers = new Callers(options, blueprint.engine);
+  }
+
+  /** Authenticates, and adds `access` and, unless it has one, `em` to the context. Throws a `GraphQLError` to refuse. */
+  async start(
+    context: object,
+    request: IncomingRequest,
+    document: DocumentNode,
+    operationName?: string | null,
+  ): Promise<Operation> {
+    try {
+      const em = this.#entityManager(context);
+      if (Reflect.get(context, 'em') === undefined) Object.assign(context, { em });
+      const identify = () => this.#callers.identify(new Session(em), request, context);
+      const caller = await identify();
+      if (!caller.mayIntrospect && remember(this.#introspects, document, () => introspects(document))) {
+        const code = caller.viewer ? 'FORBIDDEN' : 'UNAUTHENTICATED';
+        throw new GraphQLError('Introspection is for staff and internal addresses.', { extensions: { code } });
+      }
+      const definition = getOperationAST(document, operationName);
+      if (caller.actor) await recordActing(new Session(em), caller, definition?.name?.value);
+
+      const session = new Session(
+        em,
+        this.options.readFromReplicas && definition?.operation === 'query' ? 'read' : 'write',
+      );
+      const setting = { blueprint: this.blueprint, session, context, request, identify };
+      const operation = new Operation({ ...setting, clientError: (error) => this.clientError(error, context) }, caller);
+      Object.assign(context, { access: accessOf(operation) });
+      return operation;
+    } catch (error) {
+      throw this.#refusal(error, context);
+    }
+  }
+
+  async identify(context: object, request: IncomingRequest): Promise<Caller> {
+    try {
+      return await this.#callers.identify(new Session(this.#entityManager(context)), request, context);
+    } catch (error) {
+      throw this.#refusal(error, context);
+    }
+  }
+
+  clientError(error: unknown, context: object): unknown {
+    const { maskErrors = true, onError = (bug) => console.error(bug) } = this.options;
+    return clientError(error, { maskErrors, report: (bug) => onError(bug, context) });
+  }
+
+  /** The user's own, so that its filters and its transaction count. The global one must not be shared by operations. */
+  #entityManager(context: object): EntityManager {
+    const { orm } = this.options;
+    const given: unknown = Reflect.get(context, 'em');
+    const em = (given instanceof EntityManager && given.config === orm.config ? given : orm.em).getContext(false);
+    return em.global ? em.fork() : em;
+  }
+
+  #refusal(thrown: unknown, context: object): GraphQLError {
+    const error = this.clientError(thrown, context);
+    if (error instanceof GraphQLError) return error;
+    const { code, message } =
+      error instanceof GrantlineError ? error : { code: 'INTERNAL_SERVER_ERROR', message: 'Internal server error.' };
+    return new GraphQLError(message, { extensions: { code, http: { status: statuses[code] ?? 500 } } });
+  }
+}
+
+function accessOf(operation: Operation) {
+  return createAccess({
+    judge: () => operation.judge,
+    lookedUp: (info) => operation.lookedUp.get(info?.path),
+    async write(change) {
+      requireWritable(operation);
+      try {
+        return await change();
+      } finally {
+        operation.reset();
+      }
+    },
+  });
+}
+
+function introspects(document: DocumentNode): boolean {
+  let found = false;
+  visit(document, {
+    [Kind.FIELD]: ({ name }) => void (found ||= name.value === '__schema' || name.value === '__type'),
+  });
+  return found;
+}
+
+/** Not the document or its variables, which may hold secrets. */
+function recordActing(session: Session, { actor, viewer }: Caller, operationName: string | undefined): Promise<void> {
+  return audit(session, {
+    actorId: actor?.id ?? null,
+    action: 'user.actAs',
+    details: { userId: viewer?.id, operationName },
+  });
+}
