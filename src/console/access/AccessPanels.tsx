@@ -8,10 +8,10 @@ import { Note } from '../ui/Note.js';
 import { Panel } from '../ui/Panel.js';
 import { Verdict } from '../ui/Verdict.js';
 import { actionName } from './actionName.js';
-import { builtIn } from './builtIn.js';
 import { GrantButton } from './GrantButton.js';
 import { GrantTable } from './GrantTable.js';
 import { Holders } from './Holders.js';
+import { permissionName } from './permissionName.js';
 import { RequestButton } from './RequestButton.js';
 import { WhyButton } from './WhyButton.js';
 
@@ -25,12 +25,12 @@ export function AccessPanels({ model, object }: Props) {
   const session = useSession();
   if (!session.viewer) return null;
   const shares = allows(object, 'share');
-  const administers = shares || session.holds('auth.view_grant');
+  const administers = shares || session.holds(permissionName(session.builtIn.grant, 'view'));
   const auditLink = `${href('audit')}?${new URLSearchParams({ model: model.label, object: object._id })}`;
   const controls = (
     <Group gap="sm">
-      {session.model(builtIn.auditEvent) && <Anchor href={auditLink}>History</Anchor>}
-      {(shares || session.holds('auth.add_grant')) && (
+      {session.model(session.builtIn.auditEvent) && <Anchor href={auditLink}>History</Anchor>}
+      {(shares || session.holds(permissionName(session.builtIn.grant, 'add'))) && (
         <GrantButton model={model} objects={[object]} size="compact-sm" />
       )}
     </Group>

@@ -1,18 +1,18 @@
 import { Group, Text } from '@mantine/core';
-import type { ReactNode } from 'react';
+import type { BuiltInLabels } from '../../graphql/catalog/catalogTypes.js';
+import { useSession } from '../api/useSession.js';
 import { Nothing } from '../objects/FieldValue.js';
 import { shortId } from '../objects/modelObject.js';
 import { ObjectName } from '../objects/ObjectName.js';
 import { Time } from '../ui/Time.js';
 import { actionName } from './actionName.js';
-import { builtIn } from './builtIn.js';
 
-const modelsByKey = new Map<string, string>([
-  ['userId', builtIn.user],
-  ['users', builtIn.user],
-  ['groupId', builtIn.group],
-  ['groups', builtIn.group],
-  ['roleId', builtIn.role],
+const modelsByKey = new Map<string, keyof BuiltInLabels>([
+  ['userId', 'user'],
+  ['users', 'user'],
+  ['groupId', 'group'],
+  ['groups', 'group'],
+  ['roleId', 'role'],
 ]);
 /** Each name is looked up on its own, so a longer list is shown as ids. */
 const mostNames = 5;
@@ -27,16 +27,22 @@ export function AuditDetails({ details }: { details: unknown }) {
           <Text span inherit c="dimmed">
             {actionName(key.replace(/Id$/, ''))}
           </Text>{' '}
-          {[value].flat().flatMap((item, index, all) => [index > 0 && ', ', show(key, item, index, all.length)])}
+          {[value]
+            .flat()
+            .flatMap((item, index, all) => [
+              index > 0 && ', ',
+              <Detail key={index} name={key} value={item} count={all.length} />,
+            ])}
         </span>
       ))}
     </Group>
   );
 }
 
-function show(key: string, value: unknown, index: number, count: number): ReactNode {
+function Detail({ name, value, count }: { name: string; value: unknown; count: number }) {
+  const { builtIn } = useSession();
   if (typeof value !== 'string') return JSON.stringify(value);
-  const label = modelsByKey.get(key);
-  if (label && count <= mostNames) return <ObjectName key={index} label={label} id={value} />;
-  return key.endsWith('At') ? <Time key={index} iso={value} /> : shortId(value);
+  const model = modelsByKey.get(name);
+  if (model && count <= mostNames) return <ObjectName label={builtIn[model]} id={value} />;
+  return name.endsWith('At') ? <Time iso={value} /> : shortId(value);
 }

@@ -1,6 +1,7 @@
 import { Button, Group, Text } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { HistoryIcon, XIcon } from '@primer/octicons-react';
+import { useBuiltInModel } from '../api/useBuiltInModel.js';
 import { useList } from '../api/useList.js';
 import { useSession } from '../api/useSession.js';
 import { Nothing } from '../objects/FieldValue.js';
@@ -14,7 +15,6 @@ import { Panel } from '../ui/Panel.js';
 import { SearchBox } from '../ui/SearchBox.js';
 import { Time } from '../ui/Time.js';
 import { AuditDetails } from './AuditDetails.js';
-import { builtIn } from './builtIn.js';
 import { UserName } from './grantColumns.js';
 import { ModelSelect, ParamPicker } from './paramFilters.js';
 
@@ -29,7 +29,8 @@ interface AuditEvent {
 }
 
 export function AuditPage() {
-  const model = useSession().model(builtIn.auditEvent);
+  const model = useBuiltInModel('auditEvent');
+  const { builtIn } = useSession();
   const { params } = useRoute();
   const text = params.get('q') ?? '';
   const [search] = useDebouncedValue(text.trim(), 200);

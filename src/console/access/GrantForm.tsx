@@ -9,7 +9,6 @@ import { allows, type ModelObject } from '../objects/modelObject.js';
 import { capitalize } from '../ui/capitalize.js';
 import { notify } from '../ui/notify.js';
 import { actionName } from './actionName.js';
-import { builtIn } from './builtIn.js';
 import { expiryInput } from './expiryInput.js';
 import { useRoles } from './useRoles.js';
 
@@ -32,7 +31,7 @@ export function GrantForm(props: GrantTarget & { onGranted(): void; onCancel(): 
   const offersRoles = asksSubject && roles.length > 0;
 
   const inputs = [
-    asksHolder && defineInput(holder, 'ID!', { relatedModel: builtIn[holder] }),
+    asksHolder && defineInput(holder, 'ID!', { relatedModel: session.builtIn[holder] }),
     asksSubject &&
       (subject === 'role' ? defineInput('role', 'String!', { choices: roles }) : permissionsInput(props, session)),
     expiryInput,

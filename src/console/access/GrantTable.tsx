@@ -1,11 +1,10 @@
 import { Group } from '@mantine/core';
 import type { ReactNode } from 'react';
+import { useBuiltInModel } from '../api/useBuiltInModel.js';
 import { useList } from '../api/useList.js';
-import { useSession } from '../api/useSession.js';
 import { FormButton } from '../ui/FormButton.js';
 import { ListTable } from '../ui/ListTable.js';
 import { WriteButton } from '../ui/WriteButton.js';
-import { builtIn } from './builtIn.js';
 import { given, type Grant, grantSelection } from './grant.js';
 import { grantColumns } from './grantColumns.js';
 
@@ -18,7 +17,7 @@ interface Props {
 }
 
 export function GrantTable({ where, omit, size = 10, empty }: Props) {
-  const model = useSession().model(builtIn.grant);
+  const model = useBuiltInModel('grant');
   const grants = useList<Grant>(model, { select: grantSelection, where: [given, ...where], size });
   const names = (['holder', 'subject', 'target', 'status', 'expiry'] as const).filter((name) => name !== omit);
   return (

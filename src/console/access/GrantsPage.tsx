@@ -5,7 +5,6 @@ import { useRoute } from '../shell/route.js';
 import { Empty } from '../ui/Empty.js';
 import { Page } from '../ui/Page.js';
 import { Panel } from '../ui/Panel.js';
-import { builtIn } from './builtIn.js';
 import { GrantButton } from './GrantButton.js';
 import { GrantTable } from './GrantTable.js';
 import { mayGrantOnModels } from './mayGrantOnModels.js';
@@ -21,8 +20,8 @@ export function GrantsPage() {
   ];
   const filters = (
     <Group gap="xs">
-      <ParamPicker name="user" model={builtIn.user} label="User" />
-      <ParamPicker name="group" model={builtIn.group} label="Group" />
+      <ParamPicker name="user" model={session.builtIn.user} label="User" />
+      <ParamPicker name="group" model={session.builtIn.group} label="Group" />
       <ModelSelect />
     </Group>
   );

@@ -5,6 +5,7 @@ import type { CatalogModel } from '../../graphql/catalog/catalogTypes.js';
 import type { Call } from '../api/Api.js';
 import { useCall } from '../api/useCall.js';
 import { usePages } from '../api/usePages.js';
+import { useSession } from '../api/useSession.js';
 import { defineInput } from '../forms/defineInput.js';
 import { allows, type ModelObject } from '../objects/modelObject.js';
 import { ObjectLink } from '../objects/ObjectName.js';
@@ -15,7 +16,6 @@ import { Pager } from '../ui/Pager.js';
 import { Panel } from '../ui/Panel.js';
 import { WithIcon } from '../ui/WithIcon.js';
 import { WriteButton } from '../ui/WriteButton.js';
-import { builtIn } from './builtIn.js';
 import { UserName } from './grantColumns.js';
 
 interface Members {
@@ -24,6 +24,7 @@ interface Members {
 }
 
 export function GroupMembers({ model, group }: { model: CatalogModel; group: ModelObject }) {
+  const { builtIn } = useSession();
   const manages = allows(group, 'change');
   const pages = usePages(group._id, 20);
   const members = useCall<Members | null>({

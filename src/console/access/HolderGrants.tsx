@@ -3,7 +3,6 @@ import { useSession } from '../api/useSession.js';
 import type { ModelObject } from '../objects/modelObject.js';
 import { Note } from '../ui/Note.js';
 import { Panel } from '../ui/Panel.js';
-import { builtIn } from './builtIn.js';
 import { GrantButton } from './GrantButton.js';
 import type { GrantTarget } from './GrantForm.js';
 import { GrantTable } from './GrantTable.js';
@@ -14,9 +13,9 @@ export function HolderGrants({ model, object }: { model: CatalogModel; object: M
   const session = useSession();
   const id = { eq: object._id };
   const kinds: Record<string, [title: string, where: object, preset: GrantTarget['preset']]> = {
-    [builtIn.user]: ['Granted to this user', { userId: id }, { user: object._id }],
-    [builtIn.group]: ['Granted to this group', { group: { id } }, { group: object._id }],
-    [builtIn.role]: ['Holders of this role', { role: { id } }, { role: String(object.name) }],
+    [session.builtIn.user]: ['Granted to this user', { userId: id }, { user: object._id }],
+    [session.builtIn.group]: ['Granted to this group', { group: { id } }, { group: object._id }],
+    [session.builtIn.role]: ['Holders of this role', { role: { id } }, { role: String(object.name) }],
   };
   const kind = kinds[model.label];
   if (!kind || !session.viewer) return null;
@@ -25,7 +24,7 @@ export function HolderGrants({ model, object }: { model: CatalogModel; object: M
     <Panel title={title} controls={mayGrantOnModels(session) && <GrantButton preset={preset} size="compact-sm" />}>
       <GrantTable
         where={[where]}
-        omit={model.label === builtIn.role ? 'subject' : 'holder'}
+        omit={model.label === session.builtIn.role ? 'subject' : 'holder'}
         empty={<Note>No grants that you may view.</Note>}
       />
     </Panel>

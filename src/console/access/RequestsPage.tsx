@@ -1,8 +1,9 @@
 import { Checkbox, Group } from '@mantine/core';
 import { InboxIcon } from '@primer/octicons-react';
 import { useState } from 'react';
+import { useBuiltInModel } from '../api/useBuiltInModel.js';
 import { useList } from '../api/useList.js';
-import { useSession, type Viewer } from '../api/useSession.js';
+import type { Viewer } from '../api/useSession.js';
 import { defineInput } from '../forms/defineInput.js';
 import { Empty } from '../ui/Empty.js';
 import { FormButton } from '../ui/FormButton.js';
@@ -11,7 +12,6 @@ import { Note } from '../ui/Note.js';
 import { Page } from '../ui/Page.js';
 import { Panel } from '../ui/Panel.js';
 import { WriteButton } from '../ui/WriteButton.js';
-import { builtIn } from './builtIn.js';
 import { expiryInput } from './expiryInput.js';
 import { type Grant, grantSelection, waitingFor } from './grant.js';
 import { grantColumns } from './grantColumns.js';
@@ -28,7 +28,7 @@ export function RequestsPage({ viewer }: { viewer: Viewer }) {
 }
 
 function Inbox({ viewer }: { viewer: Viewer }) {
-  const model = useSession().model(builtIn.grant);
+  const model = useBuiltInModel('grant');
   const requests = useList<Grant>(model, { select: grantSelection, where: waitingFor(viewer.id) });
   const [ticked, setTicked] = useState<string[]>([]);
   const decidable = requests.list.data?.nodes.filter(({ viewerCan }) => viewerCan.approve).map(({ id }) => id) ?? [];
@@ -124,7 +124,7 @@ function Deny({ id }: { id: string }) {
 }
 
 function Sent({ viewer }: { viewer: Viewer }) {
-  const model = useSession().model(builtIn.grant);
+  const model = useBuiltInModel('grant');
   const mine = { eq: viewer.id };
   const requests = useList<Grant>(model, { select: grantSelection, where: [{ userId: mine, createdBy: mine }] });
   const withdraw = ({ id, status: current }: Grant) =>

@@ -6,7 +6,6 @@ import { href } from '../shell/route.js';
 import type { Column } from '../ui/DataTable.js';
 import { Time } from '../ui/Time.js';
 import { WithIcon } from '../ui/WithIcon.js';
-import { builtIn } from './builtIn.js';
 import type { Grant, GrantStatus } from './grant.js';
 
 const statuses: Record<GrantStatus | 'EXPIRED', [text: string, color: string]> = {
@@ -24,7 +23,7 @@ export const grantColumns = {
     cell: ({ userId, group, groupName }) =>
       userId === null ? (
         <WithIcon icon={PeopleIcon} label="Group">
-          {group ? <Anchor href={href('objects', builtIn.group, group.id)}>{groupName}</Anchor> : groupName}
+          {group ? <BuiltInLink model="group" id={group.id} name={groupName} /> : groupName}
         </WithIcon>
       ) : (
         <UserName id={userId} />
@@ -35,7 +34,7 @@ export const grantColumns = {
     cell: ({ permission, role }) =>
       role ? (
         <WithIcon icon={IdBadgeIcon} label="Role">
-          <Anchor href={href('objects', builtIn.role, role.id)}>{role.name}</Anchor>
+          <BuiltInLink model="role" id={role.id} name={role.name} />
         </WithIcon>
       ) : (
         <span className="mono">{permission}</span>
@@ -68,9 +67,13 @@ export const grantColumns = {
 export function UserName({ id }: { id: string }) {
   return (
     <WithIcon icon={PersonIcon} label="User">
-      <ObjectName label={builtIn.user} id={id} />
+      <ObjectName label={useSession().builtIn.user} id={id} />
     </WithIcon>
   );
+}
+
+function BuiltInLink({ model, id, name }: { model: 'group' | 'role'; id: string; name: string | null }) {
+  return <Anchor href={href('objects', useSession().builtIn[model], id)}>{name}</Anchor>;
 }
 
 function Target({ label, id }: { label: string | null; id: string | null }) {

@@ -2,12 +2,11 @@ import type { CatalogModel } from '../../graphql/catalog/catalogTypes.js';
 import { useSession } from '../api/useSession.js';
 import type { FormInput } from '../forms/defineInput.js';
 import type { ModelObject } from '../objects/modelObject.js';
-import { builtIn } from './builtIn.js';
 import { useRoles } from './useRoles.js';
 
 /** A role's lists are plain text in the schema. This offers the names that they can hold. */
 export function useRoleInputs(model: CatalogModel, inputs: FormInput[], role?: ModelObject): FormInput[] {
-  const { catalog } = useSession();
+  const { catalog, builtIn } = useSession();
   const isRole = model.label === builtIn.role;
   const roles = useRoles(isRole);
   if (!isRole) return inputs;

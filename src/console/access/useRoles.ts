@@ -1,7 +1,6 @@
 import useSWR from 'swr';
 import { type Connection, connectionOf } from '../api/usePages.js';
 import { useSession } from '../api/useSession.js';
-import { builtIn } from './builtIn.js';
 
 export interface Role {
   id: string;
@@ -14,7 +13,7 @@ const pageSize = 100;
 
 /** Every role, by name. Empty while loading, and for an anonymous viewer. */
 export function useRoles(wanted = true): Role[] {
-  const { api, model } = useSession();
+  const { api, model, builtIn } = useSession();
   const field = model(builtIn.role)?.list;
   async function load(list: string): Promise<Role[]> {
     const roles: Role[] = [];

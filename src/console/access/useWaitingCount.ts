@@ -1,10 +1,9 @@
 import { useCall } from '../api/useCall.js';
 import { useSession } from '../api/useSession.js';
-import { builtIn } from './builtIn.js';
 import { waitingFor } from './grant.js';
 
 export function useWaitingCount(): number | undefined {
-  const { viewer, model } = useSession();
+  const { viewer, model, builtIn } = useSession();
   const grants = model(builtIn.grant);
   return useCall<{ totalCount: number }>(
     viewer && grants?.list

@@ -59,6 +59,8 @@ async function loadSession(endpoint: string, token: string | null, setToken: Ses
     catalog,
     viewer,
     setToken,
+    builtIn: catalog.builtIn,
+    isBuiltIn: (label) => Object.values(catalog.builtIn).includes(label),
     model: (label) => catalog.models.find((model) => model.label === label),
     holds: (permission) => viewer !== null && (viewer.isSuperuser || viewer.permissions.includes(permission)),
   };

@@ -6,7 +6,7 @@ const operation = `name title description mutation selection needs arguments { $
 
 export const catalogCall: Call = {
   builtIn: '_catalog',
-  select: `accounts meta introspection renamed models {
+  select: `accounts meta introspection renamed builtIn { user group role grant auditEvent } models {
     label typeName verboseName verboseNamePlural description display key objectGrants
     get list filterType orderType delete
     permissions { name action onObject }

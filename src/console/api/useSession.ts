@@ -1,5 +1,5 @@
 import { createContext, use } from 'react';
-import type { Catalog, CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { BuiltInLabels, Catalog, CatalogModel } from '../../graphql/catalog/catalogTypes.js';
 import type { Api } from './Api.js';
 
 export interface Viewer {
@@ -14,6 +14,8 @@ export interface Session {
   api: Api;
   catalog: Catalog;
   viewer: Viewer | null;
+  builtIn: BuiltInLabels;
+  isBuiltIn(label: string): boolean;
   model(label: string | null | undefined): CatalogModel | undefined;
   /** Whether the viewer holds this permission on its whole model. */
   holds(permission: string): boolean;

@@ -1,6 +1,6 @@
 import { Group, NativeSelect, Text } from '@mantine/core';
 import { useMemo } from 'react';
-import { isBuiltIn } from '../access/builtIn.js';
+import { type Session, useSession } from '../api/useSession.js';
 import { setParams, useRoute } from '../shell/route.js';
 import { capitalize } from '../ui/capitalize.js';
 import { Note } from '../ui/Note.js';
@@ -11,8 +11,12 @@ import { modelDocs } from './links.js';
 import { byApp, fieldsOf, type Meta, type Model } from './meta.js';
 
 export function DiagramPage({ meta }: { meta: Meta }) {
+  const session = useSession();
   const app = useRoute().params.get('app') ?? '';
-  const { width, height, boxes, lines } = useMemo(() => layOutDiagram(shown(meta, app), meta._flows), [meta, app]);
+  const { width, height, boxes, lines } = useMemo(
+    () => layOutDiagram(shown(meta, app, session), meta._flows),
+    [meta, app, session],
+  );
   const controls = (
     <>
       <NativeSelect
@@ -99,7 +103,7 @@ export function DiagramPage({ meta }: { meta: Meta }) {
 }
 
 /** The models of one app, or of all but the built-in one, and those that they point to. */
-function shown({ models }: Meta, app: string): Model[] {
+function shown({ models }: Meta, app: string, { isBuiltIn }: Session): Model[] {
   const tables = models.filter(({ abstract, autoCreated }) => !abstract && !autoCreated);
   const chosen = tables.filter(({ label, appLabel }) => (app ? appLabel === app : !isBuiltIn(label)));
   const targets = new Set(chosen.flatMap(fieldsOf).map(({ relatedModel }) => relatedModel?.label));

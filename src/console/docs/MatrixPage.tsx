@@ -2,9 +2,9 @@ import { Anchor, Group, Table, Text } from '@mantine/core';
 import { CheckCircleFillIcon, CircleIcon, DashIcon } from '@primer/octicons-react';
 import type { Coverage, Holder } from '../../graphql/catalog/catalogTypes.js';
 import { audienceNames } from '../access/audiences.js';
-import { builtIn } from '../access/builtIn.js';
 import { type Role, useRoles } from '../access/useRoles.js';
 import { useCall } from '../api/useCall.js';
+import { useSession } from '../api/useSession.js';
 import { href, useRoute } from '../shell/route.js';
 import { Loaded } from '../ui/Loaded.js';
 import { Page } from '../ui/Page.js';
@@ -21,6 +21,7 @@ const marks = {
 const audiences = ['ANYONE', 'AUTHENTICATED', 'STAFF'] as const;
 
 export function MatrixPage({ meta }: { meta: Meta }) {
+  const { builtIn } = useSession();
   const roles = useRoles();
   const search = useRoute().params.get('q')?.trim().toLowerCase() ?? '';
   const holders = [

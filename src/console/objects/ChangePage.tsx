@@ -1,7 +1,6 @@
 import { useId } from 'react';
 import useSWRImmutable from 'swr/immutable';
 import type { CatalogField, CatalogModel, CatalogOperation } from '../../graphql/catalog/catalogTypes.js';
-import { builtIn } from '../access/builtIn.js';
 import { useSession } from '../api/useSession.js';
 import type { FormInput } from '../forms/defineInput.js';
 import type { Values } from '../forms/Form.js';
@@ -18,10 +17,14 @@ import { inputsOf } from './operationForm.js';
 const longestList = 50;
 
 export function ChangePage({ model, id }: { model: CatalogModel; id: string }) {
-  const { api } = useSession();
+  const { api, builtIn } = useSession();
   const { get, update } = model;
   const fields = update ? inputsOf(update).flatMap((input) => fieldOf(model, input) ?? []) : [];
-  const select = [nameSelection(model), viewerCanSelection(model), ...fields.map(currentValueSelection)].join(' ');
+  const select = [
+    nameSelection(model),
+    viewerCanSelection(model),
+    ...fields.map((field) => currentValueSelection(field, model.label === builtIn.role)),
+  ].join(' ');
   // A key of its own, so that a form never starts from a cached copy.
   const key = useId();
   const found = useSWRImmutable(get && update && key, () =>
@@ -51,10 +54,10 @@ function fieldOf(model: CatalogModel, input: FormInput): CatalogField | undefine
   return model.fields.find(({ name }) => input.name === `input.${name}`);
 }
 
-function currentValueSelection({ name, relatedModel, list, selection }: CatalogField): string {
+function currentValueSelection({ name, relatedModel, list, selection }: CatalogField, ofRole: boolean): string {
   if (!relatedModel) return selection ? `${name} { ${selection} }` : name;
   // A role names the roles that it includes; every other input takes ids.
-  const key = relatedModel === builtIn.role && name === 'includes' ? '_id: name' : '_id';
+  const key = ofRole && name === 'includes' ? '_id: name' : '_id';
   return `${name}${list ? `(first: ${longestList + 1})` : ''} { ${key} }`;
 }
 

@@ -1,4 +1,5 @@
 import { LockIcon } from '@primer/octicons-react';
+import { permissionName } from '../access/permissionName.js';
 import { RequestButton } from '../access/RequestButton.js';
 import { useSession } from '../api/useSession.js';
 import { href } from '../shell/route.js';
@@ -15,7 +16,7 @@ import { Panel } from '../ui/Panel.js';
 export function MissingObjectPage({ label, id }: { label: string; id: string }) {
   const { viewer, model: findModel } = useSession();
   const model = findModel(label);
-  const view = { name: label.replace(/\.(?!.*\.)/, '.view_'), action: 'view', onObject: true };
+  const view = { name: permissionName(label, 'view'), action: 'view', onObject: true };
   return (
     <Page
       title="Not found"

@@ -2,7 +2,6 @@ import { Button } from '@mantine/core';
 import { PencilIcon, TrashIcon } from '@primer/octicons-react';
 import type { CatalogField, CatalogModel } from '../../graphql/catalog/catalogTypes.js';
 import { AccessPanels } from '../access/AccessPanels.js';
-import { builtIn } from '../access/builtIn.js';
 import { GroupMembers } from '../access/GroupMembers.js';
 import { HolderGrants } from '../access/HolderGrants.js';
 import { SetPasswordButton } from '../access/SetPasswordButton.js';
@@ -24,7 +23,7 @@ import { RelatedObjects } from './RelatedObjects.js';
 
 export function ObjectPage({ model, id }: { model: CatalogModel; id: string }) {
   const session = useSession();
-  const isGroup = model.label === builtIn.group;
+  const isGroup = model.label === session.builtIn.group;
   const fields = model.fields.filter((field) => !isGroup || !['userIds', 'subgroups'].includes(field.name));
   const isPaged = (field: CatalogField) => field.connection !== null;
   const inline = fields.filter((field) => !isPaged(field));
@@ -65,7 +64,7 @@ export function ObjectPage({ model, id }: { model: CatalogModel; id: string }) {
 }
 
 function Controls({ model, object }: { model: CatalogModel; object: ModelObject }) {
-  const { viewer } = useSession();
+  const { viewer, builtIn } = useSession();
   const deleteField = allows(object, 'delete') && model.delete;
   return (
     <>

@@ -1,7 +1,7 @@
 import { ResponseEditor, useEditorContext } from '@graphiql/react';
 import { Badge, Text, Title } from '@mantine/core';
 import { useEffect, useMemo, useState } from 'react';
-import { builtIn } from '../access/builtIn.js';
+import { useSession } from '../api/useSession.js';
 import { ObjectName } from '../objects/ObjectName.js';
 import type { Run } from './createFetcher.js';
 import { fieldsByLine } from './fieldsByLine.js';
@@ -10,6 +10,7 @@ import { ProvenancePanel } from './ProvenancePanel.js';
 
 export function ResultPane({ run }: { run: Run | undefined }) {
   const { responseEditor: editor, tabs, activeTabIndex } = useEditorContext({ nonNull: true });
+  const { builtIn } = useSession();
   const lines = useMemo(() => (run ? fieldsByLine(run.response, run.provenance?.fields ?? []) : []), [run]);
   const [picked, setPicked] = useState<{ run: Run | undefined; field: ServedField; line: number }>();
   const first = lines.findIndex((field) => field !== undefined);

@@ -11,7 +11,6 @@ import { Button, Group, Menu } from '@mantine/core';
 import { BookIcon, ChevronDownIcon, HistoryIcon, PlayIcon, SquareFillIcon } from '@primer/octicons-react';
 import type { ReactNode } from 'react';
 import { flushSync } from 'react-dom';
-import { builtIn } from '../access/builtIn.js';
 import { useSession } from '../api/useSession.js';
 import { ObjectPicker } from '../forms/ObjectPicker.js';
 import { examplesFor } from './examplesFor.js';
@@ -41,7 +40,7 @@ export function Toolbar({ as, onAs }: { as: string | undefined; onAs(id: string 
       </Button>
       {session.viewer?.isSuperuser && (
         <ObjectPicker
-          model={builtIn.user}
+          model={session.builtIn.user}
           aria-label="Run as"
           placeholder="Run as another user"
           w={210}

@@ -1,5 +1,4 @@
 import type { CatalogModel } from '../../graphql/catalog/catalogTypes.js';
-import { isBuiltIn } from '../access/builtIn.js';
 import type { Session } from '../api/useSession.js';
 
 export interface Example {
@@ -9,7 +8,9 @@ export interface Example {
 
 /** A query for each of Grantline's three jobs, about the model that has the most to show. */
 export function examplesFor(session: Session): Example[] {
-  const [model] = session.catalog.models.filter(({ list }) => list).toSorted((a, b) => interest(b) - interest(a));
+  const [model] = session.catalog.models
+    .filter(({ list }) => list)
+    .toSorted((a, b) => interest(b, session) - interest(a, session));
   const root = (name: string) => session.api.rootField(name);
   const viewer = `${root('viewer')} { id isStaff roles permissions }`;
   const insidersOnly = session.catalog.meta ? [] : ['It is for staff and internal addresses.'];
@@ -46,7 +47,7 @@ export function examplesFor(session: Session): Example[] {
   ];
 }
 
-function interest({ label, permissions, fields, actions }: CatalogModel): number {
+function interest({ label, permissions, fields, actions }: CatalogModel, { isBuiltIn }: Session): number {
   const relations = fields.filter(({ relatedModel }) => relatedModel).length;
   return isBuiltIn(label) ? -1 : permissions.length + relations + actions.length;
 }

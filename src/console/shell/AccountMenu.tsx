@@ -1,7 +1,6 @@
 import { Button, Menu, Modal, Text } from '@mantine/core';
 import { useClipboard, useDisclosure } from '@mantine/hooks';
 import { ChevronDownIcon, CopyIcon, KeyIcon, PersonIcon, SignOutIcon } from '@primer/octicons-react';
-import { builtIn } from '../access/builtIn.js';
 import { useSession } from '../api/useSession.js';
 import { defineInput } from '../forms/defineInput.js';
 import { Form } from '../forms/Form.js';
@@ -10,7 +9,7 @@ import { notify } from '../ui/notify.js';
 import { SignInButton } from './SignInButton.js';
 
 export function AccountMenu() {
-  const { api, catalog, viewer, setToken } = useSession();
+  const { api, catalog, viewer, builtIn, setToken } = useSession();
   const [changingPassword, passwordDialog] = useDisclosure();
   const clipboard = useClipboard();
   if (!viewer) return <SignInButton />;

@@ -17,14 +17,13 @@ import {
   WorkflowIcon,
 } from '@primer/octicons-react';
 import type { ReactNode } from 'react';
-import { builtIn, isBuiltIn } from '../access/builtIn.js';
 import { useWaitingCount } from '../access/useWaitingCount.js';
 import { useSession } from '../api/useSession.js';
 import { capitalize } from '../ui/capitalize.js';
 import { href, useRoute } from './route.js';
 
 export function Navigation() {
-  const { catalog, viewer, model } = useSession();
+  const { catalog, viewer, model, builtIn, isBuiltIn } = useSession();
   const waiting = useWaitingCount();
   const own = catalog.models.filter(({ label }) => !isBuiltIn(label));
   const apps = [...new Set(own.map(({ label }) => appOf(label)))];

@@ -6,7 +6,10 @@ export interface Catalog {
   meta: boolean;
   introspection: boolean;
   renamed: Readonly<Record<string, string>>;
+  builtIn: BuiltInLabels;
 }
+
+export type BuiltInLabels = Record<'user' | 'group' | 'role' | 'grant' | 'auditEvent', string>;
 
 export interface CatalogModel {
   label: string;

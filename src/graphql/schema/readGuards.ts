@@ -144,7 +144,7 @@ function isPartOfKey(field: Field): boolean {
 }
 
 /** One of the fields that every schema gets, as opposed to a generated or a hand-written one. */
-export function isBuiltIn({ astNode }: AnyField, directives: DirectiveReader): boolean {
+export function isBuiltIn({ astNode }: Element, directives: DirectiveReader): boolean {
   const source = directives.locate(astNode);
   return source !== undefined && source.startsWith(OWN_SOURCE) && !source.startsWith(`${OWN_SOURCE}generated`);
 }

@@ -1,0 +1,7 @@
+import type { BuiltInLabels, CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import { useSession } from './useSession.js';
+
+export function useBuiltInModel(name: keyof BuiltInLabels): CatalogModel | undefined {
+  const { model, builtIn } = useSession();
+  return model(builtIn[name]);
+}
