@@ -3,7 +3,6 @@ import { join, resolve } from 'node:path';
 import type { IResolvers } from '@graphql-tools/utils';
 import { EntitySchema, type Options } from '@mikro-orm/postgresql';
 import { Source } from 'graphql';
-import { withResolverSource } from '../graphql/registerSources.js';
 import { Problems } from '../model/problems.js';
 import type { Permissions } from '../policy/code.js';
 import type { Config, Seed } from '../server/config.js';
@@ -74,8 +73,8 @@ export async function loadProject(dir: string, flags: Pick<Config, 'identity'> =
     return checkConfig(config, file, problems);
   });
   if (configs.length > 1) problems.add(undefined, 'There is more than one grantline.config. Keep only one.');
-  const resolvers = await each(moduleNamed('resolvers'), async (file) =>
-    withResolverSource(await defaultExport<IResolvers>(file, 'object', 'a map of resolvers'), join(root, file)),
+  const resolvers = await each(moduleNamed('resolvers'), (file) =>
+    defaultExport<IResolvers>(file, 'object', 'a map of resolvers'),
   );
   const permissions = await each(moduleNamed('permissions'), (file) =>
     defaultExport<Permissions>(file, 'object', 'definePermissions({ ... })'),

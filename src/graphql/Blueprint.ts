@@ -6,6 +6,7 @@ import type { GeneratedNames } from './schema/generatedNames.js';
 import type { Guards } from './schema/Guards.js';
 import type { Names } from './schema/Names.js';
 import type { Action } from './schema/readActions.js';
+import type { FunctionSources } from './sources/FunctionSources.js';
 
 /** All that start-up has read and compiled. The served schema is made from it, and describes itself from it. */
 export interface Blueprint {
@@ -18,4 +19,5 @@ export interface Blueprint {
   readonly generated: ReadonlyMap<Model, GeneratedNames>;
   readonly actions: readonly Action[];
   readonly sourceRoot: string | undefined;
+  readonly sources: FunctionSources;
 }

@@ -1,8 +1,9 @@
 import type { IResolvers } from '@graphql-tools/utils';
-import { GraphQLError, isSchema, validateSchema, type DefinitionNode } from 'graphql';
+import { GraphQLError, isSchema, Kind, validateSchema, type DefinitionNode } from 'graphql';
 import { validateSDL } from 'graphql/validation/validate.js';
 import type { ModelDeclaration } from '../model/declaration.js';
 import { Problems } from '../model/problems.js';
+import { didYouMean } from '../model/wording.js';
 import { addCode } from '../policy/addCode.js';
 import { addGrantRules } from '../policy/addGrantRules.js';
 import { analysePermissions } from '../policy/analysePermissions.js';
@@ -23,6 +24,7 @@ import { readGuards } from './schema/readGuards.js';
 import { readRules } from './schema/readRules.js';
 import { renamedResolvers, withResolvers } from './schema/withResolvers.js';
 import { listed, type SchemaOptions } from './SchemaOptions.js';
+import { FunctionSources } from './sources/FunctionSources.js';
 
 export interface BlueprintInputs extends Pick<Engine, 'limits' | 'findViewers'> {
   openStorage(declarations: readonly ModelDeclaration[], problems: Problems): Promise<Storage>;
@@ -40,8 +42,15 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
   const problems = new Problems();
   const locate = locator(sourceRoot);
   const report = (errors: readonly GraphQLError[]) =>
-    errors.forEach((error) => problems.add(locate(error), error.message));
+    errors.forEach((error) => problems.add(locate(error), error.message + directiveHint(error)));
   const { definitions, names } = readDefinitions(options, inputs.ownFiles, locate, problems);
+  const directiveHint = ({ message }: GraphQLError) => {
+    const [, unknown] = /^Unknown directive "(@\w+)"\.$/.exec(message) ?? [];
+    const defined = definitions.flatMap((node) =>
+      node.kind === Kind.DIRECTIVE_DEFINITION ? `@${node.name.value}` : [],
+    );
+    return unknown ? didYouMean(unknown, defined) : '';
+  };
   const resolvers = [...renamedResolvers(inputs.ownResolvers, names), ...listed(options.resolvers)];
 
   function build(all: readonly DefinitionNode[], final: boolean) {
@@ -68,7 +77,8 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
   names.reportMistakes(problems);
 
   const policy = new Policy(models);
-  addCode(policy, listed(options.permissions), () => undefined, problems);
+  const sources = new FunctionSources(sourceRoot);
+  addCode(policy, listed(options.permissions), (code) => sources.of(code.run).source, problems);
   readRules(schema, directives, policy, problems);
   addGrantRules(policy);
   const guards = readGuards(schema, directives, policy, problems);
@@ -81,5 +91,5 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
   problems.throwIfAny();
 
   const engine = { policy, storage, limits: inputs.limits, findViewers: inputs.findViewers };
-  return { engine, unguarded: schema, names, directives, guards, generated, actions, sourceRoot };
+  return { engine, unguarded: schema, names, directives, guards, generated, actions, sourceRoot, sources };
 }

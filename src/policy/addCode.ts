@@ -28,16 +28,16 @@ export function addCode(policy: Policy, modules: readonly Permissions[], sourceO
     }
     for (const [name, code] of Object.entries(module.checks ?? {})) register(name, code);
     for (const handler of module.handlers ?? []) {
-      if (register(handler.name, handler.allow)) attach(policy, handler, sourceOf(handler.allow), problems);
+      if (register(handler.name, handler.allow)) attach(policy, handler, () => sourceOf(handler.allow), problems);
     }
   }
 }
 
 const handlerKeys = ['name', 'model', 'app', 'includes', 'excludes', 'allow'];
 
-function attach(policy: Policy, handler: Handler, source: string | undefined, problems: Problems): void {
+function attach(policy: Policy, handler: Handler, source: () => string | undefined, problems: Problems): void {
   const { name, includes, excludes = [], allow } = handler;
-  const report = (message: string) => problems.add(source, `The handler ${quoted(name)}: ${message}`);
+  const report = (message: string) => problems.add(source(), `The handler ${quoted(name)}: ${message}`);
   // A misspelt `excludes` would otherwise hand out more than was meant.
   for (const key of Object.keys(handler).filter((candidate) => !handlerKeys.includes(candidate))) {
     report(`Unknown option "${key}".${didYouMean(key, handlerKeys)}`);
@@ -45,15 +45,15 @@ function attach(policy: Policy, handler: Handler, source: string | undefined, pr
   const models = modelsOf(policy, handler, report);
   const candidates = models.flatMap((model) => policy.allOf(model));
   const names = new Set(candidates.flatMap(spellings));
-  for (const pattern of models.length > 0 ? [...(includes ?? []), ...excludes] : []) {
-    if (!names.has(pattern)) report(`"${pattern}" is none of its permissions.${didYouMean(pattern, names)}`);
-  }
+  const unknown = models.length > 0 ? [...(includes ?? []), ...excludes].filter((pattern) => !names.has(pattern)) : [];
+  for (const pattern of unknown) report(`"${pattern}" is none of its permissions.${didYouMean(pattern, names)}`);
   const listed = (patterns: readonly string[], p: Permission) =>
     spellings(p).some((spelling) => patterns.includes(spelling));
   const covered = candidates.filter(
     (permission) => listed(includes ?? ['*'], permission) && !listed(excludes, permission),
   );
-  if (covered.length === 0 && models.length > 0) report('It covers no permission, so it has no effect.');
+  if (covered.length === 0 && models.length > 0 && unknown.length === 0)
+    report('It covers no permission, so it has no effect.');
 
   for (const model of models) {
     const own = covered.filter((permission) => permission.model === model);
@@ -63,7 +63,10 @@ function attach(policy: Policy, handler: Handler, source: string | undefined, pr
       requirements: [codeRequirement(name, allow)],
       text: `Whoever passes "${name}" may ${describeActions(own.map(({ action }) => action))} it`,
       directive: `handler ${name}`,
-      source,
+      // Finding a function's line takes time, which start-up should not spend.
+      get source() {
+        return source();
+      },
     };
     for (const permission of own) permission.allows.push(rule);
   }

@@ -4,6 +4,7 @@ import { adminResolvers } from '../graphql/adminResolvers.js';
 import { answerResolvers } from '../graphql/answerResolvers.js';
 import type { Blueprint } from '../graphql/Blueprint.js';
 import { catalogResolvers } from '../graphql/catalog/catalogResolvers.js';
+import { metaResolvers } from '../graphql/meta/metaResolvers.js';
 import { readBlueprint, type BlueprintInputs } from '../graphql/readBlueprint.js';
 import { quoted } from '../model/errors.js';
 import { defaultLimits, type Limits } from '../model/limits.js';
@@ -21,7 +22,13 @@ export function blueprintOf(options: Options, openStorage: BlueprintInputs['open
     limits: limitsOf(options.limits),
     findViewers: viewerFinder(options),
     ownFiles: accounts ? [new URL('../accounts/accounts.graphql', import.meta.url)] : [],
-    ownResolvers: [adminResolvers, answerResolvers, catalogResolvers, ...(accounts ? [accountResolvers] : [])],
+    ownResolvers: [
+      adminResolvers,
+      answerResolvers,
+      catalogResolvers,
+      metaResolvers,
+      ...(accounts ? [accountResolvers] : []),
+    ],
   });
 }
 

@@ -36,6 +36,8 @@ export interface CatalogForeignKey {
 export interface CatalogTable {
   oid: string;
   isView: boolean;
+  /** Null for the database's default. */
+  tablespace: string | null;
   /** Whether this connection's role may point a foreign key at it. */
   referable: boolean;
   columns: CatalogColumn[];
@@ -80,6 +82,7 @@ export class Catalog {
     const rows = await session.query<CatalogTable & { name: string }>(
       `select wanted.name, c.oid::text as oid, c.relkind in ('v', 'm', 'f') as "isView",
          has_any_column_privilege(c.oid, 'references') as referable,
+         (select spcname from pg_tablespace where oid = c.reltablespace) as tablespace,
          ${list(columnsSql)} as columns, ${list(indexesSql)} as indexes, ${list(foreignKeysSql)} as "foreignKeys"
        from unnest(${arrayParam([...new Set(tables.map(tableSql))])}) wanted(name)
        join pg_class c on c.oid = to_regclass(wanted.name) and c.relkind in ('r', 'p', 'v', 'm', 'f')`,
