@@ -43,7 +43,8 @@ export function FieldValue({ field, object, brief }: Props) {
 }
 
 function Value({ field, value, brief }: { field: CatalogField; value: unknown; brief?: boolean }) {
-  const related = useSession().model(field.relatedModel);
+  const { model, builtIn } = useSession();
+  const related = model(field.relatedModel);
   if (value === null || value === undefined || value === '') return <Nothing />;
   if (related && isModelObject(value)) return <ObjectLink model={related} object={value} />;
   if (typeof value === 'object' || field.typeName === 'JSON') {
@@ -53,9 +54,20 @@ function Value({ field, value, brief }: { field: CatalogField; value: unknown; b
       </Code>
     );
   }
-  if (typeof value === 'boolean') return <Verdict yes={value} labels={['Yes', 'No']} />;
+  if (typeof value === 'boolean') {
+    return (
+      <>
+        <span aria-hidden>
+          <Verdict yes={value} />
+        </span>{' '}
+        {value ? 'Yes' : 'No'}
+      </>
+    );
+  }
   const text = String(value);
   if (field.relatedModel) return <ObjectName label={field.relatedModel} id={text} />;
+  // A group's creator is an id and no relation, since a schema may have no model of users.
+  if (field.name === 'createdBy' && field.typeName === 'ID') return <ObjectName label={builtIn.user} id={text} />;
   if (field.typeName === 'DateTime') return <Time iso={text} />;
   if (field.choices || field.list) return <Badge color="gray">{text}</Badge>;
   if (field.typeName === 'ID' || field.typeName === 'UUID') return <span className="mono">{text}</span>;

@@ -1,17 +1,15 @@
 import { Anchor } from '@mantine/core';
 import type { CatalogModel } from '../../graphql/catalog/catalogTypes.js';
-import { useCall } from '../api/useCall.js';
 import { useSession } from '../api/useSession.js';
 import { href } from '../shell/route.js';
-import { type ModelObject, nameOf, nameSelection, shortId } from './modelObject.js';
+import { type ModelObject, nameOf, shortId } from './modelObject.js';
+import { useObjectName } from './useObjectName.js';
 
 /** Looks up an object that is known by its id alone. Shows the id where the object is hidden. */
 export function ObjectName({ label, id, plain }: { label: string; id: string; plain?: boolean }) {
   const model = useSession().model(label);
-  const { data: object } = useCall<ModelObject | null>(
-    model?.get ? { field: model.get, args: { id: ['ID!', id] }, select: nameSelection(model) } : null,
-    { revalidateOnFocus: false },
-  );
+  const object = useObjectName(model, id);
+  if (object === undefined) return <span aria-busy>…</span>;
   if (model && object) return plain ? nameOf(model, object) : <ObjectLink model={model} object={object} />;
   return (
     <span className="mono" title={id}>

@@ -74,16 +74,18 @@ export function ObjectTable({ model, objects, sort, selected, onSelect }: Props)
         shareable.length > 0 && selection,
         {
           ...(display ? heading(display, sort) : { title: capitalize(model.verboseName) }),
+          width: '26%',
           cell: (object) => (
-            <div className="clipped" style={{ fontWeight: 500 }}>
+            <div className="clipped yields" style={{ fontWeight: 500, minWidth: '11rem' }}>
               <ObjectLink model={model} object={object} />
             </div>
           ),
         },
         ...listedFields(model).map((field) => ({
           ...heading(field, sort),
+          width: field.typeName === 'String' ? '22%' : undefined,
           cell: (object: ModelObject) => (
-            <div className="clipped" style={{ maxWidth: '13rem' }}>
+            <div className={field.typeName === 'String' ? 'clipped yields' : 'clipped'}>
               <FieldValue field={field} object={object} brief />
             </div>
           ),

@@ -71,6 +71,7 @@ function Workbench({ runs, current }: { runs: ReadonlyMap<string, Run>; current:
     const editors = { Query: queryEditor, Variables: variableEditor, Headers: headerEditor, Result: responseEditor };
     for (const [label, editor] of Object.entries(editors)) {
       editor?.setOption('screenReaderLabel', label);
+      editor?.getScrollerElement().setAttribute('tabindex', '0');
       // Tab moves on, or the keyboard could never leave an editor.
       editor?.addKeyMap({ Tab: false, 'Shift-Tab': false });
     }

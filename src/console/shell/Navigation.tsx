@@ -56,7 +56,7 @@ export function Navigation() {
           <Item title="Diagram" icon={WorkflowIcon} path={['docs', 'diagram']} />
           <Item title="Permission matrix" icon={TableIcon} path={['docs', 'matrix']} />
           <Item title="Resolvers" icon={CodeIcon} path={['docs', 'resolvers']} />
-          <Item title="Directives and checks" icon={MentionIcon} path={['docs', 'directives']} />
+          <Item title="Directives" icon={MentionIcon} path={['docs', 'directives']} />
           <Item title="Bookmarklets" icon={BookmarkIcon} path={['docs', 'bookmarklets']} />
         </Section>
       )}
