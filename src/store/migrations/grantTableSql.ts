@@ -19,8 +19,9 @@ export function grantTableSql(model: Model): string[] {
   const key = model.key.map((_, index) => `key_${index}`).join(', ');
   const columns = model.key.map((column, index) => `key_${index} ${operandType(column)} not null`);
   const spellings = model.key.map(({ kind }) => (isInstantKind(kind) ? `'instant'` : `'plain'`));
+  // The key comes second, so that a look-up for one object is quick whichever index stale statistics make the planner take.
   const byHolder = (holder: string) =>
-    `create index on ${table} (${holder}, permission, role_id) include (${key}, model, status, expires_at)
+    `create index on ${table} (${holder}, ${key}) include (permission, role_id, model, status, expires_at)
       where ${holder} is not null`;
   return [
     `create table ${table} (
@@ -37,7 +38,7 @@ export function grantTableSql(model: Model): string[] {
     commentSql(model),
     byHolder('user_id'),
     byHolder('group_id'),
-    `create index on ${table} (role_id) where role_id is not null`,
+    `create index on ${table} (role_id, ${key}) where role_id is not null`,
     `create index on ${table} (created_by) where created_by is not null`,
     `create index on ${table} (object_id)`,
     `create index on ${table} (requested_at desc, id)`,

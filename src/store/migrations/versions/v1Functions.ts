@@ -13,9 +13,12 @@ const lookUps = [
       union
       select unnest(array(select group_id from grantline.subgroup where subgroup_id = m.id)) from member_of m
     ), held as (
-      select permission, role_id, model from only grantline."grant"
-      where (user_id = viewer or group_id = any(array(select id from member_of)))
-        and object_id is null and status = 'APPROVED'
+      select permission, role_id, model from (
+        select * from only grantline."grant" where user_id = viewer
+        union all
+        select * from only grantline."grant" where user_id is null and group_id = any(array(select id from member_of))
+      ) g
+      where object_id is null and status = 'APPROVED'
         and (expires_at is null or coalesce(expires_at >= lasting, expires_at > statement_timestamp()))
     ), held_role(id, model) as (
       select role_id, model from held where role_id is not null

@@ -65,7 +65,7 @@ const grants = [
   `create index on grantline."grant" (group_id) where group_id is not null`,
   `create index on grantline."grant" (role_id) where role_id is not null`,
   `create index on grantline."grant" (created_by) where created_by is not null`,
-  `create index on grantline."grant" (object_id)`,
+  `create index on grantline."grant" (object_id) where object_id is not null`,
   `create index on grantline."grant" (requested_at desc, id)`,
 ];
 
