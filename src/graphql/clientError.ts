@@ -25,7 +25,7 @@ export function clientError(error: unknown, { maskErrors, report }: Masking): un
   return new GraphQLError(message, { extensions: { code: 'INTERNAL_SERVER_ERROR' } });
 }
 
-export function isFromDatabase(error: unknown): boolean {
+function isFromDatabase(error: unknown): boolean {
   return error instanceof DriverException || (error instanceof Error && 'severity' in error && 'routine' in error);
 }
 

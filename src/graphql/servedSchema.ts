@@ -9,6 +9,7 @@ import {
   isObjectType,
   type GraphQLAbstractType,
   type GraphQLFieldConfigArgumentMap,
+  type GraphQLFieldResolver,
   type GraphQLSchema,
   type GraphQLTypeResolver,
 } from 'graphql';
@@ -17,6 +18,7 @@ import type { Blueprint } from './Blueprint.js';
 import { FieldServer } from './runtime/FieldServer.js';
 import { fieldsOf } from './schema/generatedNames.js';
 import { possibleTypes } from './schema/typesOf.js';
+import { subgraphSdl } from './subgraphSdl.js';
 
 /** The schema that clients get, with every guard and rule in force. */
 export function servedSchema(blueprint: Blueprint, { atomicMutations = false } = {}): GraphQLSchema {
@@ -34,6 +36,10 @@ export function servedSchema(blueprint: Blueprint, { atomicMutations = false } =
       args.filter(({ name }) => ['where', 'orderBy', 'first'].includes(name)).map(({ name, type }) => [name, { type }]),
     );
   }
+
+  let published: string | undefined;
+  const publishedSdl: GraphQLFieldResolver<{ sdl: string }, unknown> = ({ sdl }, _args, _context, { schema }) =>
+    (published ??= subgraphSdl(sdl, schema, (name) => blueprint.directives.isOwn(name)));
 
   return mapSchema(unguarded, {
     // A row has its type already, and is not what the user's `isTypeOf` and `resolveType` expect.
@@ -57,6 +63,7 @@ export function servedSchema(blueprint: Blueprint, { atomicMutations = false } =
         type: withheld ? getNullableType(config.type) : config.type,
         args: { ...config.args, ...listArguments(typeName, name) },
         ...(isObjectType(type) && field && server.resolvers(type, field)),
+        ...(typeName === '_Service' && name === 'sdl' && { resolve: publishedSdl }),
       };
     },
   });

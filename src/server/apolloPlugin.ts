@@ -1,5 +1,4 @@
 import type { ApolloServerPlugin } from '@apollo/server';
-import { isFromDatabase } from '../graphql/clientError.js';
 import type { Operations } from './Operations.js';
 
 const noHeaders = new Map<string, string>();
@@ -12,8 +11,10 @@ export function apolloPlugin(operations: Operations): ApolloServerPlugin {
       },
       // A promise in a property fails outside every resolver, so its error has not been masked yet.
       async didEncounterErrors({ errors, contextValue }) {
-        for (const error of errors.filter(({ originalError }) => isFromDatabase(originalError))) {
-          const { message, extensions } = Object(operations.clientError(error.originalError, contextValue));
+        for (const error of errors.filter(({ path, originalError }) => path && originalError)) {
+          const shown = operations.clientError(error.originalError, contextValue);
+          if (shown === error.originalError) continue;
+          const { message, extensions } = Object(shown);
           Object.assign(error, { message, stack: undefined, extensions });
         }
       },

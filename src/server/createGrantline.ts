@@ -10,7 +10,9 @@ import { createRole, type RoleInput } from '../store/admin/roles.js';
 import type { Engine } from '../store/Engine.js';
 import { Judge } from '../store/Judge.js';
 import { openStorage } from '../store/mapping/openStorage.js';
+import { markIndexed } from '../store/markIndexed.js';
 import { migrate, planMigration, type Change } from '../store/migrate.js';
+import { builtinChanges } from '../store/migrations/builtinChanges.js';
 import { missingIndexes } from '../store/migrations/missingIndexes.js';
 import { Session } from '../store/Session.js';
 import { apolloPlugin } from './apolloPlugin.js';
@@ -67,7 +69,10 @@ export async function createGrantline<Context extends object = object>(
   // Only the user's own callbacks depend on the type of the context.
   const operations = new Operations(options as GrantlineOptions, blueprint);
   const schema = servedSchema(blueprint, options);
-  if (options.migrate !== false) await migrate(orm, engine.storage, {});
+  if (options.migrate !== false) await migrate(orm, engine.storage, { policy: engine.policy });
+  // Called only for its refusal of a database of a newer release.
+  else await builtinChanges(new Session(orm.em.fork()));
+  await markIndexed(orm, engine);
 
   function judgeFor(viewer: Viewer | null, given?: EntityManager): () => Judge {
     const em = given && !given.getContext(false).global ? given.getContext(false) : orm.em.fork();
@@ -104,8 +109,8 @@ export async function createGrantline<Context extends object = object>(
       if (!options.accounts) throw new TypeError('There are no accounts without the option "accounts".');
       return inCurrentTransaction(judgeFor(trustedViewer)());
     }),
-    planMigration: () => planMigration(orm, engine.storage),
-    migrate: ({ allow } = {}) => migrate(orm, engine.storage, { allow }),
+    planMigration: () => planMigration(orm, engine.storage, engine.policy),
+    migrate: ({ allow } = {}) => migrate(orm, engine.storage, { allow, policy: engine.policy }),
     missingIndexes: () => missingIndexes(orm, engine),
   };
   return Object.defineProperty(grantline, engineKey, { value: engine });

@@ -1,4 +1,4 @@
-import { getDirectivesInExtensions, makeDirectiveNode } from '@graphql-tools/utils';
+import { makeDirectiveNode } from '@graphql-tools/utils';
 import {
   getArgumentValues,
   getNamedType,
@@ -37,8 +37,6 @@ export interface Applied<Args = Record<string, unknown>> {
   /** As it was written. */
   text: string;
   source: string | undefined;
-  /** The definition or extension that it stands on. */
-  block: Block | undefined;
 }
 
 /** Reads Grantline's directives off a schema, and reports those whose arguments are wrong. */
@@ -57,23 +55,30 @@ export class DirectiveReader {
     }
   }
 
+  isOwn(servedName: string): boolean {
+    return this.#definitions.has(servedName);
+  }
+
   /** `Args` is the caller's word for what the directive's definition has already checked. */
   on<Args = Record<string, unknown>>(element: Element, ...wanted: DirectiveName[]): Applied<Args>[] {
     const blocks = [element.astNode ?? [], element.extensionASTNodes ?? []].flat();
-    const written = blocks.flatMap((block) => (block.directives ?? []).map((node) => ({ node, block })));
-    return [...written, ...this.#fromExtensions(element)].flatMap(({ node, block }) => {
+    const written = blocks.flatMap((block) => block.directives ?? []);
+    return [...written, ...this.#fromExtensions(element)].flatMap((node) => {
       const { name, definition } = this.#definitions.get(node.name.value) ?? {};
       if (!name || !definition || !wanted.includes(name)) return [];
       const args = this.#arguments(definition, node);
-      return args ? [{ name, args: args as Args, text: print(node), source: this.locate(node), block }] : [];
+      return args ? [{ name, args: args as Args, text: print(node), source: this.locate(node) }] : [];
     });
   }
 
   /** Code-first libraries keep directives here. Passing them over would leave their fields open. */
   #fromExtensions({ extensions }: Element) {
-    if (!extensions?.directives) return [];
-    const holder = { extensions } as Parameters<typeof getDirectivesInExtensions>[0];
-    return getDirectivesInExtensions(holder).flatMap(({ name, args = {} }) => {
+    const given = extensions?.directives ?? [];
+    // Either a list of `{ name, args }`, or each name with its arguments or a list of them.
+    const applied: { name: string; args?: object }[] = Array.isArray(given)
+      ? given
+      : Object.entries(given).flatMap(([name, uses]) => [uses].flat().map((args) => ({ name, args: Object(args) })));
+    return applied.flatMap(({ name, args = {} }) => {
       const definition = this.#definitions.get(name)?.definition;
       if (!definition) return [];
       const known = definition.args.map((argument) => argument.name);
@@ -82,7 +87,7 @@ export class DirectiveReader {
       }
       const missing = definition.args.find((argument) => isRequiredArgument(argument) && !(argument.name in args));
       if (missing) this.problems.add(undefined, `@${name} needs the argument "${missing.name}".`);
-      return [{ node: makeDirectiveNode(name, args, definition), block: undefined }];
+      return [makeDirectiveNode<DirectiveNode>(name, args, definition)];
     });
   }
 

@@ -26,7 +26,7 @@ export function checkRootFields(
       }
       continue;
     }
-    const openBlocks = directives.on(type, 'public').map(({ block }) => block);
+    const typeIsOpen = directives.on(type, 'public').length > 0;
     const typeIsGuarded = isGuarded(lineageOf(type));
     for (const field of fields) {
       const source = directives.locate(field.astNode);
@@ -36,11 +36,7 @@ export function checkRootFields(
       const [open] = directives.on(field, 'public');
       if (open && guarded)
         problems.add(open.source, `@public has no effect on ${coordinate}, since all of its guards must still pass.`);
-      // On a root type it opens the fields of its own block, so that one file cannot open those of another.
-      const inOpenBlock = openBlocks.some(
-        (block) => !block || ('fields' in block && block.fields?.some((node) => node === field.astNode)),
-      );
-      if (guarded || open || inOpenBlock || leaveOpen || federationFields.has(field.name)) continue;
+      if (guarded || open || typeIsOpen || leaveOpen || federationFields.has(field.name)) continue;
       problems.add(
         source,
         `${coordinate} has no guard. Add @authenticated, @hasRole, @hasPermission or @check, or @public to open it to everyone.`,

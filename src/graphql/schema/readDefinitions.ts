@@ -9,6 +9,7 @@ import {
 } from 'graphql';
 import type { Problems } from '../../model/problems.js';
 import { listed, type SchemaOptions } from '../SchemaOptions.js';
+import { joinRootBlocks } from './joinRootBlocks.js';
 import type { Locate } from './locate.js';
 import { Names } from './Names.js';
 import { ownDefinitions } from './ownDefinitions.js';
@@ -46,7 +47,7 @@ export function readDefinitions(
   ];
   const names = new Names(options.rename, { Query: roots.query, Mutation: roots.mutation }, new Set(taken));
   const all = withoutClashes(written, ownDefinitions(names, extraFiles), { schema, names, locate, problems });
-  const definitions = oneDefinitionEach(all, Object.values(roots), schema);
+  const definitions = joinRootBlocks(all, Object.values(roots), schema, names);
 
   // A schema that names its roots gets no others unless it is told.
   if (schema || Object.keys(declared).length > 0) {
@@ -78,20 +79,4 @@ function declaredRoots(written: readonly DefinitionNode[], schema: GraphQLSchema
       )
       .map(({ operation, type }) => [operation, type.name.value]),
   ]);
-}
-
-/** Any file may say `type Query` or `extend type Query`. The first block defines it, and the others extend it. */
-function oneDefinitionEach(
-  definitions: readonly DefinitionNode[],
-  roots: readonly string[],
-  schema: GraphQLSchema | undefined,
-) {
-  const defined = new Set(roots.filter((name) => schema?.getType(name)));
-  return definitions.map((node): DefinitionNode => {
-    if (node.kind !== Kind.OBJECT_TYPE_DEFINITION && node.kind !== Kind.OBJECT_TYPE_EXTENSION) return node;
-    if (!roots.includes(node.name.value)) return node;
-    if (defined.has(node.name.value)) return { ...node, kind: Kind.OBJECT_TYPE_EXTENSION };
-    defined.add(node.name.value);
-    return { ...node, kind: Kind.OBJECT_TYPE_DEFINITION };
-  });
 }
