@@ -10,7 +10,8 @@ import { givesRoleSql, givesWholeModelSql, wholeModelGrants } from './wholeModel
 
 /**
  * Selects, in order of id, the users that the grants and rules of these places name, directly or through groups. Anyone
- * else fares like a stranger. Being named does not mean holding: a `@deny` names users too.
+ * else fares like a stranger. Being named does not mean holding: a `@deny` names users too. `personal` is false
+ * for those who are named only through their groups.
  */
 export function candidatesSql(places: Places, after: string, limit: number): string {
   const sql = new ConditionSql();
@@ -20,10 +21,10 @@ export function candidatesSql(places: Places, after: string, limit: number): str
       select group_id from named where group_id is not null
       union select subgroup_id from grantline.subgroup join named_group on group_id = named_group.id
     )
-    select id from (
-      select user_id collate "C" from named
-      union select user_id from grantline.membership where group_id = any(array(select id from named_group))
-    ) candidate(id) where id > ${param(after)} order by id limit ${limit}`;
+    select id, bool_or(personal) as personal from (
+      select user_id collate "C", true from named
+      union all select user_id, false from grantline.membership where group_id = any(array(select id from named_group))
+    ) candidate(id, personal) where id > ${param(after)} group by id order by id limit ${limit}`;
 }
 
 function namedBy(sql: ConditionSql, permission: Permission, keys: readonly Key[]): string[] {

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { badInput, GrantlineError, quoted } from '../../model/errors.js';
 import { isViewerId, partsOf, variablesOf } from '../../model/filter.js';
+import { remember } from '../../model/maybePromise.js';
 import type { Key } from '../../model/model.js';
 import { isStorableText } from '../../model/values.js';
 import { CodeError } from '../../policy/code.js';
@@ -45,23 +46,35 @@ export async function whoCan(
     new Judge(engine, session, viewer, { context: options.context, objects, facts }).can(permission, key);
   const places = await placesBehind(caller, [permission, policy.of(permission.model, 'view')], key);
   const audience = await widestAudience(holds);
-  let exact = [...places.keys()].flatMap(rulesOf).every(({ requirements }) => requirements.every(isListable));
+  const listable = [...places.keys()].flatMap(rulesOf).every(({ requirements }) => requirements.every(isListable));
 
+  // Without code and claims, users who are named only through groups fare alike if their facts and flags are alike.
+  const verdicts = new Map<string, Promise<boolean>>();
+  function holdsAs(viewer: Viewer, facts: Facts = noFacts, personal = true): Promise<boolean> {
+    if (personal || !listable) return holds(viewer, facts);
+    const sets = [facts.groupIds, facts.roles, facts.permissions].map((items) => [...items].toSorted());
+    const likeness = JSON.stringify([viewer.active, viewer.staff, viewer.superuser, sets]);
+    return remember(verdicts, likeness, () => holds(viewer, facts));
+  }
+
+  let exact = listable;
   const userIds: string[] = [];
   const batch = Math.max(first + 1, MIN_BATCH);
   for (let tried = 0, more = true; more && userIds.length <= first; tried += batch) {
     if (tried > limits.rows)
       throw new GrantlineError('LIMIT_EXCEEDED', `More than ${limits.rows} users had to be tried.`);
-    const ids = (await session.query<{ id: string }>(candidatesSql(places, after, batch))).map(({ id }) => id);
+    const named = await session.query<{ id: string; personal: boolean }>(candidatesSql(places, after, batch));
+    const ids = named.map(({ id }) => id);
     const viewers = await viewersOf(caller, ids);
     const facts = await loadFactsOfMany(session, policy, viewers);
-    const held = await Promise.all(viewers.map((viewer, index) => holds(viewer, facts[index] ?? noFacts)));
+    const verdict = (viewer: Viewer, index: number) => holdsAs(viewer, facts[index], named[index]?.personal);
+    const held = await Promise.all(viewers.map(verdict));
     const doubts = viewers.map((viewer, index) => {
       if (held[index] || !viewer.active) return false;
       // Refused, though the audience takes them in; or refused only because nobody knows whether they are staff.
       if (audience === 'STAFF' ? viewer.staff : audience !== 'SUPERUSER') return true;
       if (engine.findViewers) return false;
-      return holds({ ...viewer, staff: true }, facts[index] ?? noFacts).then((as) => as !== (audience === 'STAFF'));
+      return verdict({ ...viewer, staff: true }, index).then((as) => as !== (audience === 'STAFF'));
     });
     if ((await Promise.all(doubts)).includes(true)) exact = false;
     userIds.push(...ids.filter((_, index) => held[index]));

@@ -46,7 +46,7 @@ function propertyOf(plan: PropertyPlan, classOf: (name: string) => EntityClass):
   }
   return {
     ...shared,
-    type: valueType(columnOf(name, plan.type, nullable)),
+    type: valueType(columnOf(name, plan.type, nullable), primary),
     columnType: plan.type,
     autoincrement: plan.identity,
     ...(plan.generated && { generated: 'stored' }),

@@ -1,5 +1,5 @@
 import { ArrayType, BigIntType, Type, types, type Platform } from '@mikro-orm/postgresql';
-import { instantText } from '../../model/instants.js';
+import { instantText, parseInstant } from '../../model/instants.js';
 import type { Column } from '../../model/model.js';
 import { isInstantKind } from '../../model/values.js';
 
@@ -12,6 +12,19 @@ export function arrayText(items: readonly (string | null)[]): string {
 class TextValueType extends Type<unknown, unknown> {
   override compareAsType(): string {
     return 'string';
+  }
+}
+
+/** A Date has no microseconds, so as a key it would name another row or none. */
+class InstantKeyType extends TextValueType {
+  override convertToJSValue(value: unknown): unknown {
+    if (typeof value !== 'string') return value instanceof Date ? instantText(value) : value;
+    const iso = value.replace(' ', 'T').replace(/(T.*[+-]\d\d)$/, '$1:00');
+    return (parseInstant(iso) ?? parseInstant(`${iso}Z`))?.exactText ?? value;
+  }
+
+  override convertToDatabaseValue(value: unknown): unknown {
+    return this.convertToJSValue(value);
   }
 }
 
@@ -50,11 +63,11 @@ class ListType extends ArrayType<unknown> {
   }
 }
 
-/** The MikroORM type of a derived property. 64-bit integers and decimals are strings, as in the API. */
-export function valueType({
-  kind,
-  array,
-}: Column): Type<unknown, unknown> | (new () => Type<unknown, unknown>) | string {
+/** The MikroORM type of a derived property. 64-bit integers, decimals and times in a key are strings, as in the API. */
+export function valueType(
+  { kind, array }: Column,
+  primary: boolean,
+): Type<unknown, unknown> | (new () => Type<unknown, unknown>) | string {
   if (array) return new ListType(kind);
   switch (kind) {
     case 'text':
@@ -68,7 +81,7 @@ export function valueType({
       return 'boolean';
     case 'timestamp':
     case 'timestamptz':
-      return 'Date';
+      return primary ? new InstantKeyType() : 'Date';
     case 'bigint':
       return new BigIntType('string');
     case 'json':

@@ -27,12 +27,10 @@ function valueOf(field: ScalarField | Relation, judge: Judge, now: Date | undefi
 }
 
 function literalOf(field: ScalarField | Relation, value: unknown): unknown {
-  if (Array.isArray(value) && field.kind === 'scalar' && field.column.array) {
-    return value.map((item) => literalOf(field, item));
-  }
-  if (typeof value !== 'string') return value;
-  const choice = field.kind === 'scalar' ? field.choices?.find(({ name }) => name === value) : undefined;
-  return choice ? choice.value : value.replace(/^\$\$/, '$');
+  const choices = field.kind === 'scalar' ? field.choices : undefined;
+  const chosen = (item: unknown) => choices?.find(({ name }) => name === item)?.value ?? item;
+  if (Array.isArray(value)) return value.map(chosen);
+  return chosen(typeof value === 'string' ? value.replace(/^\$\$/, '$') : value);
 }
 
 /** Rules read "$now" from the database's clock. This server's may be ahead, which would put a new row in the future. */
