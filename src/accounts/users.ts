@@ -17,7 +17,13 @@ const columns = 'username, is_active, is_staff, is_superuser';
 
 export async function createUser(outer: Judge, input: NewAccount): Promise<Account> {
   const add = builtinPermission(outer, 'User', 'add');
-  const blank = { id: randomUUID(), username: '', isActive: true, isStaff: false, isSuperuser: false };
+  const blank = {
+    id: randomUUID(),
+    username: checkedUsername(input.username),
+    isActive: true,
+    isStaff: false,
+    isSuperuser: false,
+  };
   const account = changed(blank, input);
   const { id, ...details } = account;
   // Hashing is slow, so it comes after a first decision and before the transaction.
@@ -124,7 +130,7 @@ function requireSuperuser(judge: Judge): void {
 function changed(account: Account, { username, isActive, isStaff, isSuperuser }: AccountChanges): Account {
   return {
     id: account.id,
-    username: checkedUsername(username ?? account.username),
+    username: username === undefined || username === null ? account.username : checkedUsername(username),
     isActive: isActive ?? account.isActive,
     isStaff: isStaff ?? account.isStaff,
     isSuperuser: isSuperuser ?? account.isSuperuser,

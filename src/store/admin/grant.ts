@@ -3,7 +3,7 @@ import { builtinPermission, holdsOnAll, requireVisible } from './decisions.js';
 import { findRoles, giftOfRole, type Gift } from './gifts.js';
 import { requireGroup, requireUsers } from './holders.js';
 import { parseGrant, type GrantInput, type ParsedGrant } from './parseGrant.js';
-import { requireHolding } from './requireHolding.js';
+import { holdsEverywhere, requireHolding } from './requireHolding.js';
 import { pinSubjects } from './subjectRows.js';
 import { upsertGrants } from './upsertGrants.js';
 
@@ -54,5 +54,7 @@ async function requireSharing(judge: Judge, { model, on }: ParsedGrant, gift: Gi
   );
   // What a directive gives to a role's holders belongs to no one model.
   if (models.size === 0 || gift.roles.some((name) => policy.namedRoles.has(name))) await judge.require(add);
-  for (const each of models) await judge.require(policy.of(each, 'share'));
+  for (const share of [...models].map((each) => policy.of(each, 'share'))) {
+    if (!(await holdsEverywhere(judge, share))) throw judge.denial(`the permission "${share.name}" on the whole model`);
+  }
 }

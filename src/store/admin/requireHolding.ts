@@ -37,7 +37,7 @@ export async function requireHolding(
   }
 }
 
-async function holdsEverywhere({ binder }: Judge, permission: Permission): Promise<boolean> {
+export async function holdsEverywhere({ binder }: Judge, permission: Permission): Promise<boolean> {
   return (await binder.wholeModel(permission)) && !(await binder.hasPersonalDenial(permission));
 }
 
