@@ -5,8 +5,8 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 
-// Reads are measured, so durability is traded for a quick load. JIT only slows statements this short, for everyone.
-const SETTINGS = ['shared_buffers=2GB', 'maintenance_work_mem=512MB', 'max_wal_size=8GB', 'fsync=off', 'jit=off'];
+// Reads are measured, so durability is traded for a quick load.
+const SETTINGS = ['shared_buffers=2GB', 'maintenance_work_mem=512MB', 'max_wal_size=8GB', 'fsync=off'];
 
 /** Starts a private PostgreSQL on loopback. Its files are removed on `stop`, unless `keep` names their folder. */
 export async function startPostgres(keep) {

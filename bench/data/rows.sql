@@ -1,0 +1,65 @@
+-- The rows of one data set. `bench.documents` says how many documents there are; there are as many grants on them.
+-- Users 0 to 6 are the viewers of harness/viewers.js, and hold only what is given to them by number below.
+create schema bench;
+
+create function bench.id(kind text, n bigint) returns uuid immutable return md5(kind || n)::uuid;
+create function bench.size() returns int stable return current_setting('bench.documents')::int;
+-- A number from 0 to below `bound` that looks random, and is the same in every run.
+create function bench.pick(topic int, n bigint, bound int) returns int immutable
+  return (hashint8extended(n, topic) & 2147483647) % bound;
+create function bench.someone(topic int, n bigint) returns uuid immutable
+  return bench.id('user', 7 + bench.pick(topic, n, 9993));
+
+insert into bench_author (id, name) select bench.id('user', n), 'Author ' || n from generate_series(0, 9999) n;
+
+-- 200 chains of five groups. Each user is in the innermost group of one chain, and each viewer has a chain to itself.
+insert into grantline."group" (id, name) select bench.id('group', n), 'Group ' || n from generate_series(0, 999) n;
+insert into grantline.subgroup (group_id, subgroup_id)
+select bench.id('group', n), bench.id('group', n + 1) from generate_series(0, 999) n where n % 5 < 4;
+insert into grantline.membership (group_id, user_id)
+select bench.id('group', 5 * case when n < 7 then n else 7 + n % 193 end + 4), bench.id('user', n)
+from generate_series(0, 9999) n;
+
+-- One folder for 100 documents, in ten trees. Folder n is in tree n % 10, and has up to four children.
+insert into bench_folder (id, name, owner_id, parent_id)
+select bench.id('folder', n), 'Folder ' || lpad(n::text, 5, '0'), bench.someone(1, n),
+  case when n >= 10 then bench.id('folder', (n / 10 - 1) / 4 * 10 + n % 10) end
+from generate_series(0, bench.size() / 100 - 1) n;
+
+-- Four years of documents, dealt out to the folders in turn. Document 0 is in the last folder of tree 0.
+insert into bench_document (id, title, body, notes, created_at, author_id, folder_id)
+select bench.id('document', n), 'Document ' || n, repeat(md5(n::text), 6), 'Notes on ' || n,
+  timestamptz '2020-01-01 00:00Z' + n * (126230400000 / bench.size()) * interval '1 millisecond',
+  case
+    when n % (bench.size() / 20) = 11 then bench.id('user', 1)
+    when bench.pick(2, n, 100) < 30 then bench.id('user', 3)
+    else bench.someone(3, n)
+  end,
+  bench.id('folder', (n * 7919 + bench.size() / 100 - 10) % (bench.size() / 100))
+from generate_series(0::bigint, bench.size() - 1) n;
+
+insert into grantline.grant_on_bench_document (user_id, group_id, permission, model, object_id, key_0)
+select
+  case when not to_group then holder end, case when to_group then holder end,
+  'bench.view_document', 'bench.document', bench.id('document', n), bench.id('document', n)
+from generate_series(0::bigint, bench.size() - 1) n, bench.pick(4, n, 100) share, lateral (
+  select * from (values
+    (n % (bench.size() / 20) = 12, false, bench.id('user', 1)),
+    (n % (bench.size() / 10) = 13, true, bench.id('group', 5)),
+    (share < 1, false, bench.id('user', 2)),
+    (share < 31, false, bench.id('user', 4)),
+    (share < 45, true, bench.id('group', 35 + bench.pick(5, n, 965))),
+    (true, false, bench.someone(6, n))
+  ) choice(applies, to_group, holder) where applies limit 1
+) chosen;
+
+insert into grantline.grant_on_bench_folder (user_id, group_id, permission, model, object_id, key_0)
+select user_id, group_id, 'bench.' || action || '_folder', 'bench.folder', bench.id('folder', n), bench.id('folder', n)
+from (
+  select bench.someone(7, n), null::uuid, n from generate_series(0, bench.size() / 100 - 1) n
+  union all select bench.id('user', 1), null, bench.size() / 100 - 1
+  union all select null, bench.id('group', 25), n from generate_series(0, 2) n
+) given(user_id, group_id, n), unnest(array['view', 'change']) action;
+
+insert into grantline."grant" (user_id, permission, model)
+values (bench.id('user', 6), 'bench.view_document', 'bench.document');
