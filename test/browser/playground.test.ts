@@ -1,0 +1,108 @@
+import { expect, test } from 'vitest';
+import { button, heading, link, panel, pick, runQuery, seriousFindings, shows } from './browser.js';
+import { useDemo } from './demo.js';
+
+const demo = useDemo();
+const result = async (page) =>
+  JSON.parse(
+    (await panel(page, 'Response')
+      .locator('.CodeMirror')
+      .evaluate((it) => it.CodeMirror.getValue())) || 'null',
+  );
+
+test('the examples show each of the three jobs', async () => {
+  const page = await demo.open('editor');
+  const expected = {
+    Permissions: { posts: { totalCount: 4 } },
+    Provenance: { posts: { nodes: [{ excerpt: 'More posts.' }, { author: { username: 'author' } }] } },
+    Docs: { _meta: { model: { dbTable: 'blog_post' } } },
+  };
+  for (const [tab, data] of Object.entries(expected)) {
+    await button(panel(page, 'Request'), tab).click();
+    await button(page, 'Run').click();
+    await expect.poll(() => result(page)).toMatchObject({ data });
+    expect(Object.keys(await result(page))).toEqual(['data']);
+  }
+
+  await page.reload();
+  await button(page, 'Examples').click();
+  await page.getByRole('menuitem', { name: 'Docs' }).click();
+  const tabs = page.getByRole('group', { name: 'Open queries' }).getByRole('button');
+  await expect.poll(() => tabs.allInnerTexts()).toEqual(['Permissions', 'Provenance', 'Docs', 'Docs']);
+});
+
+test('a visitor runs queries, without the schema or provenance', async () => {
+  const page = await demo.open(null);
+  await button(page, 'Run').click();
+  await expect.poll(() => result(page)).toMatchObject({ data: { posts: { totalCount: 2 } } });
+  await shows(panel(page, 'Provenance'), 'Provenance is for staff and internal addresses.');
+  expect([await button(page, 'Schema').count(), await page.getByLabel('Run as').count()]).toEqual([0, 0]);
+});
+
+test('picking a line shows its resolver, object and decision, and leads to the docs and the form', async () => {
+  const page = await demo.open('editor');
+  const provenance = panel(page, 'Provenance');
+  async function pickExcerpt() {
+    await runQuery(page, '{ posts(where: { title: { startsWith: "Bread" } }) { nodes { title short: excerpt } } }');
+    await panel(page, 'Response').getByText('"short"').click();
+    await expect.poll(() => provenance.innerText()).toMatch(/resolvers\.ts:\d+/);
+  }
+  await pickExcerpt();
+  await shows(provenance, `blog.post ${(await demo.idOf('posts', 'title', 'Bread without a recipe')).slice(0, 8)}`);
+  await shows(provenance, 'Allowed');
+  expect(await seriousFindings(page)).toEqual([]);
+
+  await page.keyboard.press('ArrowUp');
+  await expect.poll(() => provenance.innerText()).toMatch(/blog\.graphql:\d+/);
+  await page.keyboard.press('Tab');
+  await page.keyboard.press('Tab');
+  await expect.poll(() => page.evaluate(() => document.activeElement.ariaLabel)).toBe('Field');
+
+  await link(provenance, 'Edit').click();
+  expect(await page.getByLabel('Title').inputValue()).toBe('Bread without a recipe');
+  await page.goBack();
+  await pickExcerpt();
+  await link(provenance, 'Docs').click();
+  await heading(page, 'Post.excerpt').waitFor();
+});
+
+test('a superuser sees what another user sees, and cannot write as them', async () => {
+  const page = await demo.open('admin', '', { expected: /status of 403/ });
+  await pick(page, page.getByRole('combobox', { name: 'Run as' }), 'reader');
+  await runQuery(page, '{ posts(first: 1) { totalCount nodes { notes } } }');
+  await expect.poll(() => result(page)).toMatchObject({ data: { posts: { totalCount: 2, nodes: [{ notes: null }] } } });
+  await shows(panel(page, 'Response'), 'As reader, read-only');
+  await panel(page, 'Provenance').getByLabel('Field', { exact: true }).selectOption({ label: 'posts.nodes[0].notes' });
+  await shows(panel(page, 'Provenance'), 'Refused');
+
+  await runQuery(page, 'mutation { createPost(input: { title: "In another name" }) { id } }');
+  await expect.poll(async () => (await result(page))?.errors?.[0].message).toMatch(/read|quer/i);
+  await button(page, 'Clear').click();
+  await runQuery(page, '{ posts { totalCount } }');
+  await expect.poll(() => result(page)).toEqual({ data: { posts: { totalCount: 4 } } });
+});
+
+test('the schema explorer and the history open beside the editors', async () => {
+  const page = await demo.open('admin');
+  await runQuery(page, 'query Mine { viewer { isSuperuser } }');
+  await expect.poll(() => result(page)).toEqual({ data: { viewer: { isSuperuser: true } } });
+  await button(page, 'Schema').click();
+  await link(page.locator('.plugin'), 'Query').first().click();
+  await link(page.locator('.plugin'), 'editorialDesk').waitFor();
+  expect(await seriousFindings(page)).toEqual([]);
+  await button(page, 'History').click();
+  await shows(page.locator('.plugin'), 'Mine');
+  expect(await seriousFindings(page)).toEqual([]);
+});
+
+test('the editor is loaded only on its page', async () => {
+  const page = await demo.open('admin', 'objects/blog.post');
+  const editorFiles = () =>
+    page.evaluate(
+      () => performance.getEntriesByType('resource').filter(({ name }) => /Playground|codemirror/.test(name)).length,
+    );
+  await link(page, 'A winter walk').waitFor();
+  expect(await editorFiles()).toBe(0);
+  await link(page, 'Playground').click();
+  await expect.poll(editorFiles).toBeGreaterThan(0);
+});
