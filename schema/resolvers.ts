@@ -21,19 +21,19 @@ function editorialDesk(): string {
 }
 
 // The guard has found the post and checked the permission. The server saves the change when the resolver returns.
-async function publishPost(_root: unknown, _args: unknown, { access }: GrantlineContext, info: GraphQLResolveInfo) {
-  const post = await access.object<Post>(info);
+function publishPost(_root: unknown, _args: unknown, { access }: GrantlineContext, info: GraphQLResolveInfo) {
+  const post = access.object<Post>(info);
   post.published = true;
   return post;
 }
 
-async function reviewFlatPage(
+function reviewFlatPage(
   _root: unknown,
   { approve, note = null }: { approve: boolean; note?: string | null },
   { access }: GrantlineContext,
   info: GraphQLResolveInfo,
 ) {
-  const page = await access.object<FlatPage>(info);
+  const page = access.object<FlatPage>(info);
   page.status = approve ? 'APPROVED' : 'REJECTED';
   page.reviewNote = note;
   return page;

@@ -56,7 +56,7 @@ export function socketEndpoint(server: Server, path: string, service: GraphQLSer
           if (invalid.length > 0) return coded(invalid, 'GRAPHQL_VALIDATION_FAILED');
           const { operationName, variables: variableValues } = payload;
           if (!getOperationAST(document, operationName)) throw badRequest('Name one operation of the document.');
-          const contextValue = await grantline.attach(contextOf(socket), callerOf(socket), document);
+          const contextValue = await grantline.attach(contextOf(socket), callerOf(socket), document, operationName);
           return { schema, document, operationName, variableValues, contextValue };
         } catch (error) {
           return [error instanceof GraphQLError ? error : new GraphQLError('', { originalError: error as Error })];

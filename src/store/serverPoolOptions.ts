@@ -2,6 +2,7 @@ import { connect } from 'node:net';
 import { finished } from 'node:stream/promises';
 import type pg from 'pg';
 import { GrantlineError } from '../model/errors.js';
+import { isThenable } from '../model/maybePromise.js';
 
 export interface StatementTimeout {
   /** 0 for none. */
@@ -73,13 +74,13 @@ function limitStatements(client: Client, timeout: StatementTimeout): void {
   const query = client.query.bind(client) as (...args: unknown[]) => unknown;
   const limited = (...args: unknown[]) => {
     const result = query(...args);
-    if (timeout.lifted > 0 || !(result instanceof Promise)) return result;
+    if (timeout.lifted > 0 || !isThenable(result)) return result;
     let cancelling: Promise<void> | undefined;
     let timer = setTimeout(() => {
       cancelling = cancelStatement(client);
       timer = setTimeout(() => client.connection.stream.destroy(), CANCEL_GRACE_MS);
     }, timeout.ms);
-    return result.finally(() => {
+    return Promise.resolve(result).finally(() => {
       clearTimeout(timer);
       // A cancel request still on its way would hit the connection's next statement.
       return cancelling;

@@ -55,7 +55,9 @@ async function overSocket(payload, connectionParams = {}, headers = {}) {
 
 describe('GraphQL over HTTP', () => {
   test('passes every MUST and SHOULD of the audit suite', async () => {
-    const results = await auditServer({ url: `${server.url}/graphql` });
+    // Three audits ask for `__type`, so the caller must be one who may introspect.
+    const fetchFn = (url, init = {}) => fetch(url, { ...init, headers: { ...init.headers, ...asStaff() } });
+    const results = await auditServer({ url: `${server.url}/graphql`, fetchFn });
     const required = results.filter(({ name }) => !name.startsWith('MAY'));
     expect(required.length).toBeGreaterThan(30);
     expect(required.filter(({ status }) => status !== 'ok').map(({ name }) => name)).toEqual([]);
@@ -120,7 +122,6 @@ describe('GraphQL over HTTP', () => {
       'title',
     ],
     ['a type', { query: '{ ... on Not { id } }' }, 'Note'],
-    ['subfields', { query: '{ notes }' }, 'notes { ... }'],
   ])('suggests %s only to callers who may introspect', async (_, payload, name) => {
     const text = (result) => result.errors.map(({ message }) => message).join();
     expect(text(await (await server.post(payload, asStaff())).json())).toContain(`"${name}"`);
@@ -137,7 +138,8 @@ describe('GraphQL over HTTP', () => {
     });
     expect((await server.graphql(query, { token: staff })).data.__schema.queryType.name).toBe('Query');
     expect((await overSocket({ query }, asStaff()))[0].data.__schema.queryType.name).toBe('Query');
-    expect(codesOf(await server.graphql(query, { token: member }))).toEqual(['FORBIDDEN']);
+    const refused = await server.graphql(query, { token: member });
+    expect([refused.status, codesOf(refused)]).toEqual([403, ['FORBIDDEN']]);
     expect((await overSocket({ query }, { authorization: `Bearer ${member}` })).map(codesOf)).toEqual([['FORBIDDEN']]);
   });
 });

@@ -1,0 +1,152 @@
+import { resolve } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { cli, folderWith } from '../support/cli.js';
+
+const schema = `
+enum Kind { PLAIN SECRET }
+type Folder
+  @model(app: "files")
+  @allow(actions: ["view", "change"], owner: "ownerId")
+  @allow(actions: ["view"], via: "parent")
+  @allow(actions: ["view"], where: { team: { eq: "$user.team" } })
+  @allow(actions: ["share"], check: "broken")
+  @deny(actions: ["view"], where: { kind: { eq: SECRET } }) {
+  id: ID!
+  ownerId: String! @field(default: "$user.id")
+  parent: Folder
+  team: String
+  kind: Kind! @field(default: PLAIN)
+  size: Int @hasRole(any: ["staff"])
+}
+type Legacy @model(app: "files", table: "legacy", managed: false) @allow(actions: ["view"], owner: "ownerId") {
+  id: ID!
+  ownerId: String!
+}`;
+const project = (files: Record<string, string | Buffer>) =>
+  folderWith({
+    'schema/files.graphql': schema,
+    'schema/permissions.ts': `import { check } from 'grantline';
+      export default { checks: { broken: check(() => { throw new Error('out of order'); }) } };`,
+    'schema/grantline.config.json': '{ "identity": "jwt" }',
+    'tables.sql':
+      "create table legacy (id bigint primary key, owner_id text not null); insert into legacy values (1, 'other');",
+    ...files,
+  });
+const head = 'project: schema\nsql: tables.sql\n';
+const runYaml = (yaml: string | Buffer) => cli(['test', 'a.yaml'], { cwd: project({ 'a.yaml': yaml }) });
+
+test("the example's policy tests pass, and touch no database of the project", async () => {
+  const env = { DATABASE_URL: 'not a database' };
+  expect(await cli(['test', resolve('schema/policy.test.yaml')], { env })).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('8 passed, 0 failed'),
+  });
+});
+
+test('fixtures take ids, claims, cycles, anchors, expiry and existing tables, in a file saved as UTF-16', async () => {
+  const yaml = `${head}
+users:
+  owner: { id: 007 }
+  mate: { claims: { team: 1.10 } }
+  member:
+  former:
+groups:
+  Outer: { groups: Inner }
+  Inner: { users: member }
+roles:
+  viewer: { permissions: files.view_folder }
+  keeper: { permissions: files.change_folder, includes: viewer }
+objects:
+  Folder:
+    child: &other { ownerId: other, parent: top }
+    top: { ownerId: $owner, parent: child }
+    shared: { <<: *other, parent: null, team: 1.10 }
+    secret: { <<: *other, kind: SECRET }
+  Legacy:
+    big: { id: 9007199254740993, ownerId: 007 }
+    near: { id: 9007199254740992, ownerId: 7 }
+grants:
+  - { group: Outer, role: keeper, objects: shared }
+  - { user: former, permissions: files.view_folder, expiresAt: 2000-01-01T00:00:00Z }
+tests:
+  - { as: owner, can: { files.change_folder: top }, cannot: { view: top.size }, lists: { Folder: [top, child], Legacy: big } }
+  - { as: [mate, member], lists: { files.folder: [shared] } }
+  - { as: member, can: { change: shared }, cannot: { change: Folder } }
+  - { as: [former, anonymous], lists: { Folder: [] } }
+`;
+  const result = await runYaml(Buffer.from(`\uFEFF${yaml.replaceAll('\n', '\r\n')}`, 'utf16le'));
+  expect(result).toMatchObject({ code: 0, stdout: expect.stringContaining('4 passed, 0 failed') });
+});
+
+test('each failure is explained, and each mistake in a test is named, with its line', async () => {
+  const { code, stdout } = await runYaml(`${head}users: { owner: , other: }
+objects:
+  Folder:
+    top: { ownerId: owner }
+    secret: { ownerId: owner, kind: SECRET }
+tests:
+  - name: Wrong
+    as: owner
+    can:
+      view: [secret, top.size]
+    cannot:
+      change: top
+    lists:
+      Folder: [secret]
+  - { as: other, lists: { Legacy: [] } }
+  - { as: ownr, can: { view: top } }
+  - { as: owner, cannot: { veiw: top, view: [tpo, top.sise], files.view_fodler: top } }
+  - { as: owner, cant: { view: top } }
+  - { as: owner }
+  - { as: owner, lists: { Folder: } }
+  - { can: { view: top } }
+  - { as: owner, cannot: { share: top } }
+  - { name: Right, as: owner, can: { view: top } }
+`);
+  expect(code).toBe(1);
+  for (const line of [
+    /FAIL {2}Wrong/,
+    /a.yaml:12: owner should be able to view secret, but cannot.\n(.*\n)*? +yes .*SECRET.*\(files.graphql:9\)/,
+    /a.yaml:12: owner should be able to view top.size, but cannot.\n(.*\n)*? +no .*staff.*\(files.graphql:15\)/,
+    /a.yaml:14: owner can change top, but should not.\n +yes .*\(files.graphql:5\)/,
+    /a.yaml:16: owner should list secret, but does not/,
+    /a.yaml:16: owner lists top, but should not/,
+    /a.yaml:17: other lists the one with id 1, but should not/,
+    /a.yaml:18: There is no user "ownr". Did you mean "owner"/,
+    /a.yaml:19: Folder has no action "veiw". Did you mean "view"/,
+    /a.yaml:19: There is no object "tpo". Did you mean "top"/,
+    /a.yaml:19: Folder has no field "sise". Did you mean "size"/,
+    /a.yaml:19: Unknown permission "files.view_fodler"/,
+    /a.yaml:20: Unknown key "cant". Did you mean "can"/,
+    /a.yaml:21: This test expects nothing/,
+    /a.yaml:22: Expected a value or a list/,
+    /a.yaml:23: Say who is asking/,
+    /a.yaml:24: The permission code "broken" failed. Error: out of order/,
+    /ok {4}Right/,
+    /1 passed, 9 failed/,
+  ]) {
+    expect(stdout).toMatch(line);
+  }
+});
+
+describe('a file that cannot be run names its line and the cause', () => {
+  const tests = 'tests: [{ as: anonymous, lists: { Folder: [] } }]\n';
+  test.each([
+    ['', 'a.yaml:1: There are no tests'],
+    ['- a list', 'a.yaml:1: Expected "name: value" pairs, but found a list'],
+    ['users:\n\ta:', 'a.yaml:2: Tabs are not allowed'],
+    ['users:\nusers:', 'a.yaml:2: Map keys must be unique'],
+    ['users:\n---\ntests:', 'a.yaml:2: Write one document'],
+    ['\ngrants: [{ permissions: *_post }]', 'a.yaml:2: No anchor is named "_post"'],
+    [`${tests}user:`, 'a.yaml:2: Unknown key "user". Did you mean "users"?'],
+    [`${tests}project: schema\nsql: none.sql`, 'a.yaml:3: none.sql: cannot be read'],
+    [`${tests}${head}users:\n  a:\n    staff: yes`, 'a.yaml:6: Expected true or false, but found "yes"'],
+    [`${tests}${head}objects:\n  Folder:\n    a:`, 'a.yaml:6: Give "a" its "ownerId"'],
+    [
+      `${tests}${head}objects:\n  Folder:\n    a:\n      ownerId: x\n      size: big`,
+      'a.yaml:8: Folder.size must be a whole number',
+    ],
+  ])('%j', async (yaml, message) => {
+    expect(await runYaml(yaml)).toMatchObject({ code: 1, stderr: expect.stringContaining(message) });
+  });
+});
