@@ -1,6 +1,8 @@
 export type { Account, AccountChanges } from './accounts/account.js';
 export type { Accounts } from './accounts/trustedAccounts.js';
 export type { Access, GrantlineContext } from './graphql/Access.js';
+export type { ObjectName } from './graphql/provenance/namedObject.js';
+export type { Provenance, ServedField, ServedObject } from './graphql/provenance/provenanceTypes.js';
 export { directiveTypeDefs } from './graphql/schema/ownDefinitions.js';
 export { GrantlineError, type ErrorCode } from './model/errors.js';
 export type { Limits } from './model/limits.js';
@@ -26,6 +28,7 @@ export { consoleHandler } from './server/consoleHandler.js';
 export { createGrantline, type Grantline, type TrustedAccess } from './server/createGrantline.js';
 export { jwtIdentity, type JwtIdentityOptions } from './server/jwtIdentity.js';
 export type { Authenticate, GrantlineOptions, IncomingRequest, SchemaOptions } from './server/options.js';
+export type { PageView } from './server/setPageHeaders.js';
 export type { GrantInput } from './store/admin/grant.js';
 export { MigrationRefused, type Change } from './store/migrate.js';
 export { openDatabase, type Database, type DatabaseOptions } from './store/openDatabase.js';

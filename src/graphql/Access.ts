@@ -10,6 +10,8 @@ import { ConditionSql } from '../store/ConditionSql.js';
 import type { Judge } from '../store/Judge.js';
 import { Session } from '../store/Session.js';
 import { compileForOrm, rowSql } from '../store/sql.js';
+import { whileDeciding } from '../store/statementWatch.js';
+import { namedObject, type NamedObject, type ObjectName } from './provenance/namedObject.js';
 
 /** One viewer's permissions. An `object` is an entity, a reference, a plain object with the key, or an id. */
 export interface Access {
@@ -26,6 +28,8 @@ export interface Access {
   revoke(grantId: string): Promise<void>;
   /** The entity that this field's `@hasPermission(object:)` found. */
   object<Entity extends object = object>(info: GraphQLResolveInfo): Entity;
+  /** Names, for provenance and the headers, the object behind a result that is not itself a model's object. */
+  served(info: GraphQLResolveInfo, object: ObjectName): void;
 }
 
 /** What Grantline adds to the context of each operation. */
@@ -39,6 +43,7 @@ export interface AccessSource {
   /** Runs a change to permissions, after which no earlier decision may be used. */
   write<T>(change: () => Promise<T>): Promise<T>;
   lookedUp?(info: GraphQLResolveInfo): object | undefined;
+  served?(info: GraphQLResolveInfo, named: NamedObject): void;
 }
 
 /** Inside the user's own `em.transactional`, decisions must see its writes, and must not wait for its connection. */
@@ -75,12 +80,12 @@ export function createAccess(source: AccessSource): Access {
     },
     async can(name, ...object) {
       const { judge, permission, absent, key } = question(name, object);
-      return !absent && judge.can(permission, key);
+      return !absent && whileDeciding(() => judge.can(permission, key));
     },
     async require(name, ...object) {
       const { judge, permission, absent, key } = question(name, object);
       if (absent) throw notFound(permission.model);
-      await judge.require(permission, key);
+      await whileDeciding(() => judge.require(permission, key));
     },
     async filter<Entity extends object>(name: string) {
       const { judge, permission } = question(name, []);
@@ -105,6 +110,11 @@ export function createAccess(source: AccessSource): Access {
           `${info?.parentType}.${info?.fieldName} has no @hasPermission(object:), so no object was looked up.`,
         );
       return object as Entity;
+    },
+    served(info, object) {
+      if (!info?.path) throw new TypeError('access.served takes the resolver’s info, and then { type, id }.');
+      const named = namedObject(source.judge(), object);
+      if (named) source.served?.(info, named);
     },
   };
 }

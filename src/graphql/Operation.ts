@@ -3,6 +3,7 @@ import type { Viewer } from '../policy/viewer.js';
 import { Judge } from '../store/Judge.js';
 import type { Session } from '../store/Session.js';
 import type { Blueprint } from './Blueprint.js';
+import type { Trace } from './provenance/Trace.js';
 import { Reader } from './runtime/Reader.js';
 
 /** Who runs an operation, and what they may do beside what the schema says. */
@@ -33,6 +34,8 @@ const slot = Symbol.for('grantline.operation');
 export class Operation {
   /** The objects that `@hasPermission(object:)` found, by the field that asked. */
   readonly lookedUp = new WeakMap<GraphQLResolveInfo['path'], object>();
+  /** Set before execution, and for insiders alone. */
+  trace: Trace | undefined;
   #judge: Judge;
   #reader: Reader | undefined;
 
@@ -62,7 +65,7 @@ export class Operation {
   }
 
   get reader(): Reader {
-    return (this.#reader ??= new Reader(this.blueprint, this.#judge));
+    return (this.#reader ??= new Reader(this.blueprint, this.#judge, this.trace));
   }
 
   /** Drops every cached decision. */

@@ -15,6 +15,7 @@ import {
 } from 'graphql';
 import { Row } from '../store/reads/Row.js';
 import type { Blueprint } from './Blueprint.js';
+import { findOperation } from './Operation.js';
 import { FieldServer } from './runtime/FieldServer.js';
 import { fieldsOf } from './schema/generatedNames.js';
 import { possibleTypes } from './schema/typesOf.js';
@@ -70,6 +71,10 @@ export function servedSchema(blueprint: Blueprint, { atomicMutations = false } =
 }
 
 function typeResolver({ resolveType }: GraphQLAbstractType): GraphQLTypeResolver<unknown, unknown> {
-  return (value, ...rest) =>
-    value instanceof Row ? value.model.name : (resolveType ?? defaultTypeResolver)(value, ...rest);
+  return (value, context, info, type) => {
+    if (value instanceof Row) return value.model.name;
+    const name = (resolveType ?? defaultTypeResolver)(value, context, info, type);
+    findOperation(context)?.trace?.resolvedType(info.path, name);
+    return name;
+  };
 }

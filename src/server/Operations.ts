@@ -7,7 +7,9 @@ import { Operation, type Caller } from '../graphql/Operation.js';
 import { requireWritable } from '../graphql/runtime/mutationResolver.js';
 import { GrantlineError } from '../model/errors.js';
 import { remember } from '../model/maybePromise.js';
+import type { Viewer } from '../policy/viewer.js';
 import { audit } from '../store/admin/audit.js';
+import { Judge } from '../store/Judge.js';
 import { Session } from '../store/Session.js';
 import { Callers } from './Callers.js';
 import type { GrantlineOptions, IncomingRequest } from './options.js';
@@ -71,6 +73,11 @@ export class Operations {
     }
   }
 
+  /** For decisions outside an operation. */
+  judge(context: object, viewer: Viewer | null): Judge {
+    return new Judge(this.blueprint.engine, new Session(this.#entityManager(context)), viewer, { context });
+  }
+
   clientError(error: unknown, context: object): unknown {
     const { maskErrors = true, onError = (bug) => console.error(bug) } = this.options;
     return clientError(error, { maskErrors, report: (bug) => onError(bug, context) });
@@ -97,6 +104,7 @@ function accessOf(operation: Operation) {
   return createAccess({
     judge: () => operation.judge,
     lookedUp: (info) => operation.lookedUp.get(info?.path),
+    served: (info, named) => operation.trace?.name(info.path, named),
     async write(change) {
       requireWritable(operation);
       try {

@@ -1,3 +1,4 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ApolloServerPlugin } from '@apollo/server';
 import type { EntityManager } from '@mikro-orm/postgresql';
 import type { DocumentNode, GraphQLSchema } from 'graphql';
@@ -19,6 +20,8 @@ import { apolloPlugin } from './apolloPlugin.js';
 import { blueprintOf } from './blueprintOf.js';
 import { Operations } from './Operations.js';
 import type { GrantlineOptions, IncomingRequest } from './options.js';
+import { setPageHeaders, type PageView } from './setPageHeaders.js';
+import { viewHeaders, viewsOf } from './viewHeaders.js';
 
 /** A superuser's access, for seeds and jobs. The audit trail records no actor for it. */
 export interface TrustedAccess extends Access {
@@ -46,6 +49,8 @@ export interface Grantline {
     document: DocumentNode,
     operationName?: string,
   ): Promise<Record<string, string>>;
+  /** Sets `X-View`, `X-Object-Type` and `X-Object-Id` on a page of your own, for staff and `internalIps`. */
+  setPageHeaders(req: IncomingMessage, res: ServerResponse, page: PageView): Promise<void>;
   mayIntrospect(context: object, request: IncomingRequest): Promise<boolean>;
   /** For jobs and REST routes. It caches nothing, so it may be kept. */
   access(viewer: ViewerInput | null, em?: EntityManager): Access;
@@ -93,7 +98,11 @@ export async function createGrantline<Context extends object = object>(
       await operations.start(own, ...operation);
       return own;
     },
-    headersFor: async () => ({}),
+    async headersFor(context, request, document, operationName) {
+      const { insider } = await operations.identify(context, request);
+      return insider ? viewHeaders(viewsOf(schema, document, operationName)) : {};
+    },
+    setPageHeaders: (req, res, page) => setPageHeaders(operations, req, res, page),
     mayIntrospect: async (context, request) => (await operations.identify(context, request)).mayIntrospect,
     access: (viewer, em) => accessFor(judgeFor(toViewer(viewer), em)),
     trusted(em) {

@@ -11,6 +11,7 @@ import type { Model } from '../../model/model.js';
 import type { Rule } from '../../policy/permission.js';
 import type { Blueprint } from '../Blueprint.js';
 import { operationOf } from '../Operation.js';
+import { inStage } from '../provenance/Step.js';
 import { customResolverOf } from '../schema/readDeclarations.js';
 import { isBuiltIn } from '../schema/readGuards.js';
 import { possibleTypes, rootKindOf, type AnyField } from '../schema/typesOf.js';
@@ -21,7 +22,7 @@ import { generatedResolvers } from './generatedResolvers.js';
 import { hidden } from './hidden.js';
 import { InputGuards } from './inputGuards.js';
 import { mutationResolver } from './mutationResolver.js';
-import type { Resolve } from './Resolve.js';
+import type { Call, Resolve } from './Resolve.js';
 import { rowOf } from './rowOf.js';
 import { subscriptionResolvers } from './subscriptionResolvers.js';
 import { userResolver } from './userResolver.js';
@@ -135,9 +136,12 @@ export class FieldServer {
     if (supplied) steps.push((call) => enforceGuards(call, supplied(call.args)));
     if (steps.length === 0) return undefined;
     return (resolve, absent) =>
-      steps.reduceRight(
-        (next, step) => (call) => andThen(step(call), (present) => (present ? next(call) : absent)),
-        resolve,
+      inStage(
+        'guarding',
+        steps.reduceRight(
+          (next, step) => (call) => andThen(step(call), (present) => (present ? next(call) : absent)),
+          inStage('resolving', resolve),
+        ),
       );
   }
 
@@ -147,8 +151,7 @@ export class FieldServer {
     const paged = this.#paged.get(getNamedType(field.type).name);
     const names = paged && generated.get(paged);
     const [nodeType] = paged ? possibleTypes(unguarded, unguarded.getType(paged.name) ?? field.type) : [];
-    if (names && nodeType)
-      return (resolve) => (call) => andThen(resolve(call), (result) => admitPage(call, nodeType, names, result));
+    if (names && nodeType) return afterwards((call, result) => admitPage(call, nodeType, names, result));
 
     const judged = ({ name }: GraphQLObjectType) =>
       engine.policy.modelOfType(name) !== undefined || guards.types.has(name);
@@ -156,14 +159,21 @@ export class FieldServer {
     // Federation and Relay match these lists to their arguments by position.
     const keepPlaces =
       field.name === '_entities' || (field.name === 'nodes' && field.args.some(({ name }) => name === 'ids'));
-    return (resolve) => (call) =>
-      andThen(resolve(call), async (result) => {
-        if (result === hidden || result === null || result === undefined) return result;
-        const admitted = await admit(call, field.type, result, keepPlaces);
-        const emptied = Array.isArray(admitted) && admitted.length === 0 && Array.isArray(result) && result.length > 0;
-        return admitted === null || (emptied && whenHidden === hidden) ? whenHidden : admitted;
-      });
+    return afterwards(async (call, result) => {
+      if (result === hidden || result === null || result === undefined) return result;
+      const admitted = await admit(call, field.type, result, keepPlaces);
+      const emptied = Array.isArray(admitted) && admitted.length === 0 && Array.isArray(result) && result.length > 0;
+      return admitted === null || (emptied && whenHidden === hidden) ? whenHidden : admitted;
+    });
   }
+}
+
+function afterwards(judge: (call: Call, result: unknown) => Promise<unknown>): (resolve: Resolve) => Resolve {
+  return (resolve) => (call) =>
+    andThen(resolve(call), (result) => {
+      if (call.step) call.step.stage = 'admitting';
+      return judge(call, result);
+    });
 }
 
 /** The outermost step: finds the operation, and keeps bugs from the client. */
@@ -175,7 +185,8 @@ function served(resolve: Resolve): GraphQLFieldResolver<unknown, unknown> {
     };
     const check = (value: unknown) => (value instanceof Error ? fail(value) : value);
     try {
-      const result = resolve({ operation, parent, args, context, info });
+      const call = { operation, parent, args, context, info };
+      const result = operation.trace ? operation.trace.run(call, resolve) : resolve(call);
       return result instanceof Promise
         ? result.then(check, fail)
         : result instanceof Error

@@ -9,6 +9,7 @@ import { readObjects, type Wanted } from '../../store/reads/readObjects.js';
 import type { Row } from '../../store/reads/Row.js';
 import { Selection } from '../../store/reads/Selection.js';
 import type { Blueprint } from '../Blueprint.js';
+import type { Trace } from '../provenance/Trace.js';
 import { lookAhead, type Nodes } from './lookAhead.js';
 
 /** A list at the root, or one list under each parent. */
@@ -45,6 +46,7 @@ export class Reader {
   constructor(
     private readonly blueprint: Blueprint,
     readonly judge: Judge,
+    private readonly trace: Trace | undefined,
   ) {
     this.#rowsLeft = judge.engine.limits.rows;
   }
@@ -62,6 +64,7 @@ export class Reader {
   async select(model: Model, nodes: Nodes, info: GraphQLResolveInfo): Promise<Selection> {
     const selection = new Selection(model, await this.judge.binder.model(model));
     await lookAhead(this.blueprint, this.judge, selection, nodes, info);
+    if (this.trace?.detailed) await this.trace.addGrounds(this.judge, selection);
     return selection;
   }
 

@@ -1,6 +1,7 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import type { MaybePromise } from '../../model/maybePromise.js';
 import type { Operation } from '../Operation.js';
+import type { Step } from '../provenance/Step.js';
 
 /** One execution of one field. */
 export interface Call {
@@ -9,6 +10,8 @@ export interface Call {
   readonly args: Readonly<Record<string, unknown>>;
   readonly context: unknown;
   readonly info: GraphQLResolveInfo;
+  /** Where to note what happens, if the field is traced. */
+  readonly step?: Step;
 }
 
 /** A step of a field's resolution. Steps wrap each other, and each stays synchronous until something waits. */

@@ -22,11 +22,13 @@ export function enforceGuards(
 ): MaybePromise<boolean> {
   for (let index = from; index < rules.length; index++) {
     const rule = rules[index] as Rule;
+    call.step?.guards.push(rule);
     const verdict = subject === 'viewer' ? passesAtAll(call, rule) : passes(call, rule);
     if (verdict === true) continue;
     return andThen(verdict, (passed) => {
-      if (passed === false) throw denial(call, rule);
-      return passed === true && enforceGuards(call, rules, subject, index + 1);
+      if (passed !== false) return passed === true && enforceGuards(call, rules, subject, index + 1);
+      if (call.step) call.step.refusedBy = rule;
+      throw denial(call, rule);
     });
   }
   return true;

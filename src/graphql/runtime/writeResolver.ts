@@ -6,6 +6,7 @@ import { createObject } from '../../store/writes/createObject.js';
 import { deleteObject } from '../../store/writes/deleteObject.js';
 import { reorderObjects } from '../../store/writes/reorderObjects.js';
 import { updateObject } from '../../store/writes/updateObject.js';
+import { traceWrite } from '../provenance/traceWrite.js';
 import { enforceGuards, isAboutViewer } from './enforceGuards.js';
 import type { Call, Resolve } from './Resolve.js';
 
@@ -16,16 +17,22 @@ export function writeResolver(model: Model, kind: keyof typeof actions, custom: 
   return async (call) => {
     const { operation, args } = call;
     const { judge } = operation;
-    await enforceGuards(call, judge.engine.policy.of(model, actions[kind]).guards.filter(isAboutViewer), 'viewer');
+    const permission = judge.engine.policy.of(model, actions[kind]);
+    await enforceGuards(call, permission.guards.filter(isAboutViewer), 'viewer');
     const input = isPlainObject(args.input) ? args.input : {};
     const replacement = custom && ((transaction: Judge) => operation.within(transaction, () => custom(call)));
-    if (kind === 'create') return written(call, model, await createObject(judge, model, input, args, replacement));
+    if (kind === 'create') {
+      const key = await createObject(judge, model, input, args, replacement);
+      await traceWrite(call, judge.with(), permission, key);
+      return written(call, model, key);
+    }
     if (kind === 'reorder') {
       const keys = [args.ids].flat().map((id) => parseId(model, id, 'ids'));
       await reorderObjects(judge, model, keys, replacement);
       return keys.map(idOf);
     }
     const key = parseId(model, args.id, 'id');
+    await traceWrite(call, judge, permission, key);
     if (kind === 'delete') {
       await deleteObject(judge, model, key, args, replacement);
       return idOf(key);

@@ -16,6 +16,11 @@ export class Disclosure {
     return surely ? 'yes' : possibly ? 'unknown' : 'no';
   }
 
+  /** Where the reader can tell, from what they may read, that the condition of a filter or a scope is true. */
+  surely(model: Model, condition: Condition): Promise<Condition> {
+    return this.#bound(model, condition, true);
+  }
+
   /** The related objects that the reader gets from this field, and whether there could be others. */
   async related(relation: Relation, key: Key): Promise<{ keys: Key[]; complete: boolean }> {
     const { reader } = this;

@@ -1,0 +1,50 @@
+import type { GraphQLObjectType } from 'graphql';
+import { remember } from '../../model/maybePromise.js';
+import type { Model } from '../../model/model.js';
+import { needsCheck } from '../../policy/permission.js';
+import type { Blueprint } from '../Blueprint.js';
+import { generatedOperationAt, resolverOf, type ResolverFacts } from '../meta/resolverOf.js';
+import { isBuiltIn } from '../schema/readGuards.js';
+import { rootKindOf, type AnyField } from '../schema/typesOf.js';
+import { rulesText } from './grounds.js';
+
+/** What every entry for one field of the schema has in common. */
+export interface FieldFacts {
+  readonly coordinate: string;
+  readonly resolver: ResolverFacts;
+  /** What lets a viewer through, where neither a guard of the field nor a rule on its object has a say. */
+  readonly openBy: string;
+  readonly isWrite: boolean;
+  /** Whether its statements follow from decisions, and so from data that the viewer may not be allowed to read. */
+  readonly decides: boolean;
+}
+
+const known = new WeakMap<AnyField, FieldFacts>();
+
+/** Takes a field of the unguarded schema. */
+export function fieldFacts(blueprint: Blueprint, type: GraphQLObjectType, field: AnyField): FieldFacts {
+  return remember(known, field, () => {
+    const { engine, directives, guards, generated, unguarded } = blueprint;
+    const { policy } = engine;
+    const operation = generatedOperationAt(blueprint, type.name, field.name);
+    const partOf = (...parts: ('connection' | 'edge' | 'permissions')[]) =>
+      [...generated].find(([, names]) => parts.some((part) => names[part] === type.name))?.[0];
+    const model = operation?.model ?? partOf('connection', 'edge');
+    const permission = model && policy.of(model, operation?.action ?? 'view');
+    const [open] = [field, type].flatMap((element) => directives.on(element, 'public'));
+    const ofType = guards.types.get(type.name)?.map(({ directive }) => directive);
+    const isWrite = operation !== undefined && rootKindOf(unguarded, type) === 'mutation';
+    const runsChecks = ({ fields }: Model) =>
+      permission?.needsCheck || [...fields.values()].some((own) => policy.writeGuards.get(own)?.some(needsCheck));
+    return {
+      coordinate: `${type.name}.${field.name}`,
+      resolver: resolverOf(blueprint, type, field),
+      openBy: permission ? rulesText(permission) : (ofType?.join(' ') ?? open?.text ?? 'no guard'),
+      isWrite,
+      decides:
+        (isBuiltIn(field, directives) && !policy.modelOfType(type.name)) ||
+        partOf('permissions') !== undefined ||
+        (isWrite && runsChecks(operation.model)),
+    };
+  });
+}
