@@ -1,20 +1,33 @@
 import type { Model, Relation } from '../model/model.js';
-import type { Condition } from '../policy/condition.js';
+import { branchesOf } from '../policy/branchesOf.js';
+import { or, type Condition } from '../policy/condition.js';
 import { compareSql } from './compareSql.js';
 import { givesSql, heldBySql, inForceSql } from './grantedSql.js';
 import { grantTableOf } from './grantTableOf.js';
-import { reachDownSql, reachUpSql } from './reachSql.js';
+import type { Planning } from './PlannedQuery.js';
+import { reachedKeysSql, reachUpSql } from './reachSql.js';
 import { equalSql, ident, rowSql, tableSql, verbatim, type RowSql } from './sql.js';
 
 /**
  * `test` suits rows that are at hand: recursion walks up from each. `search` suits finding rows in a whole table:
- * recursion walks down once, from what the viewer holds.
+ * recursion walks down once, from what the viewer holds. `scan` suits testing many rows one after another: each is
+ * looked up as in `test`, and recursion walks down once.
  */
-export type Purpose = 'test' | 'search';
+export type Purpose = 'test' | 'search' | 'scan';
 
 /** Writes the conditions of one statement. The SQL may be null where the condition is false. */
 export class ConditionSql {
   #aliases = 0;
+  #indexed = true;
+
+  constructor(readonly planning: Planning = 'each') {}
+
+  /** Writes a statement for the planning that is wanted, or for `each` if a table in it may lack an index. */
+  static statement(wanted: Planning, write: (sql: ConditionSql) => string): [text: string, planning: Planning] {
+    const sql = new ConditionSql(wanted);
+    const text = write(sql);
+    return wanted === 'each' || sql.#indexed ? [text, wanted] : ConditionSql.statement('each', write);
+  }
 
   /** Unlike any alias of the ORM, whose queries may hold this SQL. */
   alias(): string {
@@ -22,21 +35,23 @@ export class ConditionSql {
   }
 
   /** A FROM item for the model's table, and its row. */
-  table(model: Pick<Model, 'table'>): { from: string; row: RowSql; alias: string } {
+  table(model: Pick<Model, 'table'> & Partial<Model>): { from: string; row: RowSql; alias: string } {
+    if (model.indexed === false) this.#indexed = false;
     const alias = this.alias();
     return { from: `${tableSql(model.table)} ${alias}`, row: rowSql(alias), alias };
   }
 
   where(condition: Condition, row: RowSql, purpose: Purpose = 'test'): string {
+    const within = purpose === 'search' ? 'test' : purpose;
     switch (condition.kind) {
       case 'constant':
         return String(condition.value);
       case 'and':
         return `(${condition.items.map((item) => this.where(item, row, purpose)).join(' and ')})`;
       case 'or':
-        return `(${condition.items.map((item) => this.where(item, row)).join(' or ')})`;
+        return `(${condition.items.map((item) => this.where(item, row, within)).join(' or ')})`;
       case 'not': {
-        const item = this.where(condition.item, row);
+        const item = this.where(condition.item, row, within);
         return condition.item.kind === 'related' ? `not ${item}` : `(${item}) is not true`;
       }
       case 'present':
@@ -45,20 +60,42 @@ export class ConditionSql {
         return compareSql(condition, row(condition.column));
       case 'related': {
         const target = this.linked(condition.relation, row);
-        return `exists (select from ${target.from} where ${target.link} and ${this.where(condition.condition, target.row, purpose)})`;
+        const where = `${target.link} and ${this.where(condition.condition, target.row, purpose)}`;
+        return this.#exists(target.from, where, purpose);
       }
       case 'granted': {
-        const { model, action, holder } = condition;
-        const { from, alias } = this.table({ table: grantTableOf(model) });
-        const key = model.key.map((_, index) => `${alias}.key_${index}`);
-        const tests = [heldBySql(alias, holder), givesSql(alias, model, action), inForceSql(alias, holder.until)];
-        return `exists (select from ${from} where ${equalSql(key, model.key.map(row))} and ${tests.join(' and ')})`;
+        // With one holder in each, a look-up never reads the other grants on a widely shared object.
+        const holders = this.planning === 'once' ? branchesOf(condition) : [];
+        if (holders.length > 1) return this.where(or(...holders), row, within);
+        const { from, key, where } = this.grants(condition);
+        return this.#exists(from, `${equalSql(key, condition.model.key.map(row))} and ${where}`, purpose);
       }
-      case 'reach':
-        return (purpose === 'search' ? reachDownSql : reachUpSql)(this, condition, row);
-      case 'keyIn':
-        return `(${condition.model.key.map(row).join(', ')}) in (${verbatim(condition.subquery)})`;
+      case 'reach': {
+        if (purpose === 'test') return reachUpSql(this, condition, row);
+        const key = condition.nodes[condition.start]?.model.key.map(row) ?? [];
+        const among = `(${key.join(', ')}) in (${reachedKeysSql(this, condition)})`;
+        // Under `is true` it is hashed once, and not joined again for each row.
+        return purpose === 'scan' ? `(${among}) is true` : among;
+      }
+      case 'keyIn': {
+        const { from, parts } = this.keyList(condition.model, verbatim(condition.subquery));
+        return this.#exists(from, equalSql(parts, condition.model.key.map(row)), purpose);
+      }
     }
+  }
+
+  /** The grants that count, and their objects' key. */
+  grants({ model, action, holder }: Extract<Condition, { kind: 'granted' }>) {
+    const { from, alias } = this.table({ table: grantTableOf(model) });
+    const tests = [heldBySql(alias, holder), givesSql(alias, model, action), inForceSql(alias, holder.until)];
+    return { from, key: model.key.map((_, index) => `${alias}.key_${index}`), where: tests.join(' and ') };
+  }
+
+  /** A FROM item for a statement that selects keys of the model. */
+  keyList(model: Model, select: string): { from: string; parts: string[] } {
+    const alias = this.alias();
+    const names = model.key.map((_, index) => `k${index}`);
+    return { from: `(${select}) ${alias}(${names.join(', ')})`, parts: names.map((name) => `${alias}.${name}`) };
   }
 
   /** The rows that a relation leads to from `source`. */
@@ -67,10 +104,21 @@ export class ConditionSql {
     return { from, row, link: this.link(relation, source, row) };
   }
 
-  link({ local, remote, through }: Relation, source: RowSql, target: RowSql): string {
-    if (!through) return equalSql(remote.map(target), local.map(source));
+  link(relation: Relation, source: RowSql, target: RowSql): string {
+    const { from, where } = this.join(relation, source, target);
+    return from.length === 0 ? where : `exists (select from ${from.join(', ')} where ${where})`;
+  }
+
+  /** The same as `link`, with the join table as a FROM item. */
+  join({ local, remote, through }: Relation, source: RowSql, target: RowSql): { from: string[]; where: string } {
+    if (!through) return { from: [], where: equalSql(remote.map(target), local.map(source)) };
     const { from, alias } = this.table(through);
     const columns = [...through.local, ...through.remote].map((name) => `${alias}.${ident(name)}`);
-    return `exists (select from ${from} where ${equalSql(columns, [...local.map(source), ...remote.map(target)])})`;
+    return { from: [from], where: equalSql(columns, [...local.map(source), ...remote.map(target)]) };
+  }
+
+  /** `offset 0` keeps it a look-up for each row. A plan for all viewers would read all that an average one holds. */
+  #exists(from: string, where: string, purpose: Purpose): string {
+    return `exists (select from ${from} where ${where}${this.planning === 'once' && purpose !== 'search' ? ' offset 0' : ''})`;
   }
 }

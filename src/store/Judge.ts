@@ -14,6 +14,7 @@ import { loadFacts } from './loadFacts.js';
 import { holdPermissions } from './locks.js';
 import { lookUpKeys } from './reads/lookUpKeys.js';
 import type { Session } from './Session.js';
+import { whileDeciding } from './statementWatch.js';
 import { StoredObjects } from './StoredObjects.js';
 
 const MAX_CODE_DEPTH = 32;
@@ -60,7 +61,7 @@ export class Judge {
       }),
     });
     const facts = async (of: Viewer): Promise<Facts> =>
-      options.facts ?? asker?.binder.facts() ?? loadFacts(session, engine.policy, of, until);
+      options.facts ?? asker?.binder.facts() ?? whileDeciding(() => loadFacts(session, engine.policy, of, until));
     this.binder = new Binder(
       engine.policy,
       viewer,

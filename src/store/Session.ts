@@ -1,6 +1,12 @@
 import type { EntityManager } from '@mikro-orm/postgresql';
 import { CompiledQuery, type Kysely } from 'kysely';
+import type { Planning } from './PlannedQuery.js';
+import { runPlanned } from './runPlanned.js';
 import { compile } from './sql.js';
+import { noteStatement } from './statementWatch.js';
+
+/** Rules are only ever part of these. Other statements may fire the application's triggers, so no setting is changed. */
+const mayHoldRules = /^[\s(]*(select|with)\b/i;
 
 /** Runs Grantline's own SQL on an entity manager's connection, inside its transaction if it has one. */
 export class Session {
@@ -8,30 +14,6 @@ export class Session {
     readonly em: EntityManager,
     readonly connectionType: 'read' | 'write' = 'write',
   ) {}
-
-  /** Takes SQL from the builders in sql.ts. Every statement passes the ORM's logger, like the ORM's own. */
-  async query<Row = Record<string, unknown>>(sql: string): Promise<Row[]> {
-    const { em } = this;
-    const { text, values } = compile(sql);
-    const connection = em.getConnection(this.connectionType);
-    const logger = em.config.getLogger();
-    const started = performance.now();
-    const entry = () => ({ query: text, took: Math.round((performance.now() - started) * 100) / 100 });
-    try {
-      await connection.ensureConnection();
-      const { rows } = await em.withSessionContext(
-        em.getTransactionContext(),
-        (transaction?: Kysely<unknown>) =>
-          (transaction ?? connection.getClient()).executeQuery<Row>(CompiledQuery.raw(text, values)),
-        connection,
-      );
-      logger.logQuery({ ...entry(), level: 'info', results: rows.length });
-      return rows;
-    } catch (error) {
-      logger.logQuery({ ...entry(), level: 'error' });
-      throw error;
-    }
-  }
 
   /** Runs `work` with an empty identity map in a transaction, or under a savepoint where one is open already. */
   transaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
@@ -41,5 +23,32 @@ export class Session {
   /** The same connection, transaction and filters, with an empty identity map. */
   fork(): Session {
     return new Session(this.em.fork({ keepTransactionContext: true }), this.connectionType);
+  }
+
+  /** Takes SQL from the builders in sql.ts. Every statement passes the ORM's logger, like the ORM's own. */
+  async query<Row = Record<string, unknown>>(sql: string, planning: Planning = 'each'): Promise<Row[]> {
+    const { em } = this;
+    const { text, values } = compile(sql);
+    noteStatement(text);
+    const connection = em.getConnection(this.connectionType);
+    const logger = em.config.getLogger();
+    const started = performance.now();
+    const entry = () => ({ query: text, took: Math.round((performance.now() - started) * 100) / 100 });
+    try {
+      await connection.ensureConnection();
+      const { rows } = await em.withSessionContext(
+        em.getTransactionContext(),
+        (transaction?: Kysely<unknown>) =>
+          mayHoldRules.test(text)
+            ? runPlanned<Row>(connection, transaction, { text, values, planning })
+            : (transaction ?? connection.getClient()).executeQuery<Row>(CompiledQuery.raw(text, values)),
+        connection,
+      );
+      logger.logQuery({ ...entry(), level: 'info', results: rows.length });
+      return rows;
+    } catch (error) {
+      logger.logQuery({ ...entry(), level: 'error' });
+      throw error;
+    }
   }
 }

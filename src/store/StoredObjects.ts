@@ -27,7 +27,7 @@ export class StoredObjects {
   });
 
   readonly #related = new Batches<Relation, Key, Key[]>(async (relation, keys) => {
-    const sql = this.newSql();
+    const sql = this.newSql?.() ?? new ConditionSql();
     const { model, target } = relation;
     const given = keysSql(model.key, keys);
     const source = sql.table(model);
@@ -51,7 +51,7 @@ export class StoredObjects {
   constructor(
     private readonly session: Session,
     private readonly storage: Storage,
-    private readonly newSql = () => new ConditionSql(),
+    private readonly newSql?: () => ConditionSql,
   ) {}
 
   /** False also where the row does not exist. */
@@ -69,14 +69,15 @@ export class StoredObjects {
   }
 
   #flags(model: Model, keys: readonly Key[], conditions: readonly Condition[]) {
-    const sql = this.newSql();
     const given = keysSql(model.key, keys);
-    const { from, row } = sql.table(model);
-    const flags = conditions.map((condition) => `(${sql.where(condition, row)}) is true`);
-    return this.session.query<{ n: number; flags: boolean[] }>(
-      `select distinct on (n) ${given.position} as n, array[${flags.join(', ')}] as flags from ${given.from}, ${from}
-       where ${equalSql(model.key.map(row), given.parts)}`,
-    );
+    const write = (sql: ConditionSql) => {
+      const { from, row } = sql.table(model);
+      const flags = conditions.map((condition) => `(${sql.where(condition, row)}) is true`);
+      return `select distinct on (n) ${given.position} as n, array[${flags.join(', ')}] as flags from ${given.from}, ${from}
+       where ${equalSql(model.key.map(row), given.parts)}`;
+    };
+    const [text, planning] = this.newSql ? [write(this.newSql())] : ConditionSql.statement('once', write);
+    return this.session.query<{ n: number; flags: boolean[] }>(text, planning);
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Column } from '../model/model.js';
+import type { Column, Relation } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
 import { and, never, type Condition, type ReachNode } from '../policy/condition.js';
 import type { ConditionSql } from './ConditionSql.js';
@@ -53,9 +53,9 @@ export function reachUpSql(sql: ConditionSql, { nodes, start }: Reach, row: RowS
   const steps = nodes.flatMap(({ model, gate, steps: own }, node) =>
     own.map(({ condition, relation, to }) => {
       const here = sql.table(model);
-      const next = sql.linked(relation, here.row);
+      const next = targetKeySql(sql, relation, here);
       const open = sql.where(and(gate, condition), here.row);
-      return `${walk.place(to, next.row)} from ${here.from}, ${next.from} where ${walk.isAt(node, here.row)} and ${next.link} and ${open}`;
+      return `${walk.place(to, next.key)} from ${next.from} where ${walk.isAt(node, here.row)} and ${next.link} and ${open}`;
     }),
   );
   const ends = nodes.flatMap(({ model, gate, base }, node) => {
@@ -67,8 +67,8 @@ export function reachUpSql(sql: ConditionSql, { nodes, start }: Reach, row: RowS
   return `exists (${walk.define([walk.place(start, row)], steps)} ${held})`;
 }
 
-/** Walks from every object that the viewer holds, against `via`. */
-export function reachDownSql(sql: ConditionSql, { nodes, start }: Reach, row: RowSql): string {
+/** Selects the keys that are reached by walking from every object that the viewer holds, against `via`. */
+export function reachedKeysSql(sql: ConditionSql, { nodes, start }: Reach): string {
   const walk = new Walk(sql, nodes);
   const seeds = nodes.flatMap(({ model, gate, base }, node) =>
     branchesOf(and(gate, base)).map((branch) => {
@@ -79,12 +79,24 @@ export function reachDownSql(sql: ConditionSql, { nodes, start }: Reach, row: Ro
   const steps = nodes.flatMap(({ model, gate, steps: own }, node) =>
     own.map(({ condition, relation, to }) => {
       const here = sql.table(model);
-      const held = sql.linked(relation, here.row);
+      const held = targetKeySql(sql, relation, here);
       const open = sql.where(and(gate, condition), here.row);
-      return `${walk.place(node, here.row)} from ${here.from}, ${held.from} where ${walk.isAt(to, held.row)} and ${held.link} and ${open}`;
+      return `${walk.place(node, here.row)} from ${held.from} where ${walk.isAt(to, held.key)} and ${held.link} and ${open}`;
     }),
   );
-  const key = nodes[start]?.model.key.map(row) ?? [];
   const reached = `select ${walk.slots(start).join(', ')} from ${walk.name} where ${walk.name}.node = ${start}`;
-  return `(${key.join(', ')}) in (${walk.define(seeds, steps)} ${reached})`;
+  return `${walk.define(seeds, steps)} ${reached}`;
+}
+
+/** Joins a row to the keys that a relation leads to. Where the row holds the key itself, that takes no second table. */
+function targetKeySql(sql: ConditionSql, relation: Relation, here: { from: string; row: RowSql }) {
+  const { local, remote, through, target } = relation;
+  const holderOf = ({ name }: Column) => local[remote.findIndex((column) => column.name === name)];
+  const holdsKey =
+    remote.length === target.key.length && target.key.every((part) => holderOf(part)?.type === part.type);
+  if (holdsKey && !through) {
+    return { from: here.from, key: (part: Column) => here.row(holderOf(part) ?? part), link: 'true' };
+  }
+  const { from, row, link } = sql.linked(relation, here.row);
+  return { from: `${here.from}, ${from}`, key: row, link };
 }

@@ -35,6 +35,25 @@ export class Ordering {
     );
   }
 
+  /** Whether it is the order of the model's index or of its key, forwards or backwards. */
+  get indexed(): boolean {
+    const own = this.model.ordering.map(({ field, descending }) => ({
+      column: field.column,
+      descending,
+      visible: always,
+    }));
+    return [own, []].some((terms) => {
+      const index = new Ordering(this.model, terms).#terms;
+      const flipped = index[0]?.descending !== this.#terms[0]?.descending;
+      return this.#terms.every(
+        ({ column, descending, visible }, i) =>
+          visible === always &&
+          column.name === index[i]?.column.name &&
+          (descending !== index[i].descending) === flipped,
+      );
+    });
+  }
+
   expressions(sql: ConditionSql, row: RowSql): string[] {
     return this.#terms.map(({ column, visible }) =>
       visible === always ? row(column) : `(case when ${sql.where(visible, row)} then ${row(column)} end)`,

@@ -1,9 +1,11 @@
 import type { Key, Relation } from '../../model/model.js';
 import { branchesOf } from '../../policy/branchesOf.js';
-import { and, never, type Condition } from '../../policy/condition.js';
+import { always, and, never, type Condition } from '../../policy/condition.js';
 import { ConditionSql } from '../ConditionSql.js';
 import type { Session } from '../Session.js';
 import { equalSql, keysSql, param, rowSql, type RowSql } from '../sql.js';
+import { adaptiveBranchSql, type Slice } from './adaptiveBranchSql.js';
+import { startsElsewhere } from './matchingKeysSql.js';
 import type { Ordering, Position } from './Ordering.js';
 import { Row } from './Row.js';
 import type { Selection } from './Selection.js';
@@ -28,20 +30,35 @@ export interface Parents {
   readonly limit: number;
 }
 
-/** The rules come as a UNION of branches, each with the order and the limit, so that each can use its own index. */
 export async function readList(session: Session, query: ListQuery, parents?: Parents): Promise<Row[][]> {
-  const { selection, ordering, backwards } = query;
+  const { selection, filter, ordering } = query;
   const lists = Array.from({ length: parents?.keys.length ?? 1 }, (): Row[] => []);
-  if (and(selection.visible, query.filter) === never) return lists;
+  if (and(selection.visible, filter) === never) return lists;
+  // What is best for a client's own filter or order depends on its values.
+  const planning = !parents && filter === always && ordering.indexed ? 'once' : 'each';
+  const records = await session.query(...ConditionSql.statement(planning, (sql) => listSql(sql, query, parents)));
+  for (const record of records) lists[parents ? Number(record.n) - 1 : 0]?.push(new Row(selection, record));
+  return lists;
+}
 
-  const sql = new ConditionSql();
+/** The rules come as a UNION of branches, each with the order and the limit, so that each can use its own index. */
+function listSql(sql: ConditionSql, query: ListQuery, parents: Parents | undefined): string {
+  const { selection, ordering, backwards } = query;
   const parent = parents && parentSql(sql, parents);
-  // In the text, since a plan made for an unknown limit expects to read a tenth of the table.
-  const limit = `limit ${Math.trunc(query.limit)}`;
-  const branches = matches(sql, query, parent?.link).map(({ from, row, where }) => {
-    const sorted = ordering.expressions(sql, row);
-    const bounds = query.bounds.map((b) => ordering.beyondSql(sorted, b.position, b.before, b.inclusive ?? false));
-    return `(select * from ${from} where ${[where, ...bounds].join(' and ')} order by ${ordering.orderSql(sorted, backwards)} ${limit})`;
+  const slice: Slice = {
+    // In the text, since a plan made for an unknown limit expects to read a tenth of the table.
+    limit: Math.trunc(query.limit),
+    order: (row) => ordering.orderSql(ordering.expressions(sql, row), backwards),
+    bounds: (row) =>
+      query.bounds
+        .map((b) => ordering.beyondSql(ordering.expressions(sql, row), b.position, b.before, b.inclusive ?? false))
+        .join(' and ') || 'true',
+  };
+  const branches = branchesFor(query, parent?.link).map((branch) => {
+    if (sql.planning === 'once' && startsElsewhere(branch))
+      return adaptiveBranchSql(sql, selection.model, branch, slice);
+    const { from, row, where } = matchSql(sql, query, branch, parent?.link);
+    return `(select * from ${from} where ${where} and ${slice.bounds(row)} order by ${slice.order(row)} limit ${slice.limit})`;
   });
 
   const row = rowSql('page');
@@ -50,17 +67,13 @@ export async function readList(session: Session, query: ListQuery, parents?: Par
   const page =
     branches.length === 1
       ? branches[0]
-      : `(select distinct on (${sorted.join(', ')}) * from (${branches.join(' union all ')}) page order by ${order} ${limit})`;
+      : `(select distinct on (${sorted.join(', ')}) * from (${branches.join(' union all ')}) page order by ${order} limit ${slice.limit})`;
   const { columns, joins } = selection.toSql(sql, row);
   if (query.cursors) columns.push(...ordering.positionSql(sorted));
-  const records = await session.query(
-    parent
-      ? `select ${parent.position} as n, ${columns.join(', ')} from ${parent.from} cross join lateral ${page} page${joins}
-         order by k.n, ${order} limit ${param(parents.limit, 'bigint')}`
-      : `select ${columns.join(', ')} from ${page} page${joins} order by ${order}`,
-  );
-  for (const record of records) lists[parent ? Number(record.n) - 1 : 0]?.push(new Row(selection, record));
-  return lists;
+  return parent
+    ? `select ${parent.position} as n, ${columns.join(', ')} from ${parent.from} cross join lateral ${page} page${joins}
+       order by k.n, ${order} limit ${param(parents.limit, 'bigint')}`
+    : `select ${columns.join(', ')} from ${page} page${joins} order by ${order}`;
 }
 
 /** Counts over the union of the branches, so the work grows with the visible rows and not with the table. */
@@ -74,9 +87,10 @@ export async function countList(
   const sql = new ConditionSql();
   const parent = parents && parentSql(sql, parents);
   const { key } = query.selection.model;
-  const branches = matches(sql, query, parent?.link).map(
-    ({ from, row, where }) => `select ${key.map(row).join(', ')} from ${from} where ${where}`,
-  );
+  const branches = branchesFor(query, parent?.link).map((branch) => {
+    const { from, row, where } = matchSql(sql, query, branch, parent?.link);
+    return `select ${key.map(row).join(', ')} from ${from} where ${where}`;
+  });
   const count = `(select count(*) from (${branches.join(' union ')}) visible)::float8 as count`;
   const records = await session.query<{ n?: number; count: number }>(
     parent ? `select ${parent.position} as n, ${count} from ${parent.from}` : `select ${count}`,
@@ -87,13 +101,18 @@ export async function countList(
 
 type Matching = Pick<ListQuery, 'selection' | 'filter'>;
 
+type Link = (target: RowSql) => string;
+
 /** Under a parent the link already narrows the rows, so the rules stay in one piece and are tested on each. */
-function matches(sql: ConditionSql, { selection, filter }: Matching, link?: (target: RowSql) => string) {
-  return (link ? [selection.visible] : branchesOf(selection.visible)).map((branch) => {
-    const { from, row } = sql.table(selection.model);
-    const rules = link ? `${link(row)} and ${sql.where(branch, row)}` : sql.where(branch, row, 'search');
-    return { from, row, where: `${rules} and ${sql.where(filter, row)}` };
-  });
+function branchesFor({ selection }: Matching, link: Link | undefined): Condition[] {
+  return link ? [selection.visible] : branchesOf(selection.visible);
+}
+
+function matchSql(sql: ConditionSql, { selection, filter }: Matching, branch: Condition, link: Link | undefined) {
+  const { from, row } = sql.table(selection.model);
+  const purpose = sql.planning === 'once' ? 'scan' : 'search';
+  const rules = link ? `${link(row)} and ${sql.where(branch, row)}` : sql.where(branch, row, purpose);
+  return { from, row, where: `${rules} and ${sql.where(filter, row)}` };
 }
 
 function parentSql(sql: ConditionSql, { relation, keys }: Omit<Parents, 'limit'>) {

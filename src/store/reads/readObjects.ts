@@ -22,20 +22,19 @@ export async function readObjects(
   const { model, visible } = selection;
   if (visible === never || wanted.length === 0) return rows;
 
-  const sql = new ConditionSql();
   const given = keysSql(
     model.key,
     wanted.map(({ key }) => key),
   );
-  const { from, row } = sql.table(model);
   const supplied = (field: ScalarField) =>
     wanted.every(({ source }) => source && ownValue(source, field) !== undefined);
-  const { columns, joins } = selection.toSql(sql, row, supplied);
-  const records = await session.query(
-    `select ${given.position} as n, ${columns.join(', ')}
-     from ${given.from} join ${from} on ${equalSql(model.key.map(row), given.parts)}${joins} where ${sql.where(visible, row)}`,
-  );
-  for (const record of records) {
+  const statement = ConditionSql.statement('once', (sql) => {
+    const { from, row } = sql.table(model);
+    const { columns, joins } = selection.toSql(sql, row, supplied);
+    return `select ${given.position} as n, ${columns.join(', ')}
+     from ${given.from} join ${from} on ${equalSql(model.key.map(row), given.parts)}${joins} where ${sql.where(visible, row)}`;
+  });
+  for (const record of await session.query(...statement)) {
     const index = Number(record.n) - 1;
     rows[index] = new Row(selection, record, wanted[index]?.source);
   }

@@ -1,0 +1,128 @@
+import { createHash } from 'node:crypto';
+import pg from 'pg';
+import { remember } from '../model/maybePromise.js';
+
+/**
+ * `each` plans a statement for its values. `once` keeps one plan for all values, which saves more time than a quick
+ * read takes. It suits only SQL that is written so that index look-ups in nested loops are good for every viewer.
+ */
+export type Planning = 'each' | 'once';
+
+export interface Statement {
+  readonly text: string;
+  readonly values: string[];
+  readonly planning: Planning;
+  readonly inTransaction: boolean;
+  /** False behind a pooler that hands each transaction to another connection. */
+  readonly named: boolean;
+}
+
+const MAX_PLANS = 64;
+/** A plan for a table that was small must not last until autovacuum notices its growth. */
+const PLAN_LIFE_MS = 10_000;
+
+const set = (name: string, value: string) => `set_config('${name}', ${value}, true)`;
+// PostgreSQL compiles a statement whose estimate is high, and rules have estimates far above their true cost.
+const jitOff = set('jit', `'off'`);
+const loopsOnly = ['seqscan', 'bitmapscan', 'hashjoin', 'mergejoin'].map((way) => set(`enable_${way}`, `'off'`));
+const generic = [set('plan_cache_mode', `'force_generic_plan'`), set('max_parallel_workers_per_gather', `'0'`)];
+/** All last until the end of the transaction. In one that goes on, `borrow` and `restore` frame the read. */
+export const settings = {
+  each: `select ${jitOff}`,
+  once: `select ${[jitOff, ...generic, ...loopsOnly].join(', ')}`,
+  borrow: `select ${set('grantline.jit', `current_setting('jit')`)}, ${jitOff}`,
+  restore: `select ${set('jit', `current_setting('grantline.jit')`)}`,
+};
+
+/** What node-postgres gives a submitted query, and calls on it, but leaves out of its types. */
+interface Wire extends Pick<pg.Connection, 'stream' | 'sync'> {
+  parse(message: { name: string; text: string }): void;
+  bind(message: { statement: string; values: string[] }): void;
+  describe(message: { type: 'P' }): void;
+  close(message: { type: 'S'; name: string }): void;
+  execute(): void;
+}
+interface Answered {
+  callback: (error: Error | null, result: unknown) => void;
+  handleDataRow(message: unknown): void;
+  handleCommandComplete(message: unknown, wire: Wire): void;
+  handleError(error: Error, wire: Wire): void;
+}
+const Query = pg.Query as unknown as new (text: string) => Answered;
+
+/** The statements that each connection has prepared, by text and oldest first. */
+const prepared = new WeakMap<Wire, Map<string, { name: string; expires: number }>>();
+
+/**
+ * A read that travels with the planner's settings in one round trip. They share its transaction and end with it, so
+ * they reach neither the application's statements nor another client of a pooler.
+ */
+export class PlannedQuery extends Query {
+  readonly #result = new Promise((resolve, reject) => {
+    this.callback = (error, result) => (error ? reject(error) : resolve(result));
+  });
+  #completed = 0;
+
+  constructor(private readonly statement: Statement) {
+    super(statement.text);
+  }
+
+  // oxlint-disable-next-line unicorn/no-thenable -- node-postgres returns a submitted query, and Kysely awaits that.
+  then(resolve: (result: unknown) => void, reject: (error: unknown) => void): void {
+    this.#result.then(resolve, reject);
+  }
+
+  submit(wire: Wire): void {
+    const { text, values, planning, inTransaction, named } = this.statement;
+    const bind = (sql: string, keep: boolean, given: string[] = []) => {
+      if (!keep) wire.parse({ name: '', text: sql });
+      wire.bind({ statement: keep ? prepare(wire, sql) : '', values: given });
+    };
+    wire.stream.cork();
+    bind(settings[inTransaction ? 'borrow' : planning], named);
+    wire.execute();
+    bind(text, named && planning === 'once', values);
+    wire.describe({ type: 'P' });
+    wire.execute();
+    if (inTransaction) {
+      bind(settings.restore, false);
+      wire.execute();
+    }
+    wire.sync();
+    wire.stream.uncork();
+  }
+
+  override handleDataRow(message: unknown): void {
+    if (this.#completed === 1) super.handleDataRow(message);
+  }
+
+  override handleCommandComplete(message: unknown, wire: Wire): void {
+    if (this.#completed++ === 1) super.handleCommandComplete(message, wire);
+  }
+
+  override handleError(error: Error, wire: Wire): void {
+    // The server skips all that follows an error, so nothing is known of what it has prepared.
+    for (const plan of prepared.get(wire)?.values() ?? []) plan.expires = 0;
+    super.handleError(error, wire);
+  }
+}
+
+/** The name comes from the text, so that it means the same on whichever connection a pooler picks. */
+function prepare(wire: Wire, text: string): string {
+  const plans = remember(prepared, wire, () => new Map());
+  const known = plans.get(text);
+  const now = performance.now();
+  if (known && known.expires > now) return known.name;
+
+  plans.delete(text);
+  for (const [oldText, { name }] of plans) {
+    if (plans.size < MAX_PLANS) break;
+    plans.delete(oldText);
+    wire.close({ type: 'S', name });
+  }
+  const name = `grantline_${createHash('sha256').update(text).digest('base64url')}`;
+  wire.close({ type: 'S', name });
+  wire.parse({ name, text });
+  plans.set(text, { name, expires: now + PLAN_LIFE_MS });
+  return name;
+}

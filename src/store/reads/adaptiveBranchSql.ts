@@ -1,0 +1,48 @@
+import type { Model } from '../../model/model.js';
+import type { Condition } from '../../policy/condition.js';
+import type { ConditionSql } from '../ConditionSql.js';
+import { equalSql, type RowSql } from '../sql.js';
+import { matchingKeysSql } from './matchingKeysSql.js';
+
+export interface Slice {
+  readonly limit: number;
+  /** The cursors' conditions. */
+  bounds(row: RowSql): string;
+  order(row: RowSql): string;
+}
+
+/**
+ * The first rows of one branch, by one plan for every viewer. Those who hold few rows are best served by sorting them
+ * all, and those who hold many by scanning the list's index until the page is full. PostgreSQL computes a CTE only as
+ * far as it is read, so the statement takes a little of each and then chooses. Both ways give the same rows.
+ */
+export function adaptiveBranchSql(sql: ConditionSql, model: Model, branch: Condition, slice: Slice): string {
+  const { limit } = slice;
+  const size = Math.max(limit, 1);
+  // Sorting this many rows costs as much as scanning for a page of them in a table of a million.
+  const many = Math.ceil(1000 * Math.sqrt(size));
+  const [few, shortScan, longScan] = [5 * size, 20 * size, 20 * size + 3 * many];
+
+  const [held, scan, choice] = [sql.alias(), sql.alias(), sql.alias()];
+  const names = model.key.map((_, index) => `k${index}`).join(', ');
+  const scanned = sql.table(model);
+  const holdsOver = (rows: number) => `exists (select from ${held} offset ${rows})`;
+  const fillsWithin = (rows: number) =>
+    `(exists (select from (select matches from ${scan} limit ${rows}) front where matches offset ${size - 1})
+      or not exists (select from ${scan} offset ${rows - 1}))`;
+  const keys = sql.keyList(
+    model,
+    `(select ${names} from ${scan} where matches and (select scans from ${choice}) limit ${limit})
+     union all select distinct ${names} from ${held} where not (select scans from ${choice})`,
+  );
+  const { from, row, alias } = sql.table(model);
+  return `(with ${held}(${names}) as materialized (${matchingKeysSql(sql, model, branch)}),
+    ${scan}(${names}, matches) as materialized (
+      select ${model.key.map(scanned.row).join(', ')}, ${sql.where(branch, scanned.row, 'scan')} from ${scanned.from}
+      where ${slice.bounds(scanned.row)} order by ${slice.order(scanned.row)} limit ${longScan}),
+    ${choice}(scans) as (
+      select ${holdsOver(few)} and (${fillsWithin(shortScan)} or ${holdsOver(many)} and ${fillsWithin(longScan)}))
+    select ${alias}.* from ${keys.from},
+      lateral (select * from ${from} where ${equalSql(model.key.map(row), keys.parts)} offset 0) ${alias}
+    where ${slice.bounds(row)} order by ${slice.order(row)} limit ${limit})`;
+}

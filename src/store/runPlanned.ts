@@ -1,0 +1,64 @@
+import type { AbstractSqlConnection } from '@mikro-orm/postgresql';
+import { CompiledQuery, type Kysely, type QueryResult } from 'kysely';
+import { sqlState } from './databaseErrors.js';
+import { PlannedQuery, settings, type Statement } from './PlannedQuery.js';
+
+type Read = Pick<Statement, 'text' | 'values' | 'planning'>;
+
+/** The first two are node-postgres pools. The others are any other dialect, by whether its server can compile. */
+type Pool = 'keeps plans' | 'loses plans' | 'has JIT' | 'lacks JIT';
+
+const pools = new WeakMap<AbstractSqlConnection, Pool>();
+
+const UNKNOWN_STATEMENT = '26000';
+/** What a kept statement fails with after a column or a type has changed. */
+const outdated = /^(0A000|42...|XX000)$/;
+
+/** Runs a read with JIT off. It goes by way of Kysely, so that the application's hooks on its connections apply. */
+export async function runPlanned<Row>(
+  connection: AbstractSqlConnection,
+  transaction: Kysely<unknown> | undefined,
+  read: Read,
+): Promise<QueryResult<Row>> {
+  const client = transaction ?? connection.getClient();
+  if (!pools.has(connection)) pools.set(connection, await poolOf(connection, client));
+  const pool = pools.get(connection);
+  if (pool === 'lacks JIT') return client.executeQuery<Row>(CompiledQuery.raw(read.text, read.values));
+  if (pool === 'has JIT') {
+    return transaction ? runInSteps(transaction, read) : client.transaction().execute((own) => runInSteps(own, read));
+  }
+
+  const run = (named: boolean) => {
+    const query = new PlannedQuery({ ...read, named, inTransaction: transaction !== undefined });
+    // Kysely hands this to `client.query` as it is.
+    return client.executeQuery<Row>({ ...CompiledQuery.raw(read.text), sql: query as unknown as string });
+  };
+  // A failure would end the transaction, so nothing that may need a second try is used in one.
+  if (transaction || pool === 'loses plans') return run(false);
+  try {
+    return await run(true);
+  } catch (error) {
+    const state = sqlState(error) ?? '';
+    if (state === UNKNOWN_STATEMENT) pools.set(connection, 'loses plans');
+    else if (read.planning === 'each' || !outdated.test(state)) throw error;
+    return run(false);
+  }
+}
+
+async function poolOf(connection: AbstractSqlConnection, client: Kysely<unknown>): Promise<Pool> {
+  // MikroORM has no pool to show where it was given a ready-made dialect.
+  const native: unknown = await connection.getNativeClient().catch(() => undefined);
+  if ('idleCount' in Object(native)) return 'keeps plans';
+  const { rows } = await client.executeQuery<{ jit: boolean }>(CompiledQuery.raw('select pg_jit_available() as jit'));
+  return rows[0]?.jit === false ? 'lacks JIT' : 'has JIT';
+}
+
+/** Holds the connection throughout, so that no statement of the application comes between. */
+function runInSteps<Row>(transaction: Kysely<unknown>, { text, values }: Read): Promise<QueryResult<Row>> {
+  return transaction.getExecutor().provideConnection(async (held) => {
+    await held.executeQuery(CompiledQuery.raw(settings.borrow));
+    const result = await held.executeQuery<Row>(CompiledQuery.raw(text, values));
+    await held.executeQuery(CompiledQuery.raw(settings.restore));
+    return result;
+  });
+}
