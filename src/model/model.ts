@@ -117,6 +117,8 @@ export interface Model {
   /** Whether the entity comes from the SDL, so that Grantline looks after a managed table. */
   readonly derived: boolean;
   readonly isView: boolean;
+  /** Whether start-up found every index that its lists and rules walk, so that one plan can serve all viewers. */
+  indexed: boolean;
   /** False where no foreign key can point at the table. */
   readonly objectGrants: boolean;
   readonly key: readonly Column[];

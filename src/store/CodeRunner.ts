@@ -6,6 +6,7 @@ import type { Args } from '../policy/Evaluator.js';
 import type { Permission } from '../policy/permission.js';
 import { Batches } from './Batches.js';
 import { toClientError } from './databaseErrors.js';
+import { whileDeciding } from './statementWatch.js';
 
 type AnyCheck = NamedCode<Check | BatchCheck>;
 
@@ -93,7 +94,7 @@ export class CodeRunner {
 
 async function attempt(name: string, run: () => unknown): Promise<unknown> {
   try {
-    const answer = await run();
+    const answer = await whileDeciding(run);
     if (answer instanceof Error) throw answer;
     return answer;
   } catch (cause) {

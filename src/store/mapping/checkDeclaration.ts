@@ -19,7 +19,7 @@ export function checkDeclaration(declaration: ModelDeclaration, problems: Proble
   const seen = new Set<string>(standardActions);
   for (const action of options.permissions ?? []) {
     if (seen.has(action)) report(`has the action "${action}" already. Leave it out of permissions.`);
-    else if (!/^[A-Za-z]\w*$/.test(action)) report(`has the action "${action}"; expected a name such as "publish".`);
+    else if (!isActionName(action)) report(`has the action "${action}"; expected a name such as "publish".`);
     seen.add(action);
   }
   if (options.orderWithRespectTo !== undefined && options.ordering?.length) {
@@ -28,6 +28,10 @@ export function checkDeclaration(declaration: ModelDeclaration, problems: Proble
   if (options.table === undefined || isTableName(options.table)) return true;
   report(`has the table "${options.table}"; expected "name" or "schema.name", each of 1 to 63 bytes.`);
   return false;
+}
+
+export function isActionName(action: string): boolean {
+  return /^[A-Za-z]\w*$/.test(action);
 }
 
 export function isSqlName(name: string): boolean {

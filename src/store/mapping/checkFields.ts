@@ -23,9 +23,15 @@ export function checkFields(drafts: Drafts, draft: ModelDraft): void {
   for (const declared of binding.declaration.fields) {
     const field = fields.get(declared.name);
     if (!field) continue;
+    const misfit = typeMistake(field, declared);
+    // Later steps take the type of an exposed field on trust.
+    if (misfit) fields.set(field.name, { ...field, exposed: false });
+    // Such a target has had its own mistake reported.
+    if (declared.typeKind === 'model' && !drafts.ofType(declared.typeName)) continue;
     const mistakes = [
-      ...(field.kind === 'scalar' ? scalarMistakes(drafts, draft, field, declared) : []),
-      ...(field.kind === 'relation' ? relationMistakes(field, declared) : []),
+      ...(misfit ? [misfit] : []),
+      ...(field.kind === 'scalar' && !misfit ? enumMistakes(drafts, draft, field, declared) : []),
+      ...(field.kind === 'relation' ? relationMistakes(field) : []),
       ...defaultMistakes(field, declared),
       ...(binding.proxyFor || hasExistingTable(binding) ? idleOptions(draft, binding, field, declared) : []),
     ];
@@ -33,21 +39,27 @@ export function checkFields(drafts: Drafts, draft: ModelDraft): void {
   }
 }
 
-function written({ typeName, list }: FieldDeclaration): string {
-  return list ? `[${typeName}]` : typeName;
+function typeMistake(field: Field, declared: FieldDeclaration): string | undefined {
+  const { typeName, list, hasResolver } = declared;
+  const start = `has the type ${list ? `[${typeName}]` : typeName}, but`;
+  if (field.kind === 'computed') return undefined;
+  if (field.kind === 'scalar') {
+    const { column } = field;
+    if (serves(declared, column) || (hasResolver && !field.primary)) return undefined;
+    return `${start} its column "${column.name}" is ${column.type}. Expected ${typeFor(column)}.`;
+  }
+  const { target, many } = field;
+  if (typeName === target.name && target.exposed && list === many) return undefined;
+  const advice = target.exposed ? '' : ` Give ${target.name} a @model type, or mark the field @field(computed: true).`;
+  return `${start} is stored as a relation to ${many ? `[${target.name}]` : target.name}.${advice}`;
 }
 
-function* scalarMistakes(
+function* enumMistakes(
   { mapping }: Drafts,
   { model, entity }: ModelDraft,
   { column }: ScalarField,
   declared: FieldDeclaration,
 ) {
-  const isScalar = declared.typeKind === 'scalar' || declared.typeKind === 'enum';
-  if (!isScalar || !serves(declared, column)) {
-    yield `has the type ${written(declared)}, but its column "${column.name}" is ${column.type}. Expected ${typeFor(column)}.`;
-    return;
-  }
   const labels = mapping.catalog?.column(model.table, column.name)?.labels ?? entity.properties[declared.name]?.items;
   const stored = labels?.map(String) ?? [];
   for (const { name, value } of stored.length > 0 ? (declared.choices ?? []) : []) {
@@ -56,11 +68,7 @@ function* scalarMistakes(
   }
 }
 
-function* relationMistakes({ target, many, owning, local, remote, through }: Relation, declared: FieldDeclaration) {
-  if (declared.typeName !== target.name || !target.exposed || declared.list !== many) {
-    const advice = target.exposed ? '' : ` Its type needs @model, or the field a resolver and @field(computed: true).`;
-    yield `has the type ${written(declared)}, but is stored as a relation to ${many ? `[${target.name}]` : target.name}.${advice}`;
-  }
+function* relationMistakes({ target, owning, local, remote, through }: Relation) {
   if (target.builtin === 'Grant' || target.builtin === 'AuditEvent') {
     yield `cannot be a relation to ${target.name}. Keep its id in a field of type ID.`;
   }

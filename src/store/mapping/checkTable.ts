@@ -1,6 +1,6 @@
 import { columnsOf } from '../../model/model.js';
 import { didYouMean, listOf } from '../../model/wording.js';
-import { hasExistingTable, type Binding, type Mapping } from './Binding.js';
+import { concreteOf, hasExistingTable, type Binding, type Mapping } from './Binding.js';
 import { sameMembers, type CatalogTable } from './Catalog.js';
 import { deciderOf } from './checkFields.js';
 import { readOperations } from './draftModel.js';
@@ -16,6 +16,9 @@ export function checkTable({ catalog, problems }: Mapping, draft: ModelDraft): v
   const writes = model.operations.filter((operation) => !readOperations.includes(operation));
   if (model.isView && writes.length > 0)
     mistakes.push(`is a view, so it cannot have the operations ${listOf(writes, 'and')}.`);
+  if (concreteOf(binding).declaration.builtin && writes.length > 0) {
+    mistakes.push(`stands for a built-in model, so it cannot have the operations ${listOf(writes, 'and')}.`);
+  }
   for (const text of mistakes) problems.add(model.source, `${model.name} ${text}`);
 }
 

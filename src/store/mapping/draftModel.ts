@@ -4,6 +4,7 @@ import { standardActions, type Field, type Model, type OperationKind } from '../
 import { plural, verboseName } from '../../model/wording.js';
 import { concreteOf, hasExistingTable, type Binding, type Mapping } from './Binding.js';
 import { uniqueIndexOn } from './Catalog.js';
+import { isActionName } from './checkDeclaration.js';
 import type { EntityColumns } from './EntityColumns.js';
 import type { ModelDraft } from './ModelDraft.js';
 import { tableOf } from './tableNames.js';
@@ -54,10 +55,11 @@ export function draftModel(
     managed: concrete?.options.managed ?? false,
     derived: binding !== undefined && !binding.supplied,
     isView,
+    indexed: false,
     objectGrants: binding !== undefined && referable && (!builtin || builtin === 'User' || builtin === 'Group'),
     key,
     fields,
-    actions: [...new Set([...standardActions, ...(options.permissions ?? [])])],
+    actions: [...new Set([...standardActions, ...(options.permissions ?? []).filter(isActionName)])],
     operations: [...new Set(options.operations ?? [...readOperations, ...(concrete?.builtin ? [] : writeOperations)])],
     ordering: [],
     display: undefined,

@@ -61,7 +61,7 @@ function ownsStorage(mapping: Mapping, binding: Binding, field: FieldDeclaration
   // An existing column says what a custom scalar is stored as.
   if (field.typeKind === 'scalar' && hasExistingTable(binding)) return true;
   return refuse(
-    `has the type ${field.typeName}, which cannot be stored. Give it a resolver, or use a model, ${storableTypes}.`,
+    `has a type that cannot be stored. Give it a resolver, or use one or a flat list of these: a model, ${storableTypes}.`,
   );
 }
 
@@ -104,7 +104,7 @@ function markMirrors({ problems }: Mapping, { declaration }: Binding, properties
       const { source } = declaration.fields.find(({ name }) => name === property.name) ?? declaration;
       problems.add(
         source,
-        `${declaration.name}.${property.name} uses the column "${property.columns[0]}", which belongs to ${other.name}.`,
+        `${declaration.name}.${property.name} uses the column "${property.columns[0]}", which belongs to ${declaration.name}.${other.name}.`,
       );
       property.primary = false;
     } else for (const column of property.columns) if (!writers.has(column)) writers.set(column, property);

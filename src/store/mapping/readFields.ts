@@ -28,7 +28,7 @@ export function readFields(drafts: Drafts, draft: ModelDraft): void {
   for (const declared of binding?.declaration.fields ?? []) {
     const { name } = declared;
     const property = properties.get(name);
-    if (isComputed(declared)) fields.set(name, computed(declared));
+    if (isComputed(declared) || (property && reshapes(declared, property))) fields.set(name, computed(declared));
     else if (property) fields.set(name, readProperty(drafts, draft, property, declared, blank));
     else if (!binding || inverseName(binding, declared) !== undefined) continue;
     else if (declared.hasResolver || name in blank || name in entity.prototype) fields.set(name, computed(declared));
@@ -42,6 +42,11 @@ export function readFields(drafts: Drafts, draft: ModelDraft): void {
     const usable = model.derived || (isPlain(property) && (!isRelation(property) || isPlainTable(property)));
     if (usable && !fields.has(name)) fields.set(name, readProperty(drafts, draft, property, undefined, blank));
   }
+}
+
+/** Whether a resolver turns the property into something that it could not be stored as. */
+function reshapes({ hasResolver, typeKind }: FieldDeclaration, property: EntityProperty): boolean {
+  return hasResolver && (isRelation(property) ? typeKind !== 'model' : typeKind === 'model' || typeKind === 'other');
 }
 
 /** Leaves out what MikroORM adds for itself: the parts of embeddables, subtypes' properties and unnamed inverse sides. */

@@ -1,6 +1,8 @@
 import type { EntityMetadata } from '@mikro-orm/postgresql';
+import { permissionName } from '../../policy/permission.js';
 import type { Mapping } from './Binding.js';
 import { checkFields } from './checkFields.js';
+import { checkJoinTables } from './checkJoinTables.js';
 import { checkTable } from './checkTable.js';
 import { Drafts } from './Drafts.js';
 import type { ModelDraft } from './ModelDraft.js';
@@ -18,5 +20,20 @@ export function readModels(mapping: Mapping, derived: ReadonlyMap<string, Entity
     checkFields(drafts, draft);
     checkTable(mapping, draft);
   }
+  checkJoinTables(drafts);
+  checkPermissionNames(mapping, drafts.all);
   return drafts.all;
+}
+
+/** With underscores in both, an action and a model can spell another pair's permission. */
+function checkPermissionNames({ problems }: Mapping, drafts: readonly ModelDraft[]): void {
+  const holders = new Map<string, string>();
+  for (const { model } of drafts) {
+    for (const name of model.actions.map((action) => permissionName(model, action))) {
+      const holder = holders.get(name);
+      if (holder)
+        problems.add(model.source, `${holder} and ${model.name} both have the permission "${name}". Rename one.`);
+      holders.set(name, model.name);
+    }
+  }
 }

@@ -7,7 +7,7 @@ import { concreteOf, declaredField } from './Binding.js';
 import type { Drafts } from './Drafts.js';
 import type { ModelDraft } from './ModelDraft.js';
 import { isPlain, isRelation, originOf } from './propertyTraits.js';
-import { isStorableScalar } from './scalarTypes.js';
+import { isStorableScalar, serves } from './scalarTypes.js';
 import { tableOf } from './tableNames.js';
 
 export function fieldBase(model: Model, name: string, declared: FieldDeclaration | undefined) {
@@ -62,7 +62,9 @@ export function readProperty(
   ];
   const limits = lengths.filter((length): length is number => length !== undefined && length > 0);
   const maxLength = limits.length > 0 ? Math.min(...limits) : undefined;
-  return { ...stored, kind: 'scalar', column, auto, maxLength, choices: (declared ?? original)?.choices };
+  // A resolver may show a value as another type, but nothing can read that back.
+  const readOnly = declared && !primary && !serves(declared, column) && { writable: false, required: false };
+  return { ...stored, ...readOnly, kind: 'scalar', column, auto, maxLength, choices: (declared ?? original)?.choices };
 }
 
 /** An object type over JSON, or the application's own scalar, expects the value that the entity would give it. */

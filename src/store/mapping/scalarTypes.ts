@@ -17,7 +17,7 @@ const scalars = new Map<string, { type: string; serves: readonly ValueKind[] }>(
   ['ID', { type: 'text', serves: ['text', 'uuid', 'int', 'bigint', 'decimal', 'other'] }],
 ]);
 
-export const storableTypes = `${listOf([...scalars.keys(), 'an enum'], 'or')}`;
+export const storableTypes = listOf([...scalars.keys(), 'an enum'], 'or');
 
 export function isStorableScalar({ typeKind, typeName }: FieldDeclaration): boolean {
   return typeKind === 'enum' || (typeKind === 'scalar' && scalars.has(typeName));
@@ -33,6 +33,7 @@ export function managedType(field: FieldDeclaration): string {
 }
 
 export function serves(field: FieldDeclaration, { kind, array }: Column): boolean {
+  if (field.typeKind === 'model' || field.typeKind === 'other') return false;
   if (kind === 'json' && !array) return field.typeName === 'JSON';
   if (field.list !== array) return false;
   if (field.typeKind === 'enum') return ['text', 'other', 'int'].includes(kind);

@@ -1,0 +1,170 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { actions, argumentList, idOf, objectActions, permissionOf, superuser, users, viewers } from './support/cast.js';
+import { load } from './support/load.js';
+import { covers, Naive } from './support/Naive.js';
+import { naiveFilter, naiveSort } from './support/naiveFilter.js';
+import { randomFilter, randomOrder } from './support/randomFilter.js';
+import { randomSchema } from './support/randomSchema.js';
+import { number, NUMBERS, randomWorld } from './support/randomWorld.js';
+import { ask, expectLists, getField, listField, objectSelection } from './support/readAll.js';
+import { holds, sampled } from './support/runs.js';
+import { sdlOf, serve } from './support/serve.js';
+
+const numbers = Array.from({ length: NUMBERS }, (_, n) => n);
+const seen = { allowed: 0, refused: 0, hidden: 0, filtered: 0, ruleMatched: 0, holdersListed: 0, exact: 0 };
+
+test.for(sampled(randomSchema, 6))('every answer agrees with the naive evaluator, seed $seed', async (sample) => {
+  const { seed, value: schema } = sample;
+  const question = fc.record({ at: fc.nat(2), n: number, action: fc.constantFrom('view', ...objectActions) });
+  const search = (model, at) =>
+    fc.record({ at: fc.constant(at), where: randomFilter(model, { depth: 2 }), orderBy: randomOrder });
+  const several = (item) => fc.array(item, { minLength: 4, maxLength: 4 });
+  const cases = [randomWorld(schema), several(question), several(fc.oneof(...schema.models.map(search)))];
+  const app = await serve(schema);
+  try {
+    const property = fc.asyncProperty(...cases, async (world, drawn, searches) => {
+      await load(app, schema, world);
+      const questions = drawn.map(({ at, ...rest }) => ({ ...rest, model: schema.models[at] }));
+      for (const viewer of [...viewers, superuser]) {
+        const naive = new Naive(schema, world, viewer);
+        await expectLists(app, naive);
+        await expectObjects(app, naive);
+        await expectSearches(app, naive, searches);
+        await expectViewerAndGrants(app, naive);
+        await expectExplanations(app, naive, questions);
+      }
+      for (const asked of questions) await expectHolders(app, schema, world, asked);
+    });
+    await holds(property, { seed, numRuns: 2, about: sdlOf(schema) });
+  } finally {
+    await app.close();
+  }
+});
+
+test('the cases above met every kind of outcome', () => {
+  expect(Object.keys(seen).filter((outcome) => seen[outcome] < 10)).toEqual([]);
+});
+
+const about = (model, action, n, user) =>
+  argumentList({ permission: permissionOf(model, action), id: n === undefined ? n : idOf(model, n), user });
+
+async function expectObjects(app, naive) {
+  const expected = new Map();
+  for (const model of naive.schema.models) {
+    for (const action of actions) expected.set(`can(${about(model, action)})`, naive.wholeModel(model, action));
+    for (const n of numbers) {
+      const row = naive.row(model, n);
+      const object = naive.holds(model, row, 'view') ? naive.object(model, row) : null;
+      expected.set(`${getField(model)}(${argumentList({ id: idOf(model, n) })}) ${objectSelection(model)}`, object);
+      for (const action of objectActions) {
+        const can = naive.can(model, row, action);
+        expected.set(`can(${about(model, action, n)})`, can);
+        if (row && naive.settled === undefined) seen[can ? 'allowed' : object ? 'refused' : 'hidden']++;
+      }
+    }
+  }
+  const fields = [...expected.keys()];
+  const answers = await ask(app, naive.viewer, fields);
+  for (const [index, field] of fields.entries()) {
+    expect(answers[index], `${field} for ${naive.viewer?.id}`).toEqual(expected.get(field));
+  }
+}
+
+/** A filter or an order sees null where a field is hidden, unless it is refused. */
+async function expectSearches(app, naive, searches) {
+  for (const { at, ...args } of searches) {
+    const model = naive.schema.models[at];
+    const field = `${listField(model)}(${argumentList(args)}) { totalCount nodes { _id } }`;
+    const [list] = await ask(app, naive.viewer, [field]);
+    const guarded = naive.schema.models.flatMap(({ guards }) =>
+      Object.keys(guards).filter((name) => guards[name].length),
+    );
+    const mayRefuse = !naive.passesType(model) || guarded.some((name) => field.includes(`${name}:`));
+    if (list === null && mayRefuse && !naive.settled) continue;
+    const matching = naive.rows(model).filter((row) => naiveFilter(naive.visible, model, row, args.where));
+    const nodes = naiveSort(naive.visible, model, matching, args.orderBy).map(({ n }) => ({ _id: idOf(model, n) }));
+    expect(list, `${field} for ${naive.viewer?.id}`).toEqual({ totalCount: nodes.length, nodes });
+    if (nodes.length > 0 && nodes.length < naive.rows(model).length) seen.filtered++;
+  }
+}
+
+async function expectViewerAndGrants(app, naive) {
+  const [viewer, grants] = await ask(app, naive.viewer, ['viewer { roles permissions }', 'grants { nodes { id } }']);
+  const visible = naive.world.grants.filter((grant) => naive.seesGrant(grant)).map(({ id }) => ({ id }));
+  expect(grants?.nodes ?? [], `grants for ${naive.viewer?.id}`).toEqual(visible);
+  if (!naive.viewer || naive.settled !== undefined) return;
+  const held = (model) =>
+    actions.filter((action) => naive.wholeModel(model, action)).map((a) => permissionOf(model, a));
+  expect(viewer.roles).toEqual([...new Set(naive.roles)].sort());
+  expect(viewer.permissions.filter((name) => name.startsWith('app.'))).toEqual(
+    naive.schema.models.flatMap(held).sort(),
+  );
+}
+
+/** The viewer is told nothing untrue, and a superuser who asks about them is told all. */
+async function expectExplanations(app, naive, questions) {
+  const { viewer } = naive;
+  const selection = '{ allowed reasons { kind matched source } }';
+  const asked = [...questions, { ...questions[0], n: undefined }];
+  for (const reader of viewer ? [viewer, superuser] : [viewer]) {
+    const fields = asked.map(({ model, action, n }) => `explain(${about(model, action, n, viewer?.id)}) ${selection}`);
+    const decisions = await ask(app, reader, fields);
+    for (const [index, { model, action, n }] of asked.entries()) {
+      const [{ allowed, reasons }, row] = [decisions[index], naive.row(model, n)];
+      const label = `${fields[index]} read by ${reader?.id}`;
+      expect(allowed, label).toBe(n === undefined ? naive.wholeModel(model, action) : naive.can(model, row, action));
+      const matched = reasons.filter((reason) => reason.matched).map(({ kind }) => kind);
+      if (allowed) expect(matched.length > 0 && !matched.includes('DENY'), label).toBe(true);
+      if (naive.settled !== undefined || !naive.holds(model, row, 'view')) continue;
+
+      for (const rule of [...model.allows, ...model.denies].filter((candidate) => covers(candidate, action))) {
+        const matches = naive.matches(rule, model.denies.includes(rule) ? 'deny' : 'allow', model, row, action);
+        const reason = reasons.find(({ source }) => source === `schema.graphql:${rule.line}`);
+        const complete = reader === superuser && !['evenSize', 'flagged'].includes(rule.check);
+        if (complete || reason.matched) expect(reason.matched, `${label}, line ${rule.line}`).toBe(matches);
+        if (reason.matched) seen.ruleMatched++;
+      }
+    }
+  }
+}
+
+async function expectHolders(app, schema, world, { model, action, n }) {
+  const page = async (paging) => {
+    const field = `whoCan(${about(model, action, n)}, ${argumentList(paging)}) { userIds audiences exact endCursor }`;
+    return (await ask(app, superuser, [field]))[0];
+  };
+  const holders = await page({});
+  const label = `whoCan(${about(model, action, n)}) gave ${JSON.stringify(holders)}`;
+  const row = world.rows[model.name].find((candidate) => candidate.n === n);
+  if (!row) return expect(holders, label).toBeNull();
+
+  const [audience] = holders.audiences;
+  const can = (viewer) => new Naive(schema, world, viewer).can(model, row, action);
+  const inAudience = (viewer) =>
+    viewer?.active !== false &&
+    { ANYONE: true, AUTHENTICATED: viewer !== null, STAFF: viewer?.staff }[audience] === true;
+  for (const id of holders.userIds) expect(can(users.find((user) => user.id === id)), `${label}: ${id}`).toBe(true);
+  seen.holdersListed += holders.userIds.length;
+  const strangers = [
+    { id: 'stranger', claims: {} },
+    { id: 'stranger', staff: true, claims: {} },
+  ];
+  if (holders.exact) {
+    seen.exact++;
+    for (const viewer of [...users, ...strangers, ...(audience === 'ANYONE' ? [null] : [])]) {
+      expect(inAudience(viewer) || holders.userIds.includes(viewer?.id), `${label}: ${viewer?.id}`).toBe(can(viewer));
+    }
+  } else if (!schema.code && !schema.claims) {
+    const excepted = users.filter((user) => inAudience(user) && !can(user));
+    expect(excepted, label).not.toEqual([]);
+  }
+
+  const paged = [];
+  for (let after; after !== null;) {
+    const next = await page({ first: 2, after });
+    paged.push(...next.userIds);
+    after = next.endCursor;
+  }
+  expect(paged, label).toEqual(holders.userIds);
+}

@@ -1,0 +1,27 @@
+import fc from 'fast-check';
+
+/** Set by `npm run test:long`: how many times more cases to try. */
+const scale = Number(process.env.PROPERTY_SCALE ?? 1);
+
+const shrinks = Boolean(process.env.PROPERTY_SHRINK);
+
+/** The quick mode always tries the same cases. The long mode tries new ones, and each test's name has their seed. */
+export const seed = Number(process.env.PROPERTY_SEED ?? (scale > 1 ? Date.now() % 1e9 : 1));
+
+/** Cases that each need a server of their own, so they are drawn ahead and not shrunk. */
+export function sampled(arbitrary, count) {
+  return Array.from({ length: count * scale }, (_, index) => ({
+    seed: seed + index,
+    value: fc.sample(arbitrary, { seed: seed + index, numRuns: 1, unbiased: true })[0],
+  }));
+}
+
+export const scaled = (count) => count * scale;
+
+/** `about` is printed with a failure. Shrinking one can take minutes, so it is done only with PROPERTY_SHRINK=1. */
+export async function holds(property, { seed: own, numRuns, about = '' }) {
+  const details = await fc.check(property, { seed: own, numRuns, unbiased: true, endOnFailure: !shrinks });
+  if (!details.failed) return;
+  const example = JSON.stringify(details.counterexample);
+  throw new Error(`Failed with seed ${own}:\n${about}\n${example}`, { cause: details.errorInstance });
+}
