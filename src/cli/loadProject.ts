@@ -103,7 +103,9 @@ function readJson(root: string, file: string): unknown {
   try {
     return text.trim() === '' ? {} : JSON.parse(text);
   } catch (cause) {
-    throw new Error(`${file}: This is not JSON: ${(cause as Error).message}.`, { cause });
+    const [reason, position] = (cause as Error).message.split(/ in JSON at position (\d+)/);
+    const line = position ? `:${text.slice(0, Number(position)).split('\n').length}` : '';
+    throw new Error(`${file}${line}: This is not JSON: ${reason}.`, { cause });
   }
 }
 

@@ -8,7 +8,8 @@ export interface MigrateFlags extends ProjectFlags {
 }
 
 export async function migrate(dir: string, flags: MigrateFlags): Promise<void> {
-  const opened = await openProject(await loadProject(dir, flags), flags, { migrate: false });
+  const project = await loadProject(dir, flags);
+  const opened = await openProject(project, flags, { migrate: false, migrateEntities: !flags.print });
   try {
     const { grantline } = opened;
     if (flags.print) {

@@ -2,6 +2,7 @@ import type { Config } from '../server/config.js';
 import { createGrantline, type Grantline } from '../server/createGrantline.js';
 import type { GrantlineOptions } from '../server/options.js';
 import type { ServerContext } from '../server/serverContext.js';
+import { embeddedEntityTables } from '../store/embeddedEntityTables.js';
 import { openDatabase, type Database, type DatabaseOptions } from '../store/openDatabase.js';
 import type { Project } from './loadProject.js';
 
@@ -16,11 +17,16 @@ export interface OpenProject extends Database {
   dataDir?: string;
 }
 
+interface Overrides extends Partial<GrantlineOptions<ServerContext>> {
+  /** Whether the embedded database gets the entities' tables. By default it follows `migrate`. */
+  migrateEntities?: boolean;
+}
+
 /** Opens the project's database and builds its guarded schema, under the project's config. */
 export async function openProject(
   { schemaOptions, entities, config }: Project,
   flags: ProjectFlags,
-  overrides: Partial<GrantlineOptions<ServerContext>> = {},
+  { migrateEntities, ...overrides }: Overrides = {},
   databaseOverrides: DatabaseOptions = {},
 ): Promise<OpenProject> {
   const url = flags.database ?? (flags.data === undefined ? process.env.DATABASE_URL || undefined : undefined);
@@ -28,6 +34,9 @@ export async function openProject(
   const { poolSize, ormOptions, findViewer, internalIps, trustedProxies, publicIntrospection, limits } = config;
   const database = await openDatabase({ url, dataDir, entities, poolSize, ormOptions, ...databaseOverrides });
   try {
+    if (dataDir !== undefined && entities.length > 0 && (migrateEntities ?? overrides.migrate !== false)) {
+      await embeddedEntityTables(database.orm);
+    }
     const grantline = await database.untimed(() =>
       createGrantline({
         ...schemaOptions,

@@ -13,15 +13,14 @@ export function readText(file: string, shownAs = file): string {
   try {
     text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch (cause) {
-    const line = new TextDecoder(encoding)
-      .decode(bytes)
-      .split('\uFFFD', 1)[0]
-      ?.split(/\r\n?|\n/).length;
+    const line = lineOf('\uFFFD', new TextDecoder(encoding).decode(bytes));
     throw new Error(`${shownAs}:${line}: this is not ${encoding.toUpperCase()} text. Save the file as UTF-8.`, {
       cause,
     });
   }
-  if (text.includes('\0')) throw new Error(`${shownAs}: this is not UTF-8 or UTF-16 text. Save the file as UTF-8.`);
+  if (text.includes('\0')) {
+    throw new Error(`${shownAs}:${lineOf('\0', text)}: this has a NUL character. Save the file as UTF-8, without it.`);
+  }
   return text.replace(/^\uFEFF+/, '').replaceAll(/\r+\n|\r/g, '\n');
 }
 
@@ -29,4 +28,8 @@ function encodingOf([first, second]: Buffer): string {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
   return 'utf-8';
+}
+
+function lineOf(character: string, text: string): number {
+  return text.slice(0, text.indexOf(character)).split(/\r\n?|\n/).length;
 }

@@ -88,8 +88,10 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
 async function routes(service: GraphQLService, orm: MikroORM): Promise<Express> {
   const app = express().disable('x-powered-by').disable('etag');
   const browsersToConsole: RequestHandler = (req, res, next) => {
-    if (req.method === 'GET' && req.accepts('json', 'html') === 'html') res.vary('accept').redirect('/console/');
-    else next();
+    if (req.method !== 'GET' || req.accepts('json', 'html') !== 'html') return next();
+    // The playground opens with the URL's operation, and does not run it.
+    const [, search] = req.url.split(/\?(.*)/s);
+    res.vary('accept').redirect(search ? `/console/#/?${search}` : '/console/');
   };
   const cors = service.corsOrigins.length > 0 ? [corsHandler(service.corsOrigins)] : [];
   app.all('/graphql', ...cors, browsersToConsole, await httpEndpoint(service));

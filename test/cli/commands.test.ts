@@ -80,6 +80,36 @@ test('a change that could lose data is refused until it is named', async () => {
   expect((await migrate()).stdout).toBe('The database is up to date.\n');
 });
 
+test('check reads a database, and changes nothing in it', async ({ skip }) => {
+  skip(!process.env.DATABASE_URL, 'needs a server');
+  const args = [notesProject(), ...(await newDatabase())];
+  expect((await cli(['check', ...args])).stdout).toMatch(/has these changes to make:[^]*notes_note/);
+  expect((await cli(['migrate', ...args])).stdout).toMatch(/Applied: .*notes_note/);
+  expect((await cli(['check', ...args])).stdout).toContain('The database is up to date.');
+});
+
+test("the config's own identity, renamed directives and open root fields are served", async () => {
+  const dir = folderWith({
+    'a.graphql': `
+      directive @allow(reason: String) on FIELD_DEFINITION
+      type Tag @model @permit(actions: ["add"], to: AUTHENTICATED) { id: Int!, name: String }
+      extend type Query { legacy: String @allow(reason: "theirs") }`,
+    'resolvers.js': "export default { Query: { legacy: () => 'open' } };",
+    'grantline.config.js': `export default {
+      rename: { '@allow': 'permit' },
+      unguardedRootFields: 'open',
+      authenticate: ({ headers }) => (headers.get('x-user') ? { id: headers.get('x-user') } : null),
+    };`,
+  });
+  const server = await serveInTest([dir, ...(await newDatabase())]);
+  const add = async (headers = {}) =>
+    codesOf(
+      await (await server.post({ query: 'mutation { createTag(input: { name: "a" }) { id } }' }, headers)).json(),
+    );
+  expect([await add({ 'x-user': 'a' }), await add()]).toEqual([[], ['UNAUTHENTICATED']]);
+  expect((await server.graphql('{ legacy }')).data).toEqual({ legacy: 'open' });
+});
+
 test('SIGTERM lets a running write finish, and takes no new one', async () => {
   const args = [notesProject(), ...(await newDatabase())];
   const token = await jwt({ sub: 'author' });

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { buildSchema } from 'graphql';
 import { expect, onTestFinished, test } from 'vitest';
 import { cli, databaseFlags, folderWith, jwt, serveInTest } from '../support/cli.js';
-import { scratchDatabase } from '../support/database.js';
+import { scratchDatabase, sql } from '../support/database.js';
 import { codesOf } from '../support/notesProject.js';
 
 const utf16 = (text: string) => Buffer.from(text, 'utf16le');
@@ -58,7 +58,7 @@ test('every file at fault is named at once, with its cause', async () => {
   expect(code).toBe(1);
   for (const message of [
     'latin.graphql:2: this is not UTF-8',
-    'binary.graphql: this is not UTF-8 or UTF-16',
+    'binary.graphql:1: this has a NUL character',
     'a/resolvers.ts:2: Expected identifier',
     'b/resolvers.mjs: Expected a map of resolvers as the default export',
     'c/resolvers.ts:3: no key',
@@ -81,8 +81,14 @@ test.each([
   ['a/broken.graphql', 'is a file'],
   ['empty', 'has no .graphql or .gql file'],
   ['a', 'broken.graphql:2'],
+  ['comma', 'grantline.config.json:3: This is not JSON'],
 ])('the folder %s is refused', async (dir, message) => {
-  const cwd = folderWith({ 'a/broken.graphql': 'type A {\n id: }', 'empty/a.graphql': '' });
+  const cwd = folderWith({
+    'a/broken.graphql': 'type A {\n id: }',
+    'empty/a.graphql': '',
+    'comma/a.graphql': 'type A @model { id: ID! }',
+    'comma/grantline.config.json': '{\n  "poolSize": 1,\n}',
+  });
   expect(await cli(['check', dir], { cwd })).toMatchObject({ code: 1, stderr: expect.stringContaining(message) });
 });
 
@@ -122,6 +128,7 @@ test("a project's modules share the running Grantline, graphql and MikroORM", as
   });
   const database = await scratchDatabase();
   onTestFinished(database.drop);
+  if (database.url) await sql(database.url, 'create table shelf (id serial primary key, title text not null)');
   const server = await serveInTest([dir, ...databaseFlags(database), '--identity', 'jwt', '--dev']);
 
   const traced = await server.post({ query: '{ greeting common teapot }', extensions: { provenance: true } });

@@ -75,7 +75,7 @@ tests:
   - { as: [former, anonymous], lists: { Folder: [] } }
 `;
   const result = await runYaml(Buffer.from(`\uFEFF${yaml.replaceAll('\n', '\r\n')}`, 'utf16le'));
-  expect(result).toMatchObject({ code: 0, stdout: expect.stringContaining('4 passed, 0 failed') });
+  expect(result).toMatchObject({ code: 0, stderr: '', stdout: expect.stringContaining('4 passed, 0 failed') });
 });
 
 test('each failure is explained, and each mistake in a test is named, with its line', async () => {
@@ -108,7 +108,7 @@ tests:
     /FAIL {2}Wrong/,
     /a.yaml:12: owner should be able to view secret, but cannot.\n(.*\n)*? +yes .*SECRET.*\(files.graphql:9\)/,
     /a.yaml:12: owner should be able to view top.size, but cannot.\n(.*\n)*? +no .*staff.*\(files.graphql:15\)/,
-    /a.yaml:14: owner can change top, but should not.\n +yes .*\(files.graphql:5\)/,
+    /a.yaml:14: owner can change top, but should not.\n.*\n +yes .*\(files.graphql:5\)/,
     /a.yaml:16: owner should list secret, but does not/,
     /a.yaml:16: owner lists top, but should not/,
     /a.yaml:17: other lists the one with id 1, but should not/,
@@ -136,6 +136,7 @@ describe('a file that cannot be run names its line and the cause', () => {
     ['- a list', 'a.yaml:1: Expected "name: value" pairs, but found a list'],
     ['users:\n\ta:', 'a.yaml:2: Tabs are not allowed'],
     ['users:\nusers:', 'a.yaml:2: Map keys must be unique'],
+    ['tests:\u00A0[]\nusers:', 'a.yaml:1: Implicit keys need to be on a single line. This line has a no-break space.'],
     ['users:\n---\ntests:', 'a.yaml:2: Write one document'],
     ['\ngrants: [{ permissions: *_post }]', 'a.yaml:2: No anchor is named "_post"'],
     [`${tests}user:`, 'a.yaml:2: Unknown key "user". Did you mean "users"?'],

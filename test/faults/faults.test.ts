@@ -1,4 +1,6 @@
+import { createClient } from 'graphql-ws';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import webSocketImpl from 'ws';
 import { databaseFlags, jwt, serveInTest } from '../support/cli.js';
 import { scratchDatabase, sql } from '../support/database.js';
 import { codesOf, createNote, notesProject } from '../support/notesProject.js';
@@ -103,6 +105,26 @@ test('a database that goes silent gives UNAVAILABLE', async () => {
   onTestFinished(() => void process.kill(pid, 'SIGCONT'));
   expect(codesOf(await server.graphql('{ sleep(seconds: 0) }'))).toEqual(['UNAVAILABLE']);
   expect((await server.graphql('{ sleep(seconds: 0) }')).data).toEqual({ sleep: true });
+});
+
+test('SIGTERM closes an idle subscription, and gives up on a write that never ends', async () => {
+  const args = [notesProject(), '--database', await newUrl()];
+  const stuck = await serveInTest(args);
+  stuck.graphql('mutation { slowNote(title: "endless", seconds: 600) }', { token }).catch(() => {});
+  await vi.waitUntil(() => stuck.output.stdout.includes('holding endless'), 20_000);
+  const givenUp = stuck.stop();
+
+  const server = await serveInTest(args);
+  const client = createClient({ url: `${server.url.replace('http', 'ws')}/graphql`, webSocketImpl, retryAttempts: 0 });
+  const closed = client
+    .iterate({ query: 'subscription { silence }' })
+    .next()
+    .catch(({ code }) => code);
+  await client.iterate({ query: '{ echo }' }).next();
+  expect([(await server.stop()).code, await closed]).toEqual([0, 1001]);
+
+  expect(await givenUp).toMatchObject({ code: 1, stderr: expect.stringContaining('still running after 25 s') });
+  expect(await sql(args[2], 'select from notes_note')).toEqual([]);
 });
 
 test.each(['the embedded database', 'a server'])('kill -9 loses no acknowledged write on %s', async (kind) => {

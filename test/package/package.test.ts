@@ -110,6 +110,7 @@ describe('a TypeScript project', () => {
       owner: [{ blurb: 'A LONG TITLE' }],
       visitor: 'UNAUTHENTICATED',
       outsideRequest: true,
+      servedBy: 'Book.title',
     });
   });
 

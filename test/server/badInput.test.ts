@@ -145,10 +145,19 @@ describe("the config's limits reach the engine", () => {
     ['rows', aliased, 5, 6],
     ['listSize', (n) => filtered({ id: { in: range(n) } }), 20, 21],
     ['filterDepth', (n) => filtered(nested(n)), 8, 10],
-    ['filterWidth', (n) => filtered({ or: range(n).map((eq) => ({ id: { eq } })) }), 90, 50_000],
+    ['filterWidth', (n) => filtered({ or: range(n).map((eq) => ({ id: { eq } })) }), 90, 110],
   ])('%s', async (_, request, within, over) => {
     expect(codesOf(await request(within))).toEqual([]);
     expect([...new Set(codesOf(await request(over)))]).toEqual(['LIMIT_EXCEEDED']);
+  });
+
+  test.each([
+    ['wide', { or: range(20_000).map((eq) => ({ id: { eq } })) }],
+    ['deep', nested(90)],
+    ['long', { id: { in: range(100_000) } }],
+  ])('a very %s filter that fits into a body', async (_, where) => {
+    const result = await filtered(where);
+    expect([result.status, codesOf(result)]).toEqual([200, ['LIMIT_EXCEEDED']]);
   });
 
   test('rows, for lists without a size that multiply at each level', async () => {

@@ -150,6 +150,8 @@ describe('routes', () => {
       const response = await get(path, { headers: { accept: 'text/html,application/xhtml+xml,*/*;q=0.8' } });
       expect([response.status, response.headers.get('location')]).toEqual([302, '/console/']);
     }
+    const withQuery = await get('/graphql?query=%7Becho%7D', { headers: { accept: 'text/html' } });
+    expect(withQuery.headers.get('location')).toBe('/console/#/?query=%7Becho%7D');
   });
 
   test('answer /health, and nothing else', async () => {

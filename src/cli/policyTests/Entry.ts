@@ -9,10 +9,17 @@ export class Mistake extends Error {}
 
 interface Place {
   file: string;
+  text: string;
   lines: LineCounter;
   /** Absent behind an alias or a merge key, where the line stays that of the alias. */
   node: unknown;
   line: number;
+}
+
+function mistakeAt({ file, text, line }: Pick<Place, 'file' | 'text' | 'line'>, message: string): Mistake {
+  // It comes with text copied from a web page, and no editor shows it.
+  const unseen = text.split('\n')[line - 1]?.includes('\u00A0') ? ' This line has a no-break space.' : '';
+  return new Mistake(`${file}:${line}: ${message}${unseen}`);
 }
 
 /** A value of a YAML file that knows its line, so that every complaint about it can name the place. */
@@ -24,16 +31,21 @@ export class Entry {
 
   static read(file: string): Entry {
     const lines = new LineCounter();
-    const document = parseDocument(readText(file), { lineCounter: lines, merge: true, prettyErrors: false });
+    const text = readText(file);
+    const document = parseDocument(text, { lineCounter: lines, merge: true, prettyErrors: false });
     const [error] = [...document.errors, ...document.warnings];
     if (error) {
       const message = error.code === 'MULTIPLE_DOCS' ? 'Write one document to a file, without "---"' : error.message;
-      throw new Mistake(`${file}:${lines.linePos(error.pos[0]).line}: ${message}.`);
+      // After an empty value, the parser places a repeated key at the end of the line before.
+      const blank = error.code === 'DUPLICATE_KEY' ? text.slice(error.pos[0]).search(/\S|$/) : 0;
+      throw mistakeAt({ file, text, line: lines.linePos(error.pos[0] + blank).line }, `${message}.`);
     }
     visit(document, {
       // `007`, `1.10` and a 64-bit id would each lose digits as a number.
       Scalar(_key, node) {
-        if (typeof node.value === 'number' && String(node.value) !== node.source) node.value = node.source;
+        if (typeof node.value !== 'number') return;
+        if (String(node.value) !== node.source || Math.abs(node.value) > Number.MAX_SAFE_INTEGER)
+          node.value = node.source;
       },
       Alias(_key, node) {
         if (node.resolve(document)) return;
@@ -42,7 +54,7 @@ export class Entry {
       },
     });
     try {
-      return new Entry(document.toJS({ mapAsMap: true }), { file, lines, node: document.contents, line: 1 });
+      return new Entry(document.toJS({ mapAsMap: true }), { file, text, lines, node: document.contents, line: 1 });
     } catch (cause) {
       throw new Mistake(`${file}: ${(cause as Error).message}.`, { cause });
     }
@@ -53,7 +65,7 @@ export class Entry {
   }
 
   mistake(message: string): Mistake {
-    return new Mistake(`${this.source}: ${message}`);
+    return mistakeAt(this.place, message);
   }
 
   /** A mapping's entries in the file's order. An empty value counts as an empty mapping. */

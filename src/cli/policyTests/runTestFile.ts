@@ -2,6 +2,7 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { trustedViewer } from '../../policy/viewer.js';
 import type { Config } from '../../server/config.js';
 import { createGrantline, engineOf } from '../../server/createGrantline.js';
+import { embeddedEntityTables } from '../../store/embeddedEntityTables.js';
 import { Judge } from '../../store/Judge.js';
 import { openDatabase } from '../../store/openDatabase.js';
 import { Session } from '../../store/Session.js';
@@ -26,7 +27,7 @@ export async function* runTestFile(file: string, flags: Pick<Config, 'identity'>
   const { orm, close } = await openDatabase({ entities, ormOptions: config.ormOptions });
   try {
     // A file of SQL stands for the project's own migrations.
-    if (!given.sql && entities.length > 0) await orm.schema.create();
+    if (!given.sql && entities.length > 0) await embeddedEntityTables(orm);
     for (const entry of given.sql?.items() ?? []) {
       try {
         await orm.em.getConnection().executeDump(readText(beside(entry.text())));

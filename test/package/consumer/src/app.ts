@@ -2,6 +2,7 @@
 import { ApolloServer } from '@apollo/server';
 import { defineEntity, MikroORM, p } from '@mikro-orm/postgresql';
 import { check, createGrantline, definePermissions, type GrantlineContext } from 'grantline';
+import { assertServedBy } from 'grantline/testing';
 
 const Book = defineEntity({
   name: 'Book',
@@ -21,6 +22,7 @@ const typeDefs = `
 
 interface Context {
   userId?: string;
+  staff?: boolean;
 }
 
 const orm = await MikroORM.init({ entities: [Book], clientUrl: process.argv[2] });
@@ -40,7 +42,7 @@ const grantline = await createGrantline<Context>({
   permissions: definePermissions({
     checks: { longTitle: check<{ title: string }>(({ object }) => object.title.length > 10) },
   }),
-  authenticate: (_request, { userId }) => (userId ? { id: userId } : null),
+  authenticate: (_request, { userId, staff }) => (userId ? { id: userId, staff } : null),
 });
 const server = new ApolloServer<Context>({ schema: grantline.schema, plugins: [grantline.plugin] });
 
@@ -49,9 +51,15 @@ async function shelfOf(userId?: string) {
   return body.kind === 'single' && (body.singleResult.errors?.[0].extensions?.code ?? body.singleResult.data?.shelf);
 }
 
+const traced = await server.executeOperation(
+  { query: '{ shelf { title } }', extensions: { provenance: true } },
+  { contextValue: { userId: 'owner', staff: true } },
+);
+const servedBy = assertServedBy(traced, 'shelf.0.title', { object: { type: 'library.book', id: 1 } }).coordinate;
+
 // @ts-expect-error The package's types are real ones.
 void grantline.nothing;
 const outsideRequest: boolean = await grantline.access({ id: 'other' }).can('library.view_book', 2);
-console.log(JSON.stringify({ owner: await shelfOf('owner'), visitor: await shelfOf(), outsideRequest }));
+console.log(JSON.stringify({ owner: await shelfOf('owner'), visitor: await shelfOf(), outsideRequest, servedBy }));
 await server.stop();
 await orm.close();
