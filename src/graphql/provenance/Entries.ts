@@ -80,8 +80,10 @@ export class Entries {
   #statements(facts: FieldFacts, step: Step): string[] | undefined {
     const clean = ({ text }: { text: string }) => remember(this.#texts, text, () => withoutValues(text));
     if (this.superuser) return step.statements.map(clean);
-    if (facts.decides || step.fruitless) return undefined;
-    return [...new Set(step.statements.filter(({ deciding }) => !deciding).map(clean))];
+    if (facts.secretive) return undefined;
+    const own = step.statements.filter(({ deciding }) => !deciding);
+    // A resolver reads hidden rows too, and what it asks next may follow from them.
+    return (facts.resolver.kind === 'GENERATED' ? own : own.slice(0, 1)).map(clean);
   }
 }
 

@@ -1,7 +1,5 @@
 import type { GraphQLObjectType } from 'graphql';
 import { remember } from '../../model/maybePromise.js';
-import type { Model } from '../../model/model.js';
-import { needsCheck } from '../../policy/permission.js';
 import type { Blueprint } from '../Blueprint.js';
 import { generatedOperationAt, resolverOf, type ResolverFacts } from '../meta/resolverOf.js';
 import { isBuiltIn } from '../schema/readGuards.js';
@@ -15,8 +13,8 @@ export interface FieldFacts {
   /** What lets a viewer through, where neither a guard of the field nor a rule on its object has a say. */
   readonly openBy: string;
   readonly isWrite: boolean;
-  /** Whether its statements follow from decisions, and so from data that the viewer may not be allowed to read. */
-  readonly decides: boolean;
+  /** Whether any of its statements may tell of hidden data: a write, for one, leaves out the columns that stay the same. */
+  readonly secretive: boolean;
 }
 
 const known = new WeakMap<AnyField, FieldFacts>();
@@ -33,18 +31,16 @@ export function fieldFacts(blueprint: Blueprint, type: GraphQLObjectType, field:
     const permission = model && policy.of(model, operation?.action ?? 'view');
     const [open] = [field, type].flatMap((element) => directives.on(element, 'public'));
     const ofType = guards.types.get(type.name)?.map(({ directive }) => directive);
-    const isWrite = operation !== undefined && rootKindOf(unguarded, type) === 'mutation';
-    const runsChecks = ({ fields }: Model) =>
-      permission?.needsCheck || [...fields.values()].some((own) => policy.writeGuards.get(own)?.some(needsCheck));
+    const mutates = rootKindOf(unguarded, type) === 'mutation';
     return {
       coordinate: `${type.name}.${field.name}`,
       resolver: resolverOf(blueprint, type, field),
       openBy: permission ? rulesText(permission) : (ofType?.join(' ') ?? open?.text ?? 'no guard'),
-      isWrite,
-      decides:
+      isWrite: mutates && operation !== undefined,
+      secretive:
+        mutates ||
         (isBuiltIn(field, directives) && !policy.modelOfType(type.name)) ||
-        partOf('permissions') !== undefined ||
-        (isWrite && runsChecks(operation.model)),
+        partOf('permissions') !== undefined,
     };
   });
 }
