@@ -63,6 +63,7 @@ const sdl = `
   }
   type Team @model ${open} { tenant: String! @field(primary: true), n: Int! @field(primary: true) }
   type Task @model ${open} { tenant: String! @field(primary: true), n: Int! @field(primary: true), team: Team @field(column: "tenant, team_n") }
+  type Chore @model ${open} { id: Int!, team: Team @field(column: "tenant, team_n"), backup: Team @field(column: "tenant, backup_n") }
   type Cover { caption: String }
   type OldBook @model(app: "lib", proxyFor: "Book", ordering: ["title"]) @allow(actions: ["view"], where: { year: { lt: 1900 } }) {
     id: ID!
@@ -257,6 +258,20 @@ describe('relations', () => {
     expect((await link(foreign)).errors?.[0].extensions.code).toBe('BAD_USER_INPUT');
     expect(await link(own)).toEqual({ data: { updateTask: { _id: id, team: { _id: own } } } });
     expect(await link(null)).toEqual({ data: { updateTask: { _id: id, team: null } } });
+  });
+
+  test('links that share a column never point at an object that was not named', async () => {
+    const team = (tenant, n) => create('Team', { tenant, n });
+    const [east, spare, west] = [await team('east', 1), await team('east', 2), await team('west', 1)];
+    const add = 'mutation ($input: CreateChoreInput!) { createChore(input: $input) { _id } }';
+    expect(await app.codes('author', add, { input: { team: east, backup: west } })).toEqual(['BAD_USER_INPUT']);
+    const id = await create('Chore', { team: east, backup: east });
+    const change = 'mutation ($id: ID!, $input: UpdateChoreInput!) { updateChore(id: $id, input: $input) { _id } }';
+    expect(await app.codes('author', change, { id, input: { backup: west } })).toEqual(['BAD_USER_INPUT']);
+    expect(await app.codes('author', change, { id, input: { backup: spare } })).toEqual([]);
+    expect(await app.sql('select tenant, team_n, backup_n from app_chore')).toEqual([
+      { tenant: 'east', team_n: 1, backup_n: 2 },
+    ]);
   });
 
   test('links to and from a composite key', async () => {

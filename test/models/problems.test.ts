@@ -170,3 +170,10 @@ test('mistakes in proxies', async () => {
     ]
   `);
 });
+
+test('an order by values that clients may not see', async () => {
+  const sdl = 'type A @model(ordering: ["title"]) { id: ID!, title: String }';
+  expect(await check(sdl, { resolvers: { A: { title: () => 'masked' } } })).toEqual([
+    'schema.graphql:1: A has "title" in ordering, whose stored values clients may not see. Sort by a field that has no resolver.',
+  ]);
+});

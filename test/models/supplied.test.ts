@@ -168,7 +168,21 @@ describe('decorated entities', () => {
       }
       type Note @model { id: ID!, articles: [Article!]! @field(through: "article_topics") }
       type Subject @model(table: "topic", managed: false) { id: ID! }`;
-    expect(await problemsOf(restart(app.orm, wrong))).toMatchInlineSnapshot();
+    expect(await problemsOf(restart(app.orm, wrong))).toMatchInlineSnapshot(`
+      [
+        "schema.graphql:2: Person.adress has no resolver, and the entity Person stores nothing of that name. Did you mean "address"?",
+        "schema.graphql:2: Person.articles has the type Article, but is stored as a relation to [Article].",
+        "schema.graphql:2: Person has table: "person", which has no effect: the entity Person decides, and has "crm.people".",
+        "schema.graphql:3: Article has ["title","status"] in indexTogether, which has no effect: the entity Article decides, and has no such index.",
+        "schema.graphql:5: Article.title has the type Int, but its column "headline" is character varying(255). Expected String.",
+        "schema.graphql:5: Article.title has @field(column: "title"), which has no effect: the entity Article decides, and has "headline".",
+        "schema.graphql:6: Article.status cannot store Status.DRAFT as "DRAFT". Did you mean "draft"? A resolver map gives enum values, as in { Status: { DRAFT: … } }.",
+        "schema.graphql:7: Article.author has @field(unique: true), which has no effect: the entity Article decides, and has false.",
+        "schema.graphql:8: Article.topics has the type [String], but is stored as a relation to [Topic]. Give Topic a @model type, or mark the field @field(computed: true).",
+        "schema.graphql:10: Note.articles goes through the table of the entity article_topics, which then needs a @model type.",
+        "schema.graphql:11: Subject uses the table "topic", which belongs to Topic. To serve that entity, name the type Topic.",
+      ]
+    `);
   });
 });
 

@@ -79,8 +79,8 @@ export function generatedNames(
     const paged = [...model.fields.values()]
       .filter((field) => field.kind === 'relation')
       .filter(
-        ({ name, many }) =>
-          many && declared[name] && !customResolverOf(declared[name]) && !declared[`${name}Connection`],
+        ({ name, many, exposed }) =>
+          many && exposed && declared[name] && !customResolverOf(declared[name]) && !declared[`${name}Connection`],
       );
     const type = (usual: string) => names.generatedType(usual.replace('*', model.name));
     return {

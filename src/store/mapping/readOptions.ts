@@ -35,6 +35,14 @@ export function readOptions({ model, fields, binding }: ModelDraft, problems: Pr
 
   function term(option: 'ordering' | 'getLatestBy', text: string): OrderTerm | undefined {
     const field = find(option, text.replace(/^-/, ''), 'a stored scalar that can be sorted', isOrderable);
+    // It would count as hidden, and the list would quietly come in the order of the key.
+    if (field && !field.filterable && !field.primary && field.name !== positionField && own[option] !== undefined) {
+      const remedy = field.exposed ? 'Sort by a field that has no resolver.' : 'Add the field to the type.';
+      problems.add(
+        model.source,
+        `${model.name} has "${field.name}" in ${option}, whose stored values clients may not see. ${remedy}`,
+      );
+    }
     return field && { field, descending: text.startsWith('-') };
   }
 

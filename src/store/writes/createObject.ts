@@ -9,6 +9,7 @@ import { planLinks, requireViewableTargets, writeLinks } from './links.js';
 import { parseInput, parseLinks, suppliedFields, type Input } from './parseInput.js';
 import { appendedPosition } from './positions.js';
 import { runReplacement, transactionFor, type Replacement } from './Replacement.js';
+import { watchSharedLinks } from './sharedLinks.js';
 import { requireAdded, requireGuards, requireGuardsPossible } from './verdicts.js';
 import { writeDraft } from './writeDraft.js';
 
@@ -52,11 +53,13 @@ export async function createObject(
       const entity: object = session.em.create(meta.class, await entityData(judge, meta, assignments));
       const draft = new Draft(session.em, model, entity, undefined, assignments, await planLinks(judge, assignments));
       if (!model.derived) await showLinksToHooks(judge, draft);
+      const requireSameLinks = await watchSharedLinks(judge, model, assignments);
 
       return send(judge, draft, async () => {
         await draft.flush();
         const key = storage.keyOf(model, entity);
         if (!key) throw new Error(`The new ${model.name} got no key from its entity or its table.`);
+        await requireSameLinks(key);
         await writeLinks(session, draft.links, key);
         return key;
       });

@@ -77,6 +77,6 @@ function linkedKeys(relation: Relation, value: unknown, { listSize }: Limits): K
     });
   }
   if (value !== null) return [parseId(target, value, name)];
-  if (relation.local.every(({ nullable }) => nullable)) return [];
+  if (relation.local.some(({ nullable }) => nullable)) return [];
   throw invalid(relation, 'cannot be null');
 }

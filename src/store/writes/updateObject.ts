@@ -9,6 +9,7 @@ import { loadEntities, lockObjects } from './lockObjects.js';
 import { invalid, parseInput, parseLinks, suppliedFields, type Assignment, type Input } from './parseInput.js';
 import { appendedPosition } from './positions.js';
 import { runReplacement, type Replacement } from './Replacement.js';
+import { watchSharedLinks } from './sharedLinks.js';
 import { requireGuards, requireStillHeld } from './verdicts.js';
 import { writeDraft } from './writeDraft.js';
 
@@ -41,6 +42,7 @@ export async function updateObject(
       await requireViewableTargets(judge, assignments);
       assignments.push(...(await appendedPosition(session, model, assignments, key)));
       const links = await planLinks(judge, assignments, key);
+      const requireSameLinks = await watchSharedLinks(judge, model, assignments, key);
       const [entity = {}] = await loadEntities(judge, model, [key]);
       const draft = new Draft(session.em, model, entity, key, assignments, links);
       const data = await entityData(judge, wrap(entity, true).__meta, assignments);
@@ -51,6 +53,7 @@ export async function updateObject(
         // Links go first, so that a hook which loads them gets the new ones.
         await writeLinks(session, links, key);
         await draft.flush();
+        await requireSameLinks(key);
         return key;
       });
     }),
