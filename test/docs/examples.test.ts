@@ -3,8 +3,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { defineEntity, p } from '@mikro-orm/postgresql';
+import express from 'express';
 import { checkSchema } from 'grantline';
-import { getOperationAST, parse } from 'graphql';
+import { getOperationAST, parse, Source } from 'graphql';
 import { createClient } from 'graphql-ws';
 import { exportJWK, generateKeyPair, SignJWT } from 'jose';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -13,9 +14,13 @@ import sitePermissions from '../../schema/permissions.js';
 import siteResolvers from '../../schema/resolvers.js';
 import seed from '../../schema/seed.js';
 import { root, startApp } from '../support/app.js';
+import { blog, blogRows } from '../support/blog.js';
 import { cli, folderWith, serveInTest } from '../support/cli.js';
 import { testDatabase } from '../support/database.js';
 import { example, examples, repository, runExample } from './pages.js';
+
+// Some tests start several processes.
+vi.setConfig({ testTimeout: 300_000 });
 
 async function started(sdl, options) {
   const app = await startApp(sdl, options);
@@ -24,7 +29,9 @@ async function started(sdl, options) {
 }
 
 describe('on the example site', () => {
-  const typeDefs = ['blog', 'flatpages'].map((name) => readFileSync(`${repository}/schema/${name}.graphql`, 'utf8'));
+  const typeDefs = ['blog.graphql', 'flatpages.graphql'].map(
+    (name) => new Source(readFileSync(join(repository, 'schema', name), 'utf8'), name),
+  );
   const options = { accounts: true, resolvers: siteResolvers, permissions: sitePermissions };
   const graphql = examples.filter(({ language }) => language === 'graphql');
   const tokens = {};
@@ -33,7 +40,7 @@ describe('on the example site', () => {
   beforeAll(async () => {
     app = await startApp(typeDefs, options);
     await seed({ grantline: app.grantline, em: app.orm.em.fork(), log() {} });
-    for (const name of ['admin', 'reader']) {
+    for (const name of ['admin', 'editor', 'reader']) {
       const login = `mutation { login(username: "${name}", password: "grantline-demo") { token } }`;
       tokens[name] = (await app.data(null, login)).login.token;
     }
@@ -51,6 +58,36 @@ describe('on the example site', () => {
   test.each(graphql.filter(({ code }) => code.startsWith('extend ')))('the extension at $at fits', async (found) => {
     found.used = true;
     await expect(checkSchema({ ...options, typeDefs: [...typeDefs, found.code] })).resolves.toHaveProperty('schema');
+  });
+
+  test('the provenance entry is what the server gives', async () => {
+    const entry = JSON.parse(example('provenance', '"coordinate"'));
+    const [, body] = /-d '(.*)'/.exec(example('provenance', 'curl'));
+    const headers = { 'x-grantline-trace': '1' };
+    const { extensions } = await app.run(tokens.editor, JSON.parse(body).query, {}, { headers });
+    const { path, coordinate, resolver, object, decision } = extensions.provenance.fields[1];
+    expect({ path, coordinate, resolver, object: { ...object, id: '…' } }).toEqual({ ...entry, decision: undefined });
+    expect(decision.allowed).toBe(entry.decision.allowed);
+  });
+
+  test('a page of your own gets the headers', async () => {
+    const web = express();
+    await runExample(example('provenance', 'setPageHeaders'), { app: web, grantline: app.grantline, render: String });
+    const listener = web.listen(0, '127.0.0.1');
+    onTestFinished(() => void listener.close());
+    await once(listener, 'listening');
+    const url = `http://127.0.0.1:${listener.address().port}/posts/${variables.post}`;
+    const idFor = async (token) =>
+      (await fetch(url, { headers: { authorization: `Bearer ${token}` } })).headers.get('x-object-id');
+    expect([await idFor(tokens.admin), await idFor(tokens.reader)]).toEqual([variables.post, null]);
+  });
+
+  test('the test helper tells right from wrong', async () => {
+    const server = { executeOperation: ({ query, extensions }) => app.run(tokens.admin, query, {}, { extensions }) };
+    const query = '{ posts(where: { published: { eq: true } }) { nodes { excerpt } } }';
+    const assertOn = (id) => runExample(example('provenance', 'assertServedBy'), { server, query, asStaff: {}, id });
+    await assertOn(variables.post);
+    await expect(assertOn('another')).rejects.toThrow('was served with');
   });
 
   test('the policy test passes', async () => {
@@ -138,6 +175,18 @@ test('resolvers and rules in code', async () => {
   expect(await app.data(manager, approve(small))).toEqual({ approveExpenses: [{ approved: true }] });
   expect(await app.codes(manager, approve(large))).toEqual(['FORBIDDEN']);
   expect(await app.codes(manager, approve(foreign))).toEqual(['NOT_FOUND']);
+});
+
+test('a resolver names its object', async () => {
+  const { postCard } = await runExample(`export ${example('provenance', 'access.served')}`, {
+    cards: new Map([['1', 'A']]),
+  });
+  const app = await started(`${blog} extend type Query { postCard(id: ID!): String @public }`, {
+    resolvers: { Query: { postCard } },
+  });
+  await app.sql(blogRows);
+  const { extensions } = await app.run(root, '{ postCard(id: 1) }', {}, { extensions: { provenance: true } });
+  expect(extensions.provenance.fields).toMatchObject([{ returned: [{ type: 'blog.post', id: '1' }] }]);
 });
 
 describe('in an existing app', () => {
