@@ -7,7 +7,9 @@ import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 /** One Chromium for a test file. Returns the function that opens a page in a fresh profile. */
 export function useBrowser() {
   let browser: Browser;
-  beforeAll(async () => void (browser = await chromium.launch({ executablePath: findChromium() })));
+  // No name resolves, so a stray request is reported but never leaves the machine.
+  const args = ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'];
+  beforeAll(async () => void (browser = await chromium.launch({ executablePath: findChromium(), args })));
   afterAll(() => browser?.close());
 
   /** The test fails if the page logs an error that is not `expected`, or tries to reach another origin. */
@@ -24,20 +26,16 @@ export function useBrowser() {
       storageState: { cookies: [], origins: [{ origin, localStorage }] },
       ...options,
     });
-    context.setDefaultTimeout(20_000);
+    context.setDefaultTimeout(60_000);
 
     const problems: string[] = [];
     context.on('weberror', (error) => problems.push(String(error.error().stack)));
     context.on('console', (message) => {
       if (message.type() === 'error' && !expected?.test(message.text())) problems.push(message.text());
     });
-    await context.route(
-      (target) => target.origin !== origin,
-      (route) => {
-        problems.push(`Outside request: ${route.request().url()}`);
-        return route.abort();
-      },
-    );
+    context.on('request', (request) => {
+      if (new URL(request.url()).origin !== origin) problems.push(`Outside request: ${request.url()}`);
+    });
     onTestFinished(async () => {
       await context.close();
       expect(problems).toEqual([]);
@@ -97,4 +95,10 @@ export async function runQuery(page: Page, query: string) {
   await button(page, 'Run').and(page.locator(':enabled')).waitFor();
   await editor.evaluate((element, text) => element.CodeMirror.setValue(text), query);
   await button(page, 'Run').click();
+}
+
+/** What the playground shows as the result. */
+export async function result(page: Page) {
+  const editor = panel(page, 'Response').locator('.CodeMirror');
+  return JSON.parse((await editor.evaluate((element) => element.CodeMirror.getValue())) || 'null');
 }

@@ -5,7 +5,8 @@ import { useDemo } from './demo.js';
 const demo = useDemo();
 
 test('a model’s page has its fields, methods, rules, permissions and options', async () => {
-  const page = await demo.open('editor', 'docs/models/Post');
+  const page = await demo.open('editor', 'objects/blog.post');
+  await link(page, 'Docs').click();
   await shows(row(panel(page, 'Fields'), 'The headline.'), 'up to 200');
   await shows(panel(page, 'Methods'), 'words: Int! = 12');
   await shows(panel(page, 'Rules'), 'The author may view, add, change, delete and share it');
@@ -38,7 +39,7 @@ test('the diagram marks the relation that permissions flow along', async () => {
   const page = await demo.open('editor', 'docs/diagram');
   const diagram = page.getByRole('group', { name: 'Diagram of the models' });
   await expect.poll(() => diagram.locator('text.flow').allTextContents()).toEqual(['postview, delete']);
-  await link(diagram, 'FlatPage').click();
+  await link(diagram, 'FlatPage flatpages.flatpage').click();
   await heading(page, 'FlatPage').waitFor();
 });
 

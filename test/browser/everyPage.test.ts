@@ -45,7 +45,7 @@ test.each([
   ['author', 'light'],
   ['reader', 'dark'],
   [null, 'narrow'],
-] as const)('every page loads, fits and is accessible for %s, %s', { timeout: 300_000 }, async (user, look) => {
+] as const)('every page loads, fits and is accessible for %s, %s', async (user, look) => {
   const page = await demo.open(user, '', looks[look]);
   for (const [name, route] of Object.entries(await routes())) {
     await page.goto(`${demo.url()}/console/#/${route}`);
@@ -54,6 +54,7 @@ test.each([
     if (name === 'playground') {
       await button(page, 'Run').click();
       await page.getByText(/^\d+ ms$/).waitFor();
+      await page.mouse.move(0, 0);
     }
     await expect.poll(() => page.locator('[aria-busy=true]').count()).toBe(0);
 
@@ -71,6 +72,14 @@ test('the check of accessibility can fail', async () => {
   const page = await demo.open(null, 'objects/blog.post');
   await page.getByRole('main').evaluate((main) => main.append(document.createElement('button')));
   expect((await seriousFindings(page)).join()).toContain('button-name');
+});
+
+test('on a narrow screen a request can be read and decided without scrolling sideways', async () => {
+  const page = await demo.open('author', 'requests', looks.narrow);
+  for (const part of [page.getByText('To fix a few typos.'), button(page, 'Approve')]) {
+    const { x, width } = await part.boundingBox();
+    expect(x + width).toBeLessThan(looks.narrow.viewport.width);
+  }
 });
 
 test('on a narrow screen the menu works by keyboard', async () => {

@@ -63,8 +63,8 @@ beforeAll(async () => {
   const app = express()
     .use('/api/gql', express.json(), expressMiddleware(apollo, { context: async ({ req }) => ({ req }) }))
     .use('/staff/tools', consoleHandler({ endpoint: '/api/gql' }))
-    .get('/teams/odd', (_req, res) => {
-      res.set({ 'X-View': 'Query.group', 'X-Object-Type': 'club.group', 'X-Object-Id': encodeURIComponent(oddId) });
+    .get('/teams/odd', async (req, res) => {
+      await grantline.setPageHeaders(req, res, { view: 'Query.group', object: { type: 'Group', id: oddId } });
       res.send('<link rel="icon" href="data:,">A page of the app');
     })
     .get('/plain', (_req, res) => void res.send('<link rel="icon" href="data:,">No headers'));
@@ -112,7 +112,7 @@ test('a form keeps a value of every kind, and changes only what was touched', as
     Extra: '{"a":[1]}',
   };
   for (const [name, text] of Object.entries(typed)) await page.getByLabel(new RegExp(`^${name}( \\*)?$`)).fill(text);
-  await page.getByLabel('Size').selectOption('LARGE');
+  await page.getByLabel('Size', { exact: true }).selectOption('LARGE');
   await page.getByLabel('Open').selectOption('No');
   await page.getByLabel('Mottos').first().pressSequentially('Think, then move\n');
   await page.getByRole('combobox', { name: 'Tags' }).click();
@@ -153,8 +153,7 @@ test('a link to a closed model leads to a request, and sharing works by id under
   await button(guest, 'Request access').waitFor();
   const page = await open('owner', route);
   await button(page, 'Grant').click();
-  await page.getByRole('combobox', { name: 'User' }).fill('guest');
-  await page.keyboard.press('Enter');
+  await page.getByRole('textbox', { name: 'User' }).fill('guest');
   await submit(page, 'Grant');
   await shows(row(panel(page, 'Grants on this group'), 'guest'), 'club.view_group');
   await guest.reload();
@@ -215,4 +214,8 @@ test('the bookmarklets follow the headers of a page of the app', async () => {
   await expect.poll(() => dialogs).toEqual([['The id of this club.group', oddId]]);
   await use('Show object ID', '/plain');
   await expect.poll(() => dialogs[1]?.[0]).toContain('This page names no object.');
+
+  await page.context().addCookies([{ name: 'user', value: 'guest', url: origin }]);
+  await use('Show object ID');
+  await expect.poll(() => dialogs[2]?.[0]).toContain('This page names no object.');
 });

@@ -88,6 +88,20 @@ test('a stranger asks for a hidden post, and its author approves one request and
   expect(await can('reader', 'blog.change_post', id)).toBe(false);
 });
 
+test('the selected requests are approved at once, and no other', async () => {
+  const ids = [await demo.draft('Pile 1'), await demo.draft('Pile 2'), await demo.draft('Pile 3')];
+  for (const id of ids) {
+    await demo.data('reader', `mutation { requestAccess(permission: "blog.view_post", id: "${id}") { id } }`);
+  }
+  const page = await demo.open('author', 'requests');
+  await page.getByLabel('Select all on this page').check();
+  for (const text of ['Pile 2', 'reviewer']) await row(page, text).getByRole('checkbox').uncheck();
+  await button(page, 'Approve 2').click();
+  await button(page.getByRole('dialog'), 'Approve 2').click();
+  await page.getByText('Approved.').waitFor();
+  expect(await Promise.all(ids.map((id) => can('reader', 'blog.view_post', id)))).toEqual([true, false, true]);
+});
+
 test('a superuser gives a new user a new role through a new group, and the trail records it', async () => {
   const page = await demo.open('admin', 'add/auth.user');
   await page.getByLabel('Username').fill('moderator');

@@ -1,14 +1,8 @@
 import { expect, test } from 'vitest';
-import { button, heading, link, panel, pick, runQuery, seriousFindings, shows } from './browser.js';
+import { button, heading, link, panel, pick, result, runQuery, seriousFindings, shows } from './browser.js';
 import { useDemo } from './demo.js';
 
 const demo = useDemo();
-const result = async (page) =>
-  JSON.parse(
-    (await panel(page, 'Response')
-      .locator('.CodeMirror')
-      .evaluate((it) => it.CodeMirror.getValue())) || 'null',
-  );
 
 test('the examples show each of the three jobs', async () => {
   const page = await demo.open('editor');
@@ -66,6 +60,19 @@ test('picking a line shows its resolver, object and decision, and leads to the d
   await heading(page, 'Post.excerpt').waitFor();
 });
 
+test('provenance offers to edit only an object that the viewer may change', async () => {
+  const page = await demo.open('editor');
+  const provenance = panel(page, 'Provenance');
+  await runQuery(page, '{ posts(first: 1) { nodes { title } } comments(first: 1) { nodes { body } } }');
+  await panel(page, 'Response').getByText('"title"').click();
+  await link(provenance, 'Edit').waitFor();
+  const answered = page.waitForResponse((response) => response.request().postData()?.includes('result: comment('));
+  await panel(page, 'Response').getByText('"body"').click();
+  await (await answered).finished();
+  await shows(provenance, 'blog.comment');
+  expect(await link(provenance, 'Edit').count()).toBe(0);
+});
+
 test('a superuser sees what another user sees, and cannot write as them', async () => {
   const page = await demo.open('admin', '', { expected: /status of 403/ });
   await pick(page, page.getByRole('combobox', { name: 'Run as' }), 'reader');
@@ -93,6 +100,20 @@ test('the schema explorer and the history open beside the editors', async () => 
   await button(page, 'History').click();
   await shows(page.locator('.plugin'), 'Mine');
   expect(await seriousFindings(page)).toEqual([]);
+});
+
+test('a visit to a GraphQL URL opens its query in a tab, and waits for Run', async () => {
+  const page = await demo.open('reader', 'objects/blog.post');
+  const search = new URLSearchParams({
+    query: 'query Linked($title: String!) { posts(where: { title: { startsWith: $title } }) { nodes { title } } }',
+    variables: '{"title": "Bread"}',
+  });
+  await page.goto(`${demo.url()}/graphql?${search}`);
+  await button(page, 'Linked').waitFor();
+  await expect.poll(() => page.url()).toBe(`${demo.url()}/console/#/`);
+  expect(await result(page)).toBeNull();
+  await button(page, 'Run').click();
+  await expect.poll(() => result(page)).toEqual({ data: { posts: { nodes: [{ title: 'Bread without a recipe' }] } } });
 });
 
 test('the editor is loaded only on its page', async () => {

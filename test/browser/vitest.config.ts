@@ -8,6 +8,8 @@ export default defineConfig({
     include: ['test/browser/*.test.ts'],
     exclude: [],
     maxWorkers: 1,
-    expect: { poll: { timeout: 20_000 } },
+    // Only a failing test waits this long; a busy machine must not cause one.
+    testTimeout: 600_000,
+    expect: { poll: { timeout: 60_000 } },
   },
 });

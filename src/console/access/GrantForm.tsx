@@ -31,7 +31,11 @@ export function GrantForm(props: GrantTarget & { onGranted(): void; onCancel(): 
   const offersRoles = asksSubject && roles.length > 0;
 
   const inputs = [
-    asksHolder && defineInput(holder, 'ID!', { relatedModel: session.builtIn[holder] }),
+    asksHolder &&
+      defineInput(holder, 'ID!', {
+        relatedModel: session.builtIn[holder],
+        description: session.builtIn[holder] ? null : 'Their id. Each user finds theirs in the account menu.',
+      }),
     asksSubject &&
       (subject === 'role' ? defineInput('role', 'String!', { choices: roles }) : permissionsInput(props, session)),
     expiryInput,

@@ -1,4 +1,4 @@
-import { Checkbox, Group } from '@mantine/core';
+import { Group } from '@mantine/core';
 import { InboxIcon } from '@primer/octicons-react';
 import { useState } from 'react';
 import { useBuiltInModel } from '../api/useBuiltInModel.js';
@@ -11,6 +11,7 @@ import { ListTable } from '../ui/ListTable.js';
 import { Note } from '../ui/Note.js';
 import { Page } from '../ui/Page.js';
 import { Panel } from '../ui/Panel.js';
+import { selectionColumn } from '../ui/selectionColumn.js';
 import { WriteButton } from '../ui/WriteButton.js';
 import { expiryInput } from './expiryInput.js';
 import { type Grant, grantSelection, waitingFor } from './grant.js';
@@ -31,8 +32,17 @@ function Inbox({ viewer }: { viewer: Viewer }) {
   const model = useBuiltInModel('grant');
   const requests = useList<Grant>(model, { select: grantSelection, where: waitingFor(viewer.id) });
   const [ticked, setTicked] = useState<string[]>([]);
-  const decidable = requests.list.data?.nodes.filter(({ viewerCan }) => viewerCan.approve).map(({ id }) => id) ?? [];
-  const selected = decidable.filter((id) => ticked.includes(id));
+  const decidable = requests.list.data?.nodes.filter(({ viewerCan }) => viewerCan.approve) ?? [];
+  const selected = decidable.map(({ id }) => id).filter((id) => ticked.includes(id));
+  const selection = selectionColumn({
+    selectable: decidable,
+    isSelected: ({ id }) => ticked.includes(id),
+    labelOf: () => 'this request',
+    onChange(changed, on) {
+      const ids = changed.map(({ id }) => id);
+      setTicked(on ? [...ticked, ...ids] : ticked.filter((id) => !ids.includes(id)));
+    },
+  });
 
   return (
     <Panel
@@ -44,29 +54,7 @@ function Inbox({ viewer }: { viewer: Viewer }) {
         from={requests}
         empty={<Empty icon={InboxIcon} title="Nothing to decide" text="New requests for access appear here." />}
         columns={[
-          decidable.length > 1 && {
-            title: 'Select',
-            width: 1,
-            header: (
-              <Checkbox
-                size="xs"
-                aria-label="Select all on this page"
-                checked={selected.length === decidable.length}
-                onChange={(event) => setTicked(event.target.checked ? decidable : [])}
-              />
-            ),
-            cell: ({ id }) =>
-              decidable.includes(id) && (
-                <Checkbox
-                  size="xs"
-                  aria-label="Select this request"
-                  checked={ticked.includes(id)}
-                  onChange={(event) =>
-                    setTicked(event.target.checked ? [...ticked, id] : ticked.filter((it) => it !== id))
-                  }
-                />
-              ),
-          },
+          decidable.length > 1 && selection,
           holder,
           subject,
           target,
@@ -75,8 +63,8 @@ function Inbox({ viewer }: { viewer: Viewer }) {
           {
             title: 'Controls',
             header: null,
-            cell: ({ id }) =>
-              decidable.includes(id) && (
+            cell: ({ id, viewerCan }) =>
+              viewerCan.approve && (
                 <Group gap={6} justify="flex-end" wrap="nowrap">
                   <Deny id={id} />
                   <Approve ids={[id]} label="Approve" />

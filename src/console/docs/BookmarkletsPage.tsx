@@ -10,7 +10,7 @@ export function BookmarkletsPage() {
   return (
     <Page
       title="Bookmarklets"
-      description="Drag these to your bookmarks bar. They work on each page of your app that sends the headers `X-View`, `X-Object-Type` and `X-Object-Id`."
+      description="Drag these to your bookmarks bar. They work on each page of your app that sends the headers `X-View`, `X-Object-Type` and `X-Object-Id`, as `grantline.setPageHeaders` does."
     >
       <Panel>
         <div className="rows">

@@ -84,7 +84,7 @@ export function DiagramPage({ meta }: { meta: Meta }) {
                 </text>
               ))}
               {boxes.map(({ model, x, y, ...size }) => (
-                <a key={model.label} href={modelDocs(model.label)} aria-label={model.objectName}>
+                <a key={model.label} href={modelDocs(model.label)}>
                   <rect x={x - size.width / 2} y={y - size.height / 2} width={size.width} height={size.height} rx={8} />
                   <text x={x} y={y - 3} className="name">
                     {model.objectName}

@@ -13,7 +13,7 @@ export function DirectivesPage({ meta }: { meta: Meta }) {
     <Page title="Directives and checks" description="What a schema can say, and the code that its rules can name.">
       <Panel title="Checks and scopes">
         <div className="rows">
-          {meta.checks.map(({ name, description, source }) => (
+          {meta.checks.map(({ name, description, source, usedAt }) => (
             <div key={name}>
               <Group justify="space-between" gap="0 1rem">
                 <Target name={name} />
@@ -22,6 +22,7 @@ export function DirectivesPage({ meta }: { meta: Meta }) {
               <Text className="prose">
                 <Prose text={description} />
               </Text>
+              <Uses meta={meta} usedAt={usedAt} />
             </div>
           ))}
           {meta.checks.length === 0 && <Note>This schema registers none.</Note>}
@@ -42,7 +43,7 @@ export function DirectivesPage({ meta }: { meta: Meta }) {
                   <Arguments of={args} />
                 </div>
               )}
-              {usedAt.length > 0 && <Uses meta={meta} places={[...new Set(usedAt)]} />}
+              <Uses meta={meta} usedAt={usedAt} />
             </Stack>
           ))}
         </div>
@@ -51,7 +52,10 @@ export function DirectivesPage({ meta }: { meta: Meta }) {
   );
 }
 
-function Uses({ meta, places }: { meta: Meta; places: string[] }) {
+function Uses({ meta, usedAt }: { meta: Meta; usedAt: string[] }) {
+  const places = [...new Set(usedAt)];
+  if (places.length === 0) return null;
+
   function linkTo(place: string): string | undefined {
     const [typeName, fieldName] = place.split(/\W/);
     const model = meta.models.find(({ objectName }) => objectName === typeName);

@@ -15,7 +15,6 @@ export function FieldTable({ title, fields }: { title: string; fields: Field[] }
         label={title}
         rows={fields}
         keyOf={({ name }) => name}
-        minWidth={720}
         columns={[
           {
             title: 'Name',

@@ -15,7 +15,7 @@ import { byApp, type Meta } from './meta.js';
 
 const marks = {
   all: { Mark: CheckCircleFillIcon, text: 'All objects', color: 'var(--allowed)' },
-  some: { Mark: CircleIcon, text: 'Some objects, by a rule', color: 'var(--mantine-color-anchor)' },
+  some: { Mark: CircleIcon, text: 'Some, by a rule or code', color: 'var(--mantine-color-anchor)' },
   none: { Mark: DashIcon, text: 'Only by a grant', color: 'var(--mantine-color-dark-3)' },
 };
 const audiences = ['ANYONE', 'AUTHENTICATED', 'STAFF'] as const;

@@ -12,7 +12,6 @@ export function ResolverTable({ resolvers }: { resolvers: Resolver[] }) {
       label="Resolvers"
       rows={resolvers}
       keyOf={({ coordinate }) => coordinate}
-      minWidth={720}
       columns={[
         {
           title: 'Field',

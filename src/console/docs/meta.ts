@@ -35,7 +35,7 @@ export interface Model extends ModelName {
   methods: Field[];
   manyToMany: Field[];
   relatedObjects: { name: string; model: ModelName }[];
-  permissions: { name: string; description: string; viewerCan: boolean; action: string }[];
+  permissions: { name: string; description: string; viewerCan: boolean }[];
   rules: { text: string; directive: string; source: string | null }[];
   operations: Resolver[];
 }
@@ -85,6 +85,7 @@ export interface Check {
   name: string;
   description: string | null;
   source: string | null;
+  usedAt: string[];
 }
 
 const name = '{ label objectName }';
@@ -100,11 +101,11 @@ export const metaCall: Call = {
     label objectName appLabel description verboseName verboseNamePlural dbTable dbTablespace managed abstract
     autoCreated proxyFor ${name} parents ${name} ordering getLatestBy orderWithRespectTo uniqueTogether indexTogether
     fields ${field} methods ${field} manyToMany ${field} relatedObjects { name model ${name} }
-    permissions { name action description viewerCan } rules { text directive source } operations ${resolver}
+    permissions { name description viewerCan } rules { text directive source } operations ${resolver}
   }
   resolvers ${resolver}
   directives { name description usedAt arguments ${argument} }
-  checks { name description source }
+  checks { name description source usedAt }
   _flows { from to field actions }`,
 };
 

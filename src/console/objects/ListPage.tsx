@@ -1,11 +1,12 @@
 import { Button, Group, Text } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
-import { DatabaseIcon, PlusIcon, SearchIcon } from '@primer/octicons-react';
+import { BookIcon, DatabaseIcon, PlusIcon, SearchIcon } from '@primer/octicons-react';
 import { useState } from 'react';
 import type { CatalogModel } from '../../graphql/catalog/catalogTypes.js';
 import { GrantButton } from '../access/GrantButton.js';
 import { useList } from '../api/useList.js';
 import { useSession } from '../api/useSession.js';
+import { modelDocs } from '../docs/links.js';
 import { href, useRoute } from '../shell/route.js';
 import { capitalize } from '../ui/capitalize.js';
 import { Empty } from '../ui/Empty.js';
@@ -49,6 +50,11 @@ export function ListPage({ model }: { model: CatalogModel }) {
 
   const controls = (
     <>
+      {session.catalog.meta && (
+        <Button component="a" variant="default" href={modelDocs(model.label)} leftSection={<BookIcon />}>
+          Docs
+        </Button>
+      )}
       <ActionButtons model={model} />
       {model.create && (
         <Button component="a" href={href('add', model.label)} leftSection={<PlusIcon />}>

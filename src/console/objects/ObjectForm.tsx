@@ -27,7 +27,7 @@ export function ObjectForm({ model, operation, inputs, object, initial }: Props)
     target && model.get ? href('objects', model.label, target._id) : listPage;
   const shown = useRoleInputs(model, inputs, object).map((input) => ({
     ...input,
-    long: (input.maxLength ?? Infinity) > 300 && input.name !== `input.${model.display}`,
+    long: input.maxLength ? input.maxLength > 300 : input.name !== `input.${model.display}`,
   }));
 
   async function save(values: Values) {

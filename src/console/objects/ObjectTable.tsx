@@ -1,9 +1,10 @@
-import { Checkbox, UnstyledButton } from '@mantine/core';
+import { UnstyledButton } from '@mantine/core';
 import { ArrowDownIcon, ArrowUpIcon } from '@primer/octicons-react';
 import type { CatalogField, CatalogModel } from '../../graphql/catalog/catalogTypes.js';
 import { setParams } from '../shell/route.js';
 import { capitalize } from '../ui/capitalize.js';
 import { type Column, DataTable } from '../ui/DataTable.js';
+import { selectionColumn } from '../ui/selectionColumn.js';
 import { FieldValue } from './FieldValue.js';
 import { allows, type ModelObject, nameOf } from './modelObject.js';
 import { ObjectLink } from './ObjectName.js';
@@ -34,34 +35,15 @@ export function listedFields(model: CatalogModel): CatalogField[] {
 
 export function ObjectTable({ model, objects, sort, selected, onSelect }: Props) {
   const shareable = model.objectGrants ? objects.filter((object) => allows(object, 'share')) : [];
-  const isSelected = (object: ModelObject) => selected.some(({ _id }) => _id === object._id);
-  function select(changed: ModelObject[], on: boolean) {
-    const others = selected.filter(({ _id }) => !changed.some((object) => object._id === _id));
-    onSelect(on ? [...others, ...changed] : others);
-  }
-
-  const selection: Column<ModelObject> = {
-    title: 'Select',
-    width: 1,
-    header: (
-      <Checkbox
-        size="xs"
-        aria-label="Select all on this page"
-        checked={shareable.every(isSelected)}
-        indeterminate={shareable.some(isSelected) && !shareable.every(isSelected)}
-        onChange={({ target }) => select(shareable, target.checked)}
-      />
-    ),
-    cell: (object) =>
-      shareable.includes(object) && (
-        <Checkbox
-          size="xs"
-          aria-label={`Select ${nameOf(model, object)}`}
-          checked={isSelected(object)}
-          onChange={({ target }) => select([object], target.checked)}
-        />
-      ),
-  };
+  const selection = selectionColumn({
+    selectable: shareable,
+    isSelected: (object) => selected.some(({ _id }) => _id === object._id),
+    labelOf: (object) => nameOf(model, object),
+    onChange(changed, on) {
+      const others = selected.filter(({ _id }) => !changed.some((object) => object._id === _id));
+      onSelect(on ? [...others, ...changed] : others);
+    },
+  });
   const display = model.fields.find(({ name }) => name === model.display);
 
   return (
@@ -69,7 +51,7 @@ export function ObjectTable({ model, objects, sort, selected, onSelect }: Props)
       label={capitalize(model.verboseNamePlural)}
       rows={objects}
       keyOf={({ _id }) => _id}
-      minWidth={0}
+      keepsHeader
       columns={[
         shareable.length > 0 && selection,
         {

@@ -15,6 +15,7 @@ import { playgroundStorage } from './playgroundStorage.js';
 import { QueryPane } from './QueryPane.js';
 import { ResultPane } from './ResultPane.js';
 import { Toolbar } from './Toolbar.js';
+import { useLinkedQuery } from './useOpenTab.js';
 
 const plugins = [DOC_EXPLORER_PLUGIN, HISTORY_PLUGIN];
 
@@ -65,6 +66,7 @@ function Workbench({ runs, current }: { runs: ReadonlyMap<string, Run>; current:
   const [as, setAs] = useState<string>();
   const tab = tabs[activeTabIndex];
   const run = tab && runs.get(tab.id);
+  useLinkedQuery();
   useEffect(() => void Object.assign(current, { as, tab: tab?.id }), [current, as, tab?.id]);
 
   useEffect(() => {

@@ -1,14 +1,16 @@
 import { Anchor, Code, Group, NativeSelect, Title } from '@mantine/core';
+import type { ServedField, ServedObject } from '../../graphql/provenance/provenanceTypes.js';
+import { useCall } from '../api/useCall.js';
 import { useSession } from '../api/useSession.js';
 import { modelDocs, resolverDocs } from '../docs/links.js';
 import { ResolverKindBadge } from '../docs/ResolverKindBadge.js';
-import { shortId } from '../objects/modelObject.js';
+import { allows, type ModelObject, shortId, viewerCanSelection } from '../objects/modelObject.js';
 import { href } from '../shell/route.js';
 import { Facts } from '../ui/Facts.js';
 import { Note } from '../ui/Note.js';
 import { Verdict } from '../ui/Verdict.js';
 import type { Run } from './createFetcher.js';
-import { type ObjectRef, pathText, type ServedField } from './provenance.js';
+import { pathText } from './pathText.js';
 
 interface Props {
   run: Run | undefined;
@@ -58,9 +60,10 @@ export function ProvenancePanel({ run, field, onPick }: Props) {
 
 function Details({ field }: { field: ServedField }) {
   const { coordinate, resolver, object, returned = [], decision, durationMs, statements = [] } = field;
+  const model = useSession().model(object?.type);
+  // A default resolver has no page; a model's field has its row.
   const docs =
-    resolver.kind === 'DEFAULT' && object ? modelDocs(object.type, coordinate.split('.')[1]) : resolverDocs(coordinate);
-  const documented = resolver.kind !== 'DEFAULT' || object;
+    resolver.kind === 'DEFAULT' ? model && modelDocs(model.label, coordinate.split('.')[1]) : resolverDocs(coordinate);
   return (
     <Facts
       facts={[
@@ -70,7 +73,7 @@ function Details({ field }: { field: ServedField }) {
             <Group gap="2px 8px">
               <span className="mono">{resolver.name}</span>
               <ResolverKindBadge kind={resolver.kind} />
-              {documented && (
+              {docs && (
                 <Anchor href={docs} ml="auto">
                   Docs
                 </Anchor>
@@ -79,13 +82,14 @@ function Details({ field }: { field: ServedField }) {
             <span className="source">{resolver.source}</span>
           </>,
         ],
-        ['Object', object && <ServedObject {...object} />],
+        ['Object', object && <ObjectLinks {...object} editable />],
         [
           'Decision',
           decision && (
             <>
               <Verdict yes={decision.allowed} alarming={!decision.allowed} labels={['Yes', 'No']} />{' '}
               {decision.allowed ? 'Allowed' : 'Refused'}
+              {decision.reason && decision.reason !== decision.by && `. ${decision.reason}`}
               <span className="source">{decision.by}</span>
             </>
           ),
@@ -95,7 +99,7 @@ function Details({ field }: { field: ServedField }) {
           returned.length > 0 && (
             <>
               {returned.slice(0, mostReturned).map((item, index) => (
-                <ServedObject key={index} {...item} />
+                <ObjectLinks key={index} {...item} editable={returned.length === 1} />
               ))}
               {returned.length > mostReturned && `and ${returned.length - mostReturned} more`}
             </>
@@ -116,15 +120,21 @@ function Details({ field }: { field: ServedField }) {
   );
 }
 
-function ServedObject({ type, id }: ObjectRef) {
+/** `editable` costs a request, so it is not for the objects of a list. */
+function ObjectLinks({ type, id, editable }: ServedObject & { editable: boolean }) {
   const model = useSession().model(type);
+  const { data: object } = useCall<ModelObject | null>(
+    editable && model?.get && model.update
+      ? { field: model.get, args: { id: ['ID!', id] }, select: viewerCanSelection(model) }
+      : null,
+  );
   return (
     <Group gap="2px 12px">
       <span className="mono" title={id} style={{ marginRight: 'auto' }}>
         {type} {shortId(id)}
       </span>
       {model?.get && <Anchor href={href('objects', type, id)}>Open</Anchor>}
-      {model?.get && model.update && <Anchor href={href('objects', type, id, 'change')}>Edit</Anchor>}
+      {object && allows(object, 'change') && <Anchor href={href('objects', type, id, 'change')}>Edit</Anchor>}
     </Group>
   );
 }

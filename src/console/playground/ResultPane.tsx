@@ -1,11 +1,11 @@
 import { ResponseEditor, useEditorContext } from '@graphiql/react';
 import { Badge, Text, Title } from '@mantine/core';
 import { useEffect, useMemo, useState } from 'react';
+import type { ServedField } from '../../graphql/provenance/provenanceTypes.js';
 import { useSession } from '../api/useSession.js';
 import { ObjectName } from '../objects/ObjectName.js';
 import type { Run } from './createFetcher.js';
 import { fieldsByLine } from './fieldsByLine.js';
-import type { ServedField } from './provenance.js';
 import { ProvenancePanel } from './ProvenancePanel.js';
 
 export function ResultPane({ run }: { run: Run | undefined }) {

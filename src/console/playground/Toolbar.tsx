@@ -10,22 +10,17 @@ import {
 import { Button, Group, Menu } from '@mantine/core';
 import { BookIcon, ChevronDownIcon, HistoryIcon, PlayIcon, SquareFillIcon } from '@primer/octicons-react';
 import type { ReactNode } from 'react';
-import { flushSync } from 'react-dom';
 import { useSession } from '../api/useSession.js';
 import { ObjectPicker } from '../forms/ObjectPicker.js';
 import { examplesFor } from './examplesFor.js';
+import { useOpenTab } from './useOpenTab.js';
 
 export function Toolbar({ as, onAs }: { as: string | undefined; onAs(id: string | undefined): void }) {
   const session = useSession();
   const { run, stop, isFetching, isSubscribed } = useExecutionContext({ nonNull: true });
-  const { addTab, queryEditor, responseEditor } = useEditorContext({ nonNull: true });
+  const { queryEditor, responseEditor } = useEditorContext({ nonNull: true });
   const prettify = usePrettifyEditors();
-
-  function open(query: string) {
-    // The new tab must be the active one before its text is set.
-    flushSync(addTab);
-    queryEditor?.setValue(query);
-  }
+  const openTab = useOpenTab();
 
   return (
     <Group gap="xs">
@@ -56,7 +51,7 @@ export function Toolbar({ as, onAs }: { as: string | undefined; onAs(id: string 
         </Menu.Target>
         <Menu.Dropdown>
           {examplesFor(session).map(({ title, query }) => (
-            <Menu.Item key={title} onClick={() => open(query)}>
+            <Menu.Item key={title} onClick={() => openTab(query)}>
               {title}
             </Menu.Item>
           ))}

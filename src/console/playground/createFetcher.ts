@@ -1,8 +1,8 @@
 import type { Fetcher, FetcherParams } from '@graphiql/toolkit';
-import { type ExecutionResult, getOperationAST } from 'graphql';
+import { type ExecutionResult, getOperationAST, parse } from 'graphql';
 import { createClient } from 'graphql-ws';
+import type { Provenance } from '../../graphql/provenance/provenanceTypes.js';
 import type { Api, GraphQLResponse } from '../api/Api.js';
-import type { Provenance } from './provenance.js';
 
 export interface Run {
   /** Without its provenance, which has a panel of its own. */
@@ -21,17 +21,18 @@ interface Options {
 }
 
 export function createFetcher({ api, current, onRun }: Options): Fetcher {
-  return async (params, { headers: typed, documentAST } = {}) => {
+  return async (request, { headers: typed, documentAST } = {}) => {
     const headers = Object.fromEntries(Object.entries(typed ?? {}).map(([name, value]) => [name, String(value)]));
     // GraphiQL's own request for the schema comes without a document.
-    if (params.operationName === 'IntrospectionQuery' && !documentAST)
-      return (await api.send(params)) as ExecutionResult;
+    if (request.operationName === 'IntrospectionQuery' && !documentAST) {
+      return (await api.send(request)) as ExecutionResult;
+    }
 
     const { as, tab } = current;
     if (as) headers['x-grantline-as'] = as;
-    if (documentAST && getOperationAST(documentAST, params.operationName)?.operation === 'subscription') {
-      return subscribe(api, params, headers);
-    }
+    const operation = operationOf(request);
+    const params = { ...request, operationName: operation?.name?.value };
+    if (operation?.operation === 'subscription') return subscribe(api, params, headers);
 
     const started = performance.now();
     const { extensions = {}, ...response } = await api.send({ ...params, extensions: { provenance: true } }, headers);
@@ -45,6 +46,17 @@ export function createFetcher({ api, current, onRun }: Options): Fetcher {
     });
     return shown as ExecutionResult;
   };
+}
+
+/** GraphiQL notices an edit only after a pause, so a quick run comes with the name of the operation before it. */
+function operationOf({ query, operationName }: FetcherParams) {
+  try {
+    const document = parse(query);
+    return getOperationAST(document) ?? getOperationAST(document, operationName);
+  } catch {
+    // The server reports what is wrong with the syntax.
+    return undefined;
+  }
 }
 
 function subscribe({ options: { endpoint, token } }: Api, params: FetcherParams, headers: Record<string, string>) {

@@ -1,8 +1,9 @@
+import type { ServedField } from '../../graphql/provenance/provenanceTypes.js';
 import type { GraphQLResponse } from '../api/Api.js';
-import { type Path, pathText, type ServedField } from './provenance.js';
+import { type Path, pathText } from './pathText.js';
 
 /** For each line of the response as GraphiQL prints it, the field that the line belongs to. */
-export function fieldsByLine(response: GraphQLResponse, fields: ServedField[]): (ServedField | undefined)[] {
+export function fieldsByLine(response: GraphQLResponse, fields: readonly ServedField[]): (ServedField | undefined)[] {
   const byPath = new Map(fields.map((field) => [pathText(['data', ...field.path]), field]));
   for (const [index, { path = [] }] of (response.errors ?? []).entries()) {
     const failed = byPath.get(pathText(['data', ...path]));

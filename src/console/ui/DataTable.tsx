@@ -15,15 +15,15 @@ interface Props<Row> {
   columns: (Column<Row> | false)[];
   rows: readonly Row[];
   keyOf(row: Row): string;
-  /** Below this width the table scrolls sideways. */
-  minWidth?: number;
+  /** On a narrow screen the rows become cards, unless the header is needed, as for sorting. */
+  keepsHeader?: boolean;
 }
 
-export function DataTable<Row>({ label, columns, rows, keyOf, minWidth = 560 }: Props<Row>) {
+export function DataTable<Row>({ label, columns, rows, keyOf, keepsHeader }: Props<Row>) {
   const shown = columns.filter((column) => column !== false);
   return (
     <div className="scrolls" role="group" aria-label={label} tabIndex={0}>
-      <Table miw={minWidth} aria-label={label}>
+      <Table className={keepsHeader ? undefined : 'stacks'} aria-label={label}>
         <Table.Thead>
           <Table.Tr>
             {shown.map(({ title, header = title, sort, width }, index) => (
@@ -37,7 +37,9 @@ export function DataTable<Row>({ label, columns, rows, keyOf, minWidth = 560 }: 
           {rows.map((row) => (
             <Table.Tr key={keyOf(row)}>
               {shown.map((column, index) => (
-                <Table.Td key={index}>{column.cell(row)}</Table.Td>
+                <Table.Td key={index} data-title={column.header === null ? undefined : column.title}>
+                  <div>{column.cell(row)}</div>
+                </Table.Td>
               ))}
             </Table.Tr>
           ))}

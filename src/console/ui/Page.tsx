@@ -20,7 +20,8 @@ export function Page({ title, description, parent, controls, children }: Props) 
         <Stack gap={2} flex="1 1 16rem" miw={0} align="flex-start">
           {parent && (
             <Anchor href={parent.href} c="dimmed">
-              <ChevronLeftIcon size={14} /> {parent.title}
+              <ChevronLeftIcon size={14} />
+              {parent.title}
             </Anchor>
           )}
           <Title className="prose" lineClamp={2}>
