@@ -47,7 +47,7 @@ export class Operations {
       const caller = await identify();
       if (!caller.mayIntrospect && remember(this.#introspects, document, () => introspects(document))) {
         const code = caller.viewer ? 'FORBIDDEN' : 'UNAUTHENTICATED';
-        throw new GraphQLError('Introspection is for staff and internal addresses.', { extensions: { code } });
+        throw new GrantlineError(code, 'Introspection is for staff and internal addresses.');
       }
       const definition = getOperationAST(document, operationName);
       if (caller.actor) await recordActing(new Session(em), caller, definition?.name?.value);
@@ -93,10 +93,12 @@ export class Operations {
 
   #refusal(thrown: unknown, context: object): GraphQLError {
     const error = this.clientError(thrown, context);
-    if (error instanceof GraphQLError) return error;
-    const { code, message } =
-      error instanceof GrantlineError ? error : { code: 'INTERNAL_SERVER_ERROR', message: 'Internal server error.' };
-    return new GraphQLError(message, { extensions: { code, http: { status: statuses[code] ?? 500 } } });
+    const { message, extensions } =
+      error instanceof GraphQLError || error instanceof GrantlineError
+        ? error
+        : { message: 'Internal server error.', extensions: { code: 'INTERNAL_SERVER_ERROR' } };
+    const http = { status: statuses[String(extensions.code)] ?? 500 };
+    return new GraphQLError(message, { extensions: { http, ...extensions } });
   }
 }
 

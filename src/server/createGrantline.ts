@@ -15,6 +15,7 @@ import { markIndexed } from '../store/markIndexed.js';
 import { migrate, planMigration, type Change } from '../store/migrate.js';
 import { builtinChanges } from '../store/migrations/builtinChanges.js';
 import { missingIndexes } from '../store/migrations/missingIndexes.js';
+import { guardAgainstStaleGrants } from '../store/migrations/guardAgainstStaleGrants.js';
 import { Session } from '../store/Session.js';
 import { apolloPlugin } from './apolloPlugin.js';
 import { blueprintOf } from './blueprintOf.js';
@@ -74,9 +75,12 @@ export async function createGrantline<Context extends object = object>(
   // Only the user's own callbacks depend on the type of the context.
   const operations = new Operations(options as GrantlineOptions, blueprint);
   const schema = servedSchema(blueprint, options);
-  if (options.migrate !== false) await migrate(orm, engine.storage, { policy: engine.policy });
-  // Called only for its refusal of a database of a newer release.
-  else await builtinChanges(new Session(orm.em.fork()));
+  if (options.migrate === false) {
+    const session = new Session(orm.em.fork());
+    // Called only for its refusal of a database of a newer release.
+    await builtinChanges(session);
+    await guardAgainstStaleGrants(engine, session);
+  } else await migrate(orm, engine.storage, { policy: engine.policy });
   await markIndexed(orm, engine);
 
   function judgeFor(viewer: Viewer | null, given?: EntityManager): () => Judge {

@@ -14,4 +14,6 @@ export interface Engine {
    * list of users, so that only an id is known of them.
    */
   readonly findViewers: ((session: Session, ids: readonly string[]) => Promise<(Viewer | null)[]>) | undefined;
+  /** Set only while a pending migration makes decisions unsafe. */
+  requireMigrated?: (session: Session) => Promise<void>;
 }

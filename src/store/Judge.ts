@@ -1,5 +1,6 @@
 import { badInput, GrantlineError, notFound } from '../model/errors.js';
 import { parseId } from '../model/ids.js';
+import { andThen } from '../model/maybePromise.js';
 import type { Key, Model } from '../model/model.js';
 import { Binder } from '../policy/Binder.js';
 import { CodeError } from '../policy/code.js';
@@ -49,7 +50,8 @@ export class Judge {
     readonly options: JudgeOptions = {},
   ) {
     const { asker, until } = options;
-    const extent = (model: Model) => engine.storage.extent(session.em, model);
+    const extent = (model: Model) =>
+      andThen(engine.requireMigrated?.(session), () => engine.storage.extent(session.em, model));
     this.#depth = asker ? asker.#depth + 1 : 0;
     this.objects = options.objects ?? new StoredObjects(session, engine.storage);
     this.code = new CodeRunner({

@@ -105,6 +105,7 @@ describe("the user's own migrations", () => {
     ]) {
       await sql(`alter table ${from} rename to ${to}`);
       const grantline = await restart(item(to));
+      await expect(grantline.access({ id: reader }).can(VIEW, 6)).rejects.toThrow('Run "grantline migrate"');
       await grantline.migrate();
       expect(await grantline.access({ id: reader }).can(VIEW, 6)).toBe(true);
     }
@@ -124,7 +125,10 @@ describe("the user's own migrations", () => {
     const reader = await sharedItem(8);
     await sql('drop table item cascade; create table item (id int primary key); insert into item values (8)');
     await expect(createGrantline({ orm: site.app.orm, typeDefs: item() })).rejects.toThrow(/drop-grant_on_item/);
+    const unmigrated = (await restart(item())).access({ id: reader });
+    await expect(unmigrated.can(VIEW, 8)).rejects.toMatchObject({ code: 'UNAVAILABLE' });
     await site.app.grantline.migrate({ allow: ['drop-grant_on_item'] });
+    expect(await unmigrated.can(VIEW, 8)).toBe(false);
     expect(await site.can(reader, VIEW, 8)).toBe(false);
     expect(await site.actions('site.item', '8')).toEqual(['grant.create', 'grant.end']);
   });

@@ -7,6 +7,7 @@ import {
   defaultFieldResolver,
   execute,
   extendSchema,
+  GraphQLError,
   GraphQLObjectType,
   GraphQLScalarType,
   GraphQLSchema,
@@ -230,4 +231,13 @@ test('a superuser may read as another user, which is audited', async () => {
   expect(auditEvents.nodes).toEqual(
     Array(2).fill({ action: 'user.actAs', actorId: 'root', details: { userId: 'rival' } }),
   );
+});
+
+test.each([
+  [{ code: 'UNAUTHENTICATED' }, 401],
+  [{ code: 'UNAUTHENTICATED', http: { status: 419 } }, 419],
+])('the app’s own refusal with %j has the status %i', async (extensions, status) => {
+  const app = await started(blog, { authenticate: () => Promise.reject(new GraphQLError('Expired.', { extensions })) });
+  const response = await app.run(null, '{ posts { totalCount } }');
+  expect([response.status, response.errors[0].message, response.data]).toEqual([status, 'Expired.', undefined]);
 });

@@ -6,6 +6,8 @@ import { ident, literal, param, tableSql } from '../sql.js';
 import { commentSql, grantTableSql } from './grantTableSql.js';
 import { readGrantTables, type StoredGrantTable } from './readGrantTables.js';
 
+export const RENAME_GRANT_TABLES = 'rename-grant-tables';
+
 const own = (name: string) => tableSql({ schema: 'grantline', name });
 const nameOf = (model: Model) => grantTableOf(model).name;
 
@@ -84,7 +86,7 @@ function drop({ name, abandoned }: StoredGrantTable, lossy: boolean, models: rea
 /** In two rounds, since two tables may have swapped names. */
 function rename(moves: readonly { model: Model; from: string }[]): Change {
   return {
-    name: 'rename-grant-tables',
+    name: RENAME_GRANT_TABLES,
     description: `Keep the grants on the renamed tables of ${moves.map(({ model }) => model.name).join(', ')}`,
     sql: [
       ...moves.map(({ from }, index) => `alter table ${own(from)} rename to moving_${index}`),
