@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { idOf } from '../model/ids.js';
+import { allOf, fromUserCode, type MaybePromise } from '../model/maybePromise.js';
 import type { Key, Model } from '../model/model.js';
 import { CodeError, type BatchCheck, type Check, type NamedCode, type Scope, type ScopeInput } from '../policy/code.js';
 import type { Args } from '../policy/Evaluator.js';
@@ -18,8 +19,6 @@ interface Question {
   readonly permission: Permission | undefined;
 }
 
-type Subject = { key: Key } | { value: unknown };
-
 export interface CodeEnvironment {
   input(name: string): Omit<ScopeInput<unknown>, 'permission'>;
   entity(model: Model, key: Key): Promise<object | undefined>;
@@ -28,43 +27,45 @@ export interface CodeEnvironment {
 /** Calls the user's scopes and checks. A throw becomes a `CodeError`, so that it is never taken for a denial. */
 export class CodeRunner {
   readonly #waiting = new Set<Question>();
-  readonly #batches = new Batches<Question, Subject, unknown>(async (question, subjects) => {
+  /** Each request is a list of keys or, where the question has no model, of plain values. */
+  readonly #batches = new Batches<Question, readonly unknown[], unknown[]>(async (question, requests) => {
     this.#waiting.delete(question);
-    const identities = subjects.map((subject) => ('key' in subject ? idOf(subject.key) : subject.value));
-    const distinct = new Map(subjects.map((subject, index) => [identities[index], subject]));
-    const loaded = await Promise.all(
-      [...distinct].map(async ([identity, subject]) => {
-        if ('value' in subject) return [{ identity, object: subject.value }];
-        const object = question.model && (await this.environment.entity(question.model, subject.key));
-        return object ? [{ identity, object }] : [];
-      }),
-    );
-    const present = loaded.flat();
-    const answers = await this.#answers(
-      question,
-      present.map(({ object }) => object),
-    );
-    const byIdentity = new Map(present.map(({ identity }, index) => [identity, answers[index]]));
-    return identities.map((identity) => byIdentity.get(identity));
+    const { model } = question;
+    const identify = model ? (key: unknown) => idOf(key as Key) : (value: unknown) => value;
+    const objects = new Map<unknown, unknown>();
+    for (const subjects of requests) for (const subject of subjects) objects.set(identify(subject), subject);
+    if (model) {
+      const load = async ([id, key]: [unknown, unknown]) => {
+        const entity = await this.environment.entity(model, key as Key);
+        if (entity) objects.set(id, entity);
+        else objects.delete(id);
+      };
+      await Promise.all([...objects].map(load));
+    }
+    const answers = await this.#answers(question, [...objects.values()]);
+    const byIdentity = new Map([...objects.keys()].map((identity, index) => [identity, answers[index]]));
+    return requests.map((subjects) => subjects.map((subject) => byIdentity.get(identify(subject))));
   });
 
   constructor(private readonly environment: CodeEnvironment) {}
 
-  scope({ name, code }: NamedCode<Scope>, permission: Permission | undefined): Promise<unknown> {
-    return attempt(name, () => code.run({ ...this.environment.input(name), permission: permission?.name }));
+  async scope({ name, code }: NamedCode<Scope>, permission: Permission | undefined): Promise<unknown> {
+    return orThrow(
+      await attempt(name, () => code.run({ ...this.environment.input(name), permission: permission?.name })),
+    );
   }
 
   /** Runs a check on a stored object. */
-  check(check: AnyCheck, model: Model, key: Key, args: Args, permission?: Permission): Promise<unknown> {
-    return this.#ask({ check, model, args, permission }, { key });
+  async check(check: AnyCheck, model: Model, key: Key, args: Args, permission?: Permission): Promise<unknown> {
+    return (await this.#ask({ check, model, args, permission }, [key]))[0];
   }
 
-  /** Runs a check on a value that is no model's object, such as the parent of a plain field. */
-  checkValue(check: AnyCheck, value: unknown, args: Args): Promise<unknown> {
-    return this.#ask({ check, model: undefined, args, permission: undefined }, { value });
+  /** Runs a check on values that are no model's objects, such as the parent of a plain field. */
+  checkValues(check: AnyCheck, values: readonly unknown[], args: Args): Promise<unknown[]> {
+    return this.#ask({ check, model: undefined, args, permission: undefined }, values);
   }
 
-  #ask(question: Question, subject: Subject): Promise<unknown> {
+  async #ask(question: Question, subjects: readonly unknown[]): Promise<unknown[]> {
     const same = ({ check, model, args, permission }: Question) =>
       check.code === question.check.code &&
       model === question.model &&
@@ -72,18 +73,16 @@ export class CodeRunner {
       (args === question.args || isDeepStrictEqual(args, question.args));
     const waiting = [...this.#waiting].find(same) ?? question;
     this.#waiting.add(waiting);
-    return this.#batches.load(waiting, subject);
+    return (await this.#batches.load(waiting, subjects)).map(orThrow);
   }
 
   /** An error in place of an answer fails that object alone. */
   async #answers({ check: { name, code }, args, permission }: Question, objects: unknown[]): Promise<unknown[]> {
     const input = { ...this.environment.input(name), permission: permission?.name, args };
     if (code.kind === 'check') {
-      return Promise.all(
-        objects.map((object) => attempt(name, () => code.run({ ...input, object })).catch((error) => error)),
-      );
+      return allOf(objects.map((object) => attempt(name, () => code.run({ ...input, object }))));
     }
-    const answers = objects.length === 0 ? [] : await attempt(name, () => code.run({ ...input, objects }));
+    const answers = objects.length === 0 ? [] : orThrow(await attempt(name, () => code.run({ ...input, objects })));
     if (Array.isArray(answers) && answers.length === objects.length) return answers;
     const cause = new Error(
       `It got ${objects.length} and returned ${Array.isArray(answers) ? answers.length : typeof answers}.`,
@@ -92,13 +91,26 @@ export class CodeRunner {
   }
 }
 
-async function attempt(name: string, run: () => unknown): Promise<unknown> {
+/** Gives the answer or the error, and waits only for code that does. */
+function attempt(name: string, run: () => unknown): MaybePromise<unknown> {
   try {
-    const answer = await whileDeciding(run);
-    if (answer instanceof Error) throw answer;
-    return answer;
+    const answer = fromUserCode(whileDeciding(run));
+    if (!(answer instanceof Promise)) return answer instanceof Error ? failure(name, answer) : answer;
+    return answer.then(
+      (settled) => (settled instanceof Error ? failure(name, settled) : settled),
+      (cause) => failure(name, cause),
+    );
   } catch (cause) {
-    if (cause instanceof CodeError || toClientError(cause)?.code === 'UNAVAILABLE') throw cause;
-    throw new CodeError(`The permission code "${name}" failed.`, { cause });
+    return failure(name, cause);
   }
+}
+
+function failure(name: string, cause: unknown): unknown {
+  if (cause instanceof CodeError || toClientError(cause)?.code === 'UNAVAILABLE') return cause;
+  return new CodeError(`The permission code "${name}" failed.`, { cause });
+}
+
+function orThrow(answer: unknown): unknown {
+  if (answer instanceof Error) throw answer;
+  return answer;
 }

@@ -4,7 +4,7 @@ import { isThenable, remember } from '../../model/maybePromise.js';
 import type { Model } from '../../model/model.js';
 import type { Wanted } from '../../store/reads/readObjects.js';
 import { Row } from '../../store/reads/Row.js';
-import { passesOnValue } from './enforceGuards.js';
+import { passesOnValues } from './enforceGuards.js';
 import type { Nodes } from './lookAhead.js';
 import type { Call } from './Resolve.js';
 import { typeNameOf } from './typeNameOf.js';
@@ -61,29 +61,32 @@ export async function admitItems(
   const admitted: unknown[] = values.map((value) =>
     value instanceof Error ? operation.setting.clientError(value) : null,
   );
-  const byModel = new Map<Model, (Wanted & { index: number })[]>();
-  const others: (() => Promise<void>)[] = [];
-  for (const [index, value] of values.entries()) {
-    if (!isValue(value)) continue;
-    const typeName = typeNames?.[index] || named.name;
+  const byType = new Map<string, number[]>();
+  const newList = (): number[] => [];
+  values.forEach((value, index) => {
+    if (isValue(value)) remember(byType, typeNames?.[index] || named.name, newList).push(index);
+  });
+
+  async function admitOfType([typeName, indexes]: [string, number[]]): Promise<void> {
     const model = declared ?? judge.engine.policy.modelOfType(typeName);
     if (model) {
-      remember(byModel, model, () => []).push({ index, ...wantedFor(call, model, value) });
-      continue;
-    }
-    others.push(async () => {
-      for (const rule of blueprint.guards.types.get(typeName) ?? [])
-        if (!(await passesOnValue(call, rule, value))) return;
-      admitted[index] = value;
-    });
-  }
-  await Promise.all([
-    ...others.map((decide) => decide()),
-    ...[...byModel].map(async ([model, wanted]) => {
+      const wanted = indexes.map((index) => wantedFor(call, model, values[index]));
       const rows = await reader.objects(model, wanted, info, nodes);
-      for (const [place, { index }] of wanted.entries()) admitted[index] = rows[place];
-    }),
-  ]);
+      return indexes.forEach((index, place) => (admitted[index] = rows[place]));
+    }
+    let passing = indexes;
+    for (const rule of blueprint.guards.types.get(typeName) ?? []) {
+      if (passing.length === 0) return;
+      const verdicts = await passesOnValues(
+        call,
+        rule,
+        passing.map((index) => values[index]),
+      );
+      passing = passing.filter((_, place) => verdicts[place]);
+    }
+    for (const index of passing) admitted[index] = values[index];
+  }
+  await Promise.all([...byType].map(admitOfType));
   return admitted;
 }
 

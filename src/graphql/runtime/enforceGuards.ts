@@ -42,13 +42,17 @@ export function passesAtAll({ operation }: Call, rule: Rule): MaybePromise<boole
   return andThen(operation.judge.binder.guard(rule), (condition) => condition !== never);
 }
 
-/** Decides a guard on a value that is no model's object. */
-export function passesOnValue({ operation: { judge }, args }: Call, rule: Rule, value: unknown): MaybePromise<boolean> {
+/** Decides a guard on values that are no model's objects. */
+export function passesOnValues(
+  { operation: { judge }, args }: Call,
+  rule: Rule,
+  values: readonly unknown[],
+): MaybePromise<boolean[]> {
   const [requirement] = rule.requirements;
   if (requirement?.kind !== 'check' || judge.binder.settled !== undefined) {
-    return andThen(judge.binder.guard(rule), (condition) => condition === always);
+    return andThen(judge.binder.guard(rule), (condition) => values.map(() => condition === always));
   }
-  return judge.code.checkValue(requirement, value, args).then((answer) => answer === true);
+  return judge.code.checkValues(requirement, values, args).then((answers) => answers.map((answer) => answer === true));
 }
 
 function passes(call: Call, rule: Rule): MaybePromise<boolean | 'absent'> {
@@ -57,7 +61,10 @@ function passes(call: Call, rule: Rule): MaybePromise<boolean | 'absent'> {
   if (flag !== undefined) return flag;
   const [requirement] = rule.requirements;
   if (requirement?.kind === 'lookUp' && (!rule.model || usesArguments(rule))) return lookUpObject(call, requirement);
-  if (!rule.model) return passesOnValue(call, rule, operation.lookedUp.get(info.path) ?? parent);
+  if (!rule.model) {
+    const value = operation.lookedUp.get(info.path) ?? parent;
+    return andThen(passesOnValues(call, rule, [value]), ([passed]) => passed === true);
+  }
   const { binder, evaluator } = operation.judge;
   return parent instanceof Row && (binder.settled ?? evaluator.matches(rule, parent.key, args));
 }
