@@ -13,6 +13,7 @@ export async function authenticateToken(session: Session, request: Request): Pro
   const [account] = await session.query<Account>(
     `select ${accountColumns} from grantline.token t join grantline."user" u on u.id = t.user_id
      where t.hash = ${tokenHashSql(token)} and t.expires_at > statement_timestamp() and u.is_active`,
+    'once',
   );
   if (!account) throw new GrantlineError('UNAUTHENTICATED', 'The token is unknown or has expired. Sign in again.');
   return viewerOf(account);

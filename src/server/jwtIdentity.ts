@@ -1,5 +1,5 @@
 import { webcrypto } from 'node:crypto';
-import { createRemoteJWKSet, errors, jwtVerify, type JWTPayload, type JWTVerifyGetKey } from 'jose';
+import { createRemoteJWKSet, decodeJwt, errors, jwtVerify, type JWTPayload, type JWTVerifyGetKey } from 'jose';
 import { GrantlineError } from '../model/errors.js';
 import type { ViewerInput } from '../policy/viewer.js';
 import type { IncomingRequest } from './options.js';
@@ -13,6 +13,9 @@ export interface JwtIdentityOptions {
   audience?: string;
 }
 
+type Verify = (token: string) => Promise<JWTPayload>;
+
+const REMEMBERED_TOKENS = 2000;
 const PUBLIC_KEY_ALGORITHMS = ['RS', 'PS', 'ES'].flatMap((kind) => ['256', '384', '512'].map((bits) => kind + bits));
 
 /** An `authenticate` for bearer tokens: `sub` is the id, and the boolean claims `staff` and `superuser` are the flags. */
@@ -22,12 +25,16 @@ export function jwtIdentity(options: JwtIdentityOptions): (request: IncomingRequ
   const key = secret ? sharedKey(secret) : publishedKeys(jwksUrl ?? '');
   const algorithms = secret ? ['HS256'] : [...PUBLIC_KEY_ALGORITHMS, 'EdDSA', 'Ed25519'];
 
+  const verify = async (token: string) => (await jwtVerify(token, key, { algorithms, issuer, audience })).payload;
+  // A published key may be withdrawn, but what a secret has signed stays signed.
+  const payloadOf = secret ? onceForEachToken(verify) : verify;
+
   return async ({ headers }) => {
     const header = headers.get('authorization');
     if (header === undefined || header === null) return null;
     const token = /^bearer +(\S+)$/i.exec(header)?.[1];
     if (!token) throw refused('The Authorization header must be "Bearer <token>".');
-    const { payload } = await jwtVerify(token, key, { algorithms, issuer, audience }).catch((error: unknown) => {
+    const payload = await payloadOf(token).catch((error: unknown) => {
       throw error instanceof GrantlineError ? error : refused(reasonFor(error), error);
     });
     return {
@@ -36,6 +43,18 @@ export function jwtIdentity(options: JwtIdentityOptions): (request: IncomingRequ
       superuser: payload.superuser === true,
       claims: payload,
     };
+  };
+}
+
+/** Web Crypto verifies on another thread, which takes a tenth of a quick request. */
+function onceForEachToken(verify: Verify): Verify {
+  const goodUntil = new Map<string, number>();
+  return async (token) => {
+    if (Date.now() < (goodUntil.get(token) ?? 0)) return decodeJwt(token);
+    const payload = await verify(token);
+    if (goodUntil.size >= REMEMBERED_TOKENS) goodUntil.clear();
+    goodUntil.set(token, (payload.exp ?? Infinity) * 1000);
+    return payload;
   };
 }
 

@@ -34,6 +34,12 @@ export const settings = {
   restore: `select ${set('jit', `current_setting('grantline.jit')`)}`,
 };
 
+/**
+ * Once glibc has freed a block of this size, it keeps twice as much free memory. Until then the server gives a plan's
+ * working memory back to the kernel after each run, and the page faults take longer than a page of rows.
+ */
+const KEEP_MEMORY = `select octet_length(repeat(repeat(' ', 1000), 2000))`;
+
 /** What node-postgres gives a submitted query, and calls on it, but leaves out of its types. */
 interface Wire extends Pick<pg.Connection, 'stream' | 'sync'> {
   parse(message: { name: string; text: string }): void;
@@ -61,7 +67,8 @@ export class PlannedQuery extends Query {
   readonly #result = new Promise((resolve, reject) => {
     this.callback = (error, result) => (error ? reject(error) : resolve(result));
   });
-  #completed = 0;
+  /** How many statements' answers come before the read's; negative after it. */
+  #ahead = 1;
 
   constructor(private readonly statement: Statement) {
     super(statement.text);
@@ -79,6 +86,11 @@ export class PlannedQuery extends Query {
       wire.bind({ statement: keep ? prepare(wire, sql) : '', values: given });
     };
     wire.stream.cork();
+    if (named && !prepared.has(wire)) {
+      bind(KEEP_MEMORY, false);
+      wire.execute();
+      this.#ahead++;
+    }
     bind(settings[inTransaction ? 'borrow' : planning], named);
     wire.execute();
     bind(text, named && planning === 'once', values);
@@ -93,11 +105,11 @@ export class PlannedQuery extends Query {
   }
 
   override handleDataRow(message: unknown): void {
-    if (this.#completed === 1) super.handleDataRow(message);
+    if (this.#ahead === 0) super.handleDataRow(message);
   }
 
   override handleCommandComplete(message: unknown, wire: Wire): void {
-    if (this.#completed++ === 1) super.handleCommandComplete(message, wire);
+    if (this.#ahead-- === 0) super.handleCommandComplete(message, wire);
   }
 
   override handleError(error: Error, wire: Wire): void {

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { exportJWK, exportSPKI, generateKeyPair, SignJWT, UnsecuredJWT } from 'jose';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { jwtIdentity } from '../../src/server/jwtIdentity.js';
 import { jwt, jwtSecret } from '../support/cli.js';
 
@@ -17,6 +17,17 @@ describe('a shared secret', () => {
     expect(await authenticate(await bearer(jwt(claims)))).toEqual({ id: '7', staff: true, superuser: false, claims });
     expect(await authenticate(await bearer(jwt({ ...good, sub: 7 })))).toMatchObject({ id: '7' });
     expect(await authenticate(withHeader())).toBeNull();
+  });
+
+  test('a token that was accepted still expires on time, and carries nothing over from one request to the next', async () => {
+    const exp = Math.floor(Date.now() / 1000) + 600;
+    const request = await bearer(jwt({ ...good, exp }));
+    Object.assign((await authenticate(request)).claims, { staff: true });
+    vi.useFakeTimers({ toFake: ['Date'], now: exp * 1000 - 1 });
+    onTestFinished(() => void vi.useRealTimers());
+    expect((await authenticate(request)).claims).toEqual({ ...good, exp });
+    vi.setSystemTime(exp * 1000);
+    await expect(authenticate(request)).rejects.toThrow(/expired/);
   });
 
   test('takes only `true` as a flag', async () => {

@@ -54,6 +54,11 @@ export class Ordering {
     });
   }
 
+  /** They include the key. */
+  get columns(): Column[] {
+    return this.#terms.map(({ column }) => column);
+  }
+
   expressions(sql: ConditionSql, row: RowSql): string[] {
     return this.#terms.map(({ column, visible }) =>
       visible === always ? row(column) : `(case when ${sql.where(visible, row)} then ${row(column)} end)`,

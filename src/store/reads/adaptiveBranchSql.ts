@@ -1,11 +1,13 @@
-import type { Model } from '../../model/model.js';
+import type { Column, Model } from '../../model/model.js';
 import type { Condition } from '../../policy/condition.js';
 import type { ConditionSql } from '../ConditionSql.js';
-import { equalSql, type RowSql } from '../sql.js';
-import { matchingKeysSql } from './matchingKeysSql.js';
+import { equalSql, ident, rowSql, type RowSql } from '../sql.js';
+import { matchingKeysSql, matchingRowsSql } from './matchingKeysSql.js';
 
 export interface Slice {
   readonly limit: number;
+  /** What `bounds` and `order` read. */
+  readonly columns: readonly Column[];
   /** The cursors' conditions. */
   bounds(row: RowSql): string;
   order(row: RowSql): string;
@@ -26,23 +28,42 @@ export function adaptiveBranchSql(sql: ConditionSql, model: Model, branch: Condi
   const [held, scan, choice] = [sql.alias(), sql.alias(), sql.alias()];
   const names = model.key.map((_, index) => `k${index}`).join(', ');
   const scanned = sql.table(model);
+  const holding = heldSql(sql, model, branch, slice, held);
   const holdsOver = (rows: number) => `exists (select from ${held} offset ${rows})`;
   const fillsWithin = (rows: number) =>
-    `(exists (select from (select matches from ${scan} limit ${rows}) front where matches offset ${size - 1})
-      or not exists (select from ${scan} offset ${rows - 1}))`;
+    `exists (select from (select matches from ${scan} limit ${rows}) front where matches offset ${size - 1})`;
+  const reachesTheEnd = `not exists (select from ${scan} offset ${longScan - 1})`;
   const keys = sql.keyList(
     model,
     `(select ${names} from ${scan} where matches and (select scans from ${choice}) limit ${limit})
-     union all select distinct ${names} from ${held} where not (select scans from ${choice})`,
+     union all select * from (${holding.candidates}) candidates where not (select scans from ${choice})`,
   );
   const { from, row, alias } = sql.table(model);
-  return `(with ${held}(${names}) as materialized (${matchingKeysSql(sql, model, branch)}),
+  return `(with ${holding.definition},
     ${scan}(${names}, matches) as materialized (
       select ${model.key.map(scanned.row).join(', ')}, ${sql.where(branch, scanned.row, 'scan')} from ${scanned.from}
       where ${slice.bounds(scanned.row)} order by ${slice.order(scanned.row)} limit ${longScan}),
     ${choice}(scans) as (
-      select ${holdsOver(few)} and (${fillsWithin(shortScan)} or ${holdsOver(many)} and ${fillsWithin(longScan)}))
+      select ${holdsOver(few)} and (${fillsWithin(shortScan)} or ${holdsOver(many)} and (${fillsWithin(longScan)} or ${reachesTheEnd})))
     select ${alias}.* from ${keys.from},
       lateral (select * from ${from} where ${equalSql(model.key.map(row), keys.parts)} offset 0) ${alias}
     where ${slice.bounds(row)} order by ${slice.order(row)} limit ${limit})`;
+}
+
+/** Defines `held` as all that matches, and selects the keys in it that may be in the slice. */
+function heldSql(sql: ConditionSql, model: Model, branch: Condition, slice: Slice, held: string) {
+  const row = rowSql(held);
+  const key = model.key.map(row).join(', ');
+  const define = (columns: readonly Column[], select: string) =>
+    `${held}(${columns.map(({ name }) => ident(name)).join(', ')}) as materialized (${select})`;
+  if (branch.kind === 'granted' || branch.kind === 'reach') {
+    const definition = define(model.key, matchingKeysSql(sql, model, branch));
+    return { definition, candidates: `select distinct ${key} from ${held}` };
+  }
+  // The index that finds these rows holds their sort values too, so only the first of them need to be looked up.
+  return {
+    definition: define(slice.columns, matchingRowsSql(sql, model, branch, slice.columns)),
+    candidates: `select ${key} from (select distinct * from ${held} where ${slice.bounds(row)}
+      order by ${slice.order(row)} limit ${slice.limit}) ${held}`,
+  };
 }

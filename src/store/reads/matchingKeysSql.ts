@@ -1,4 +1,4 @@
-import type { Model } from '../../model/model.js';
+import type { Column, Model } from '../../model/model.js';
 import { and, type Condition } from '../../policy/condition.js';
 import type { ConditionSql } from '../ConditionSql.js';
 import { reachedKeysSql } from '../reachSql.js';
@@ -20,9 +20,19 @@ export function matchingKeysSql(sql: ConditionSql, model: Model, condition: Cond
     const { from, key, where } = sql.grants(condition);
     return `select ${key.join(', ')} from ${from} where ${where}`;
   }
+  return matchingRowsSql(sql, model, condition, model.key);
+}
+
+/** The same with any columns, at the cost of reading the model's table or one of its indexes. */
+export function matchingRowsSql(
+  sql: ConditionSql,
+  model: Model,
+  condition: Condition,
+  columns: readonly Column[],
+): string {
   const { from, row } = sql.table(model);
   const joined = joinSql(sql, model, condition, row);
-  return `select ${model.key.map(row).join(', ')} from ${[...joined.from, from].join(', ')} where ${joined.where}`;
+  return `select ${columns.map(row).join(', ')} from ${[...joined.from, from].join(', ')} where ${joined.where}`;
 }
 
 function joinSql(

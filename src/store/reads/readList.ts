@@ -48,6 +48,7 @@ function listSql(sql: ConditionSql, query: ListQuery, parents: Parents | undefin
   const slice: Slice = {
     // In the text, since a plan made for an unknown limit expects to read a tenth of the table.
     limit: Math.trunc(query.limit),
+    columns: ordering.columns,
     order: (row) => ordering.orderSql(ordering.expressions(sql, row), backwards),
     bounds: (row) =>
       query.bounds
