@@ -8,6 +8,9 @@ import { cli, databaseFlags, folderWith, jwt, serveInTest } from '../support/cli
 import { scratchDatabase } from '../support/database.js';
 import { codesOf, createNote, notesProject } from '../support/notesProject.js';
 
+// Each test starts several processes.
+vi.setConfig({ testTimeout: 300_000 });
+
 async function newDatabase(server?: string) {
   const database = await scratchDatabase(server);
   onTestFinished(database.drop);

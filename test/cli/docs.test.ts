@@ -1,12 +1,15 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { createProgram } from '../../src/cli/createProgram.js';
 import { defaultLimits } from '../../src/model/limits.js';
 import { defaultHttpLimits } from '../../src/server/httpLimits.js';
 import { cli, databaseFlags, folderWith, serveInTest } from '../support/cli.js';
 import { scratchDatabase } from '../support/database.js';
 import { codesOf } from '../support/notesProject.js';
+
+// Each test starts several processes.
+vi.setConfig({ testTimeout: 300_000 });
 
 const page = (name: string) => readFileSync(`docs/${name}.md`, 'utf8').replaceAll('\r\n', '\n');
 const blockOf = (name: string, language: string) => page(name).split(`\`\`\`${language}\n`)[1].split('```')[0];

@@ -1,8 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { cli, databaseFlags, folderWith, serveInTest } from '../support/cli.js';
 import { scratchDatabase } from '../support/database.js';
+
+// Each test starts several processes.
+vi.setConfig({ testTimeout: 300_000 });
 
 const filesWith = (fields: string, properties: string) => ({
   'grantline.config.json': '{ "identity": "jwt" }',

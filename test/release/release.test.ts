@@ -1,12 +1,15 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { openDatabase } from '../../src/store/openDatabase.js';
 import { cli, databaseFlags, folderWith, serveInTest } from '../support/cli.js';
 import { scratchDatabase } from '../support/database.js';
 import { codesOf } from '../support/notesProject.js';
 import { unpack } from './archive.js';
 import { essenceOf } from './essenceOf.js';
+
+// Each test starts several processes.
+vi.setConfig({ testTimeout: 300_000 });
 
 const releases = 'test/fixtures/releases';
 

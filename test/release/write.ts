@@ -17,7 +17,9 @@ type Folder @model(app: "docs") @allow(actions: ["*"], owner: "owner") @allow(ac
   parent: Folder
 }
 
-type Page @model(app: "docs", permissions: ["publish"]) @allow(actions: ["*"], via: "folder") {
+type Page
+  @model(app: "docs", permissions: ["publish"])
+  @allow(actions: ["view", "add", "change", "delete", "share"], via: "folder") {
   id: Int!
   title: String! @field(unique: true)
   stage: Stage! @field(default: "DRAFT")

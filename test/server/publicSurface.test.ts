@@ -3,16 +3,26 @@ import { lexicographicSortSchema, parse, print, printSchema, visit } from 'graph
 import * as grantline from 'grantline';
 import { expect, test } from 'vitest';
 import { createProgram } from '../../src/cli/createProgram.js';
+import * as testing from '../../src/testing.js';
 
 // Users build on these names. After adding one, update the snapshots with `vitest -u`; nothing may leave them.
 const snapshot = (name: string) => `../fixtures/surface/${name}`;
 
-test('the exports, with their types', async () => {
-  const lists = readFileSync('src/index.ts', 'utf8').matchAll(/export (type )?\{([^}]*)\}/g);
+test.each([
+  ['src/index.ts', grantline, 'exports.txt'],
+  ['src/testing.ts', testing, 'testing.txt'],
+])('the exports of %s, with their types', async (source, values, file) => {
+  const lists = readFileSync(source, 'utf8').matchAll(/export (type )?\{([^}]*)\}/g);
   const names = [...lists].flatMap(([, , list]) => list.split(',').flatMap((item) => item.match(/\w+(?=\s*$)/) ?? []));
-  expect(names).toEqual(expect.arrayContaining(Object.keys(grantline)));
-  const lines = names.toSorted().map((name) => `${name}: ${name in grantline ? typeof grantline[name] : 'type'}\n`);
-  await expect(lines.join('')).toMatchFileSnapshot(snapshot('exports.txt'));
+  expect(names).toEqual(expect.arrayContaining(Object.keys(values)));
+  const lines = names.toSorted().map((name) => `${name}: ${name in values ? typeof values[name] : 'type'}\n`);
+  await expect(lines.join('')).toMatchFileSnapshot(snapshot(file));
+});
+
+test("the package's entry points", () => {
+  expect(Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).exports)).toEqual(
+    expect.arrayContaining(['.', './testing', './directives.graphql', './package.json']),
+  );
 });
 
 test('the directives', async () => {
