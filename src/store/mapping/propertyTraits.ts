@@ -1,10 +1,6 @@
 import { types, type EntityMetadata, type EntityProperty } from '@mikro-orm/postgresql';
 import { positionField } from '../../model/model.js';
 
-export function isToOne({ kind }: EntityProperty): boolean {
-  return kind === 'm:1' || kind === '1:1';
-}
-
 export function isRelation({ kind }: EntityProperty): boolean {
   return kind !== 'scalar' && kind !== 'embedded';
 }
