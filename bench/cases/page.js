@@ -5,7 +5,7 @@ import { startGrantline, startProcess } from '../harness/startProcess.js';
 import { viewerNamed, viewers } from '../harness/viewers.js';
 
 export const PAGE = '{ documents(first: 50) { nodes { id title createdAt author { id name } } } }';
-const POSTGRAPHILE_PAGE = `{ documents: allBenchDocuments(first: 50, orderBy: [CREATED_AT_DESC, ID_ASC]) {
+const POSTGRAPHILE_PAGE = `{ documents: allBenchDocuments(first: 50, orderBy: [CREATED_AT_DESC, ROW_ID_ASC]) {
   nodes { id: rowId title createdAt author: benchAuthorByAuthorId { id: rowId name } } } }`;
 
 export async function page({ large, pace }) {

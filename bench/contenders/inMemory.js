@@ -7,11 +7,11 @@ import SchemaBuilder from '@pothos/core';
 import ScopeAuthPlugin from '@pothos/plugin-scope-auth';
 import * as graphql from 'graphql';
 import { applyMiddleware } from 'graphql-middleware';
-import { rule, shield } from 'graphql-shield';
 import { check, createGrantline, definePermissions, openDatabase } from '../../dist/index.js';
 import { interleaveCalls } from '../harness/interleave.js';
 import { idOf } from '../harness/viewers.js';
 
+const require = createRequire(import.meta.url);
 const [library, rounds] = process.argv.slice(2);
 const OWNER = 'owner';
 const fields = Array.from({ length: 9 }, (_, n) => `field${n}`);
@@ -97,6 +97,9 @@ const libraries = {
     };
   },
   shield(guarded) {
+    // It needs `util.isUndefined`, which Node 23 removed.
+    require('node:util').isUndefined ??= (value) => value === undefined;
+    const { rule, shield } = require('graphql-shield');
     // Its `strict` cache hashes the object for every field, which costs more than this rule.
     const owns = rule({ cache: 'no_cache' })((item, _, context) => item.ownerId === context.userId);
     return runner(guarded ? applyMiddleware(plainSchema(), shield({ Item: owns })) : plainSchema());
