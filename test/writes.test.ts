@@ -272,6 +272,9 @@ describe('permissions', () => {
     const refused = { code: 'FORBIDDEN', field: 'published' };
     expect(await refusedUpdate('author', 'Post', id, { published: true })).toMatchObject(refused);
     expect(await refusedCreate('author', 'Post', { published: true })).toMatchObject(refused);
+    // The default is what everyone gets, but only a new object has it for certain.
+    expect((await create('author', 'Post', { published: false }, 'published')).published).toBe(false);
+    expect(await refusedUpdate('author', 'Post', id, { published: false })).toMatchObject(refused);
     expect((await create(staff, 'Post', { published: true, pinned: true }, 'published')).published).toBe(true);
     await app.grantline.trusted().grant({ user: 'author', permissions: ['app.publish_post'], ids: [id] });
     expect((await update('author', 'Post', id, { published: true }, 'published')).published).toBe(true);

@@ -2,7 +2,7 @@ import { Collection } from '@mikro-orm/postgresql';
 import type { Key, Model } from '../../model/model.js';
 import type { Args } from '../../policy/Evaluator.js';
 import type { Judge } from '../Judge.js';
-import { defaultsFor } from './defaultsFor.js';
+import { defaultsFor, isLiteralDefault } from './defaultsFor.js';
 import { Draft } from './Draft.js';
 import { entityData, propertyOf, referenceTo } from './entityData.js';
 import { planLinks, requireViewableTargets, writeLinks } from './links.js';
@@ -25,12 +25,14 @@ export async function createObject(
   const add = policy.of(model, 'add');
   if (!(await caller.binder.possible(add))) throw caller.denial(`the permission "${add.name}"`);
   const fields = suppliedFields(model, input);
-  await requireGuardsPossible(caller, fields);
+  // Forms send every field. A hand-written resolver may treat a missing one differently, so there each counts.
+  const chosen = fields.filter((field) => replacement || !isLiteralDefault(field, input[field.name]));
+  await requireGuardsPossible(caller, chosen);
   const supplied = (replacement ? parseLinks : parseInput)(fields, input, limits);
 
   async function verdict(judge: Judge, key: Key): Promise<void> {
     await requireAdded(judge, model, key, args);
-    await requireGuards(judge, fields, key, args);
+    await requireGuards(judge, chosen, key, args);
   }
 
   return writeDraft(caller, verdict, (send) =>

@@ -1,5 +1,6 @@
+import { isDeepStrictEqual } from 'node:util';
 import { instantFromSql, parseInstant } from '../../model/instants.js';
-import { positionField, type Model, type Relation, type ScalarField } from '../../model/model.js';
+import { positionField, type Field, type Model, type Relation, type ScalarField } from '../../model/model.js';
 import type { Judge } from '../Judge.js';
 import type { Session } from '../Session.js';
 import { invalid, parseValue, type Assignment, type Input } from './parseInput.js';
@@ -14,6 +15,12 @@ export async function defaultsFor(judge: Judge, model: Model, input: Input): Pro
   }
   const now = defaulted.some((field) => field.default === '$now') ? await databaseTime(judge.session) : undefined;
   return defaulted.map((field) => parseValue(field, valueOf(field, judge, now), judge.engine.limits));
+}
+
+/** Whether a create gives the field the very value that it would get if it were left out. */
+export function isLiteralDefault(field: Field, value: unknown): boolean {
+  if (field.kind !== 'scalar' || [undefined, '$now', '$user.id'].some((other) => field.default === other)) return false;
+  return isDeepStrictEqual(value, literalOf(field, field.default));
 }
 
 function valueOf(field: ScalarField | Relation, judge: Judge, now: Date | undefined): unknown {

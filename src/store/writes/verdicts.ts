@@ -1,5 +1,6 @@
 import { GrantlineError } from '../../model/errors.js';
 import type { Field, Key, Model } from '../../model/model.js';
+import { neededBy } from '../../policy/compileGuard.js';
 import { always, never } from '../../policy/condition.js';
 import type { Args } from '../../policy/Evaluator.js';
 import { dependsOnCheck, type Permission, type Rule } from '../../policy/permission.js';
@@ -54,7 +55,7 @@ async function requireEachGuard(
   for (const field of fields) {
     for (const rule of judge.engine.policy.writeGuards.get(field) ?? []) {
       if (judge.binder.settled ?? (await passes(rule))) continue;
-      const { code, message } = judge.denial(`${rule.directive} to set ${field.model.name}.${field.name}`);
+      const { code, message } = judge.denial(`${neededBy(rule)} to set ${field.model.name}.${field.name}`);
       throw new GrantlineError(code, message, { field: field.name });
     }
   }

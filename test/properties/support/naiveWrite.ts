@@ -10,7 +10,7 @@ export function randomWrite({ models }) {
     const field = fc.oneof(...fields.map(([name, value]) => fc.tuple(fc.constant(name), value)));
     return fc.record({
       model: fc.constant(model.name),
-      kind: fc.constantFrom('create', 'create', 'update', 'update', 'update', 'update', 'delete'),
+      kind: fc.constantFrom('create', 'create', 'update', 'update', 'update', 'update', 'delete', 'delete'),
       n: number,
       input: fc.array(field, { minLength: 1, maxLength: 4 }).map((entries) => Object.fromEntries(entries)),
       wisely: fc.nat(3).map(Boolean),
@@ -56,7 +56,8 @@ export function naiveWrite(before, { model, kind, n, input }) {
   const old = before.row(model, n);
   const others = world.rows[model.name].filter((row) => row !== old);
   const withRows = (rows) => ({ ...world, rows: { ...world.rows, [model.name]: rows } });
-  const guardsPass = (naive, row) => Object.keys(input).every((name) => naive.passes(model, row, name, 'WRITE'));
+  const chosen = Object.keys(input).filter((name) => !(kind === 'create' && name === 'flag' && input.flag === false));
+  const guardsPass = (naive, row) => chosen.every((name) => naive.passes(model, row, name, 'WRITE'));
 
   if (kind === 'create') {
     if (old) return refused('key taken', 'CONFLICT', 'NOT_FOUND', denied);

@@ -18,7 +18,7 @@ const shape = fc.record({
       from: fc.nat(2),
       to: fc.nat(2),
       kind: oneOf('toOne', 'toOne', 'toOne', 'manyToMany', 'manyToMany', 'oneToOne'),
-      onDelete: oneOf('SET_NULL', 'SET_NULL', 'RESTRICT'),
+      onDelete: oneOf('SET_NULL', 'RESTRICT', 'RESTRICT'),
     }),
     { minLength: 3, maxLength: 5 },
   ),
