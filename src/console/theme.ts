@@ -39,10 +39,13 @@ export const theme = createTheme({
   },
 });
 
+const danger = { '--mantine-color-red-filled': '#c92a2a', '--mantine-color-red-filled-hover': '#b02525' };
+
 /** Several of Mantine's text colours fall short of WCAG AA contrast. */
 export const cssVariables: CSSVariablesResolver = () => ({
-  variables: { '--mantine-color-red-filled': '#c92a2a', '--mantine-color-red-filled-hover': '#b02525' },
+  variables: {},
   light: {
+    ...danger,
     '--page-background': '#f7f8fa',
     '--line': '#e3e6eb',
     '--allowed': '#087053',
@@ -52,12 +55,13 @@ export const cssVariables: CSSVariablesResolver = () => ({
     '--mantine-color-placeholder': '#6b7280',
     '--mantine-color-anchor': '#3b5bdb',
     '--mantine-color-error': '#c92a2a',
-    '--mantine-color-red-filled': '#c92a2a',
+    '--mantine-color-indigo-light-color': '#2c41a8',
     '--mantine-color-red-light-color': '#a61e1e',
     '--mantine-color-teal-light-color': '#06614a',
     '--mantine-color-yellow-light-color': '#7a4a00',
   },
   dark: {
+    ...danger,
     '--page-background': '#14161a',
     '--line': '#2c303a',
     '--allowed': '#63e6be',
@@ -65,6 +69,5 @@ export const cssVariables: CSSVariablesResolver = () => ({
     '--mantine-color-placeholder': '#8f97a6',
     '--mantine-color-anchor': '#91a7ff',
     '--mantine-color-error': '#ff8787',
-    '--mantine-color-red-filled': '#c92a2a',
   },
 });

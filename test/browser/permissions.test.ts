@@ -97,8 +97,7 @@ test('the selected requests are approved at once, and no other', async () => {
   await page.getByLabel('Select all on this page').check();
   for (const text of ['Pile 2', 'reviewer']) await row(page, text).getByRole('checkbox').uncheck();
   await button(page, 'Approve 2').click();
-  await button(page.getByRole('dialog'), 'Approve 2').click();
-  await page.getByText('Approved.').waitFor();
+  await submit(page, 'Approve 2');
   expect(await Promise.all(ids.map((id) => can('reader', 'blog.view_post', id)))).toEqual([true, false, true]);
 });
 

@@ -4,7 +4,7 @@ import '@graphiql/plugin-history/style.css';
 import './playground.css';
 import { DOC_EXPLORER_PLUGIN, DocExplorerContextProvider } from '@graphiql/plugin-doc-explorer';
 import { HISTORY_PLUGIN, HistoryContextProvider } from '@graphiql/plugin-history';
-import { GraphiQLProvider, Tooltip, useEditorContext, usePluginStore } from '@graphiql/react';
+import { GraphiQLProvider, Tooltip, useEditorContext } from '@graphiql/react';
 import { VisuallyHidden } from '@mantine/core';
 import { useDocumentTitle } from '@mantine/hooks';
 import { useEffect, useMemo, useState } from 'react';
@@ -12,6 +12,7 @@ import { useSession } from '../api/useSession.js';
 import { createFetcher, type Run } from './createFetcher.js';
 import { examplesFor } from './examplesFor.js';
 import { playgroundStorage } from './playgroundStorage.js';
+import { PluginPane } from './PluginPane.js';
 import { QueryPane } from './QueryPane.js';
 import { ResultPane } from './ResultPane.js';
 import { Toolbar } from './Toolbar.js';
@@ -62,7 +63,6 @@ function Workbench({ runs, current }: { runs: ReadonlyMap<string, Run>; current:
   const { tabs, activeTabIndex, queryEditor, variableEditor, headerEditor, responseEditor } = useEditorContext({
     nonNull: true,
   });
-  const { visiblePlugin } = usePluginStore();
   const [as, setAs] = useState<string>();
   const tab = tabs[activeTabIndex];
   const run = tab && runs.get(tab.id);
@@ -87,11 +87,7 @@ function Workbench({ runs, current }: { runs: ReadonlyMap<string, Run>; current:
         <QueryPane />
         {/* A run that never reached the server leaves the tab with another text than the last result. */}
         <ResultPane run={run && tab.response === JSON.stringify(run.response, null, 2) ? run : undefined} />
-        {visiblePlugin && (
-          <div className="panel plugin">
-            <visiblePlugin.content />
-          </div>
-        )}
+        <PluginPane />
       </div>
     </div>
   );
