@@ -94,8 +94,8 @@ describe('a TypeScript project', () => {
     cwd = folderWith();
     cpSync(join(checkout, 'test/package/consumer'), cwd, { recursive: true });
     await install(cwd, packed.tarball);
-    await npx(cwd, ['grantline', 'init', 'starter']);
-    writeFileSync(join(cwd, 'served.graphql'), await npx(cwd, ['grantline', 'schema', 'starter']));
+    await npx(cwd, ['grantline', 'init', 'src/starter']);
+    writeFileSync(join(cwd, 'served.graphql'), await npx(cwd, ['grantline', 'schema', 'src/starter']));
     await npx(cwd, ['graphql-codegen']);
     cpSync(join(checkout, 'schema'), join(cwd, 'src/example'), { recursive: true });
     await npx(cwd, ['tsc']);
