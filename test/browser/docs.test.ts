@@ -48,7 +48,7 @@ test('the matrix sets audiences and roles against permissions', async () => {
   const cells = (name) =>
     row(page, name)
       .getByRole('cell')
-      .evaluateAll((all) => all.map(({ title }) => title.split(' ')[0]));
+      .evaluateAll((all) => all.map(({ title }) => title.split(/\W/)[0]));
   await expect
     .poll(() => page.locator('thead th').allInnerTexts())
     .toEqual(['Permission', 'Anyone', 'Signed-in users', 'Staff', 'editor']);

@@ -70,6 +70,7 @@ test.each([
 
 test('the check of accessibility can fail', async () => {
   const page = await demo.open(null, 'objects/blog.post');
+  await page.getByRole('heading', { name: 'Posts' }).waitFor();
   await page.getByRole('main').evaluate((main) => main.append(document.createElement('button')));
   expect((await seriousFindings(page)).join()).toContain('button-name');
 });

@@ -4,6 +4,13 @@ import { useDemo } from './demo.js';
 
 const demo = useDemo();
 
+/** The history gets a query only once GraphiQL has noticed the edit, which is when the tab takes its name. */
+async function runIntoHistory(page, name, selection) {
+  await runQuery(page, `query ${name} ${selection}`);
+  await button(page, name).waitFor();
+  await button(page, 'Run').click();
+}
+
 test('the examples show each of the three jobs', async () => {
   const page = await demo.open('editor');
   const expected = {
@@ -91,7 +98,7 @@ test('a superuser sees what another user sees, and cannot write as them', async 
 
 test('the schema explorer and the history open beside the editors', async () => {
   const page = await demo.open('admin');
-  await runQuery(page, 'query Mine { viewer { isSuperuser } }');
+  await runIntoHistory(page, 'Mine', '{ viewer { isSuperuser } }');
   await expect.poll(() => result(page)).toEqual({ data: { viewer: { isSuperuser: true } } });
   await button(page, 'Schema').click();
   await link(page.locator('.plugin'), 'Query').first().click();
@@ -100,6 +107,22 @@ test('the schema explorer and the history open beside the editors', async () => 
   await button(page, 'History').click();
   await shows(page.locator('.plugin'), 'Mine');
   expect(await seriousFindings(page)).toEqual([]);
+});
+
+test('typed headers are sent, but neither they nor results are stored', async () => {
+  const page = await demo.open(null);
+  const token = await demo.tokenOf('author');
+  await button(page, 'Run').and(page.locator(':enabled')).waitFor();
+  await button(page, 'Headers').click();
+  await page.locator('.CodeMirror:visible').nth(1).click();
+  await page.keyboard.insertText(`{"authorization": "Bearer ${token}"}`);
+  await runIntoHistory(page, 'Drafts', '{ posts(first: 1) { nodes { title } } }');
+  await expect.poll(() => result(page)).toEqual({ data: { posts: { nodes: [{ title: 'A winter walk' }] } } });
+
+  const stored = () => page.evaluate(() => ({ ...localStorage }));
+  await expect.poll(async () => (await stored())['grantline:graphiql:queries']).toContain('query Drafts');
+  expect(JSON.stringify(await stored())).not.toContain(token);
+  expect(JSON.stringify(await stored())).not.toContain('A winter walk');
 });
 
 test('a visit to a GraphQL URL opens its query in a tab, and waits for Run', async () => {

@@ -20,9 +20,15 @@ function read(key: string): string | null {
   return tabs?.[activeTabIndex]?.[part] ?? null;
 }
 
+/** Headers often hold credentials, and the history would keep them whatever `shouldPersistHeaders` says. */
+function withoutHeaders(key: string, value: string): string {
+  if (!/^graphiql:(queries|favorites)$/.test(key)) return value;
+  return JSON.stringify(JSON.parse(value), (name, item: unknown) => (name === 'headers' ? undefined : item));
+}
+
 export const playgroundStorage: Storage = {
   getItem: (key) => attempt(() => read(key)),
-  setItem: (key, value) => attempt(() => localStorage.setItem(prefix + key, value)),
+  setItem: (key, value) => attempt(() => localStorage.setItem(prefix + key, withoutHeaders(key, value))),
   removeItem: (key) => attempt(() => localStorage.removeItem(prefix + key)),
   clear() {},
   length: 0,
