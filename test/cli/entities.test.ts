@@ -65,3 +65,11 @@ test("a server, and --no-migrate, leave the entities' tables alone", async () =>
     stderr: expect.stringContaining('needs the table "book"'),
   });
 });
+
+test("a policy test gets the entities' tables", async () => {
+  const yaml = 'objects: { Book: { one: { title: A } } }\ntests: [{ as: anonymous, lists: { Book: [one] } }]\n';
+  expect(await cli(['test', 'a.yaml'], { cwd: folderWith({ ...first, 'a.yaml': yaml }) })).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('1 passed, 0 failed'),
+  });
+});
