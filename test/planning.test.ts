@@ -103,8 +103,12 @@ describe('one plan for every viewer', () => {
       expect([...first.ids, ...second.ids]).toEqual(expected.slice(0, 2 * size));
       expect([...lastButOne.ids, ...last.ids]).toEqual(expected.slice(-2 * size));
     }
-    const { pages } = await app.data(`${name} ${model}`, '{ pages { totalCount } }');
+    const { pages, filtered } = await app.data(
+      `${name} ${model}`,
+      '{ pages { totalCount } filtered: pages(first: 2, where: { rank: { lt: 5000 } }) { nodes { id } } }',
+    );
     expect(pages.totalCount).toBe(expected.length);
+    expect(filtered.nodes.map(({ id }) => id)).toEqual(expected.filter((id) => id < 5000).slice(0, 2));
   });
 
   test('a kept statement outlives a change to the type of a column', async () => {

@@ -13,7 +13,7 @@ export async function startUp({ scratch, pace }) {
     const times = [];
     for (let round = 0; round <= pace.rounds; round++) {
       const started = performance.now();
-      await using _server = await startGrantline(url, folder);
+      await using _server = await startGrantline(url, { project: folder });
       times.push(performance.now() - started);
     }
     rmSync(folder, { recursive: true });

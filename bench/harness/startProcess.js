@@ -7,9 +7,9 @@ import { SECRET } from './viewers.js';
 export const pathOf = (file) => fileURLToPath(new URL(`../${file}`, import.meta.url));
 
 /** Starts a server, and waits for the GraphQL URL that it prints. */
-export async function startProcess(file, args, databaseUrl) {
+export async function startProcess(file, args, databaseUrl, nodeFlags = []) {
   const env = { ...process.env, NODE_ENV: 'production', GRAPHILE_ENV: 'production' };
-  const child = spawn(process.execPath, [pathOf(file), ...args], {
+  const child = spawn(process.execPath, [...nodeFlags, pathOf(file), ...args], {
     env: { ...env, DATABASE_URL: databaseUrl, GRANTLINE_JWT_SECRET: SECRET },
     stdio: ['ignore', 'pipe', 'inherit'],
   });
@@ -32,7 +32,7 @@ export async function startProcess(file, args, databaseUrl) {
   throw new Error(`${file} ended before it served anything.`);
 }
 
-export function startGrantline(databaseUrl, project = pathOf('project')) {
+export function startGrantline(databaseUrl, { project = pathOf('project'), nodeFlags } = {}) {
   const flags = ['--port', '0', '--identity', 'jwt', '--log-level', 'warn'];
-  return startProcess('../dist/cli/main.js', ['serve', project, ...flags], databaseUrl);
+  return startProcess('../dist/cli/main.js', ['serve', project, ...flags], databaseUrl, nodeFlags);
 }

@@ -7,6 +7,7 @@ import type { Args } from '../policy/Evaluator.js';
 import type { Permission } from '../policy/permission.js';
 import { Batches } from './Batches.js';
 import { toClientError } from './databaseErrors.js';
+import { Numbering } from './Numbering.js';
 import { whileDeciding } from './statementWatch.js';
 
 type AnyCheck = NamedCode<Check | BatchCheck>;
@@ -31,20 +32,12 @@ export class CodeRunner {
   readonly #batches = new Batches<Question, readonly unknown[], unknown[]>(async (question, requests) => {
     this.#waiting.delete(question);
     const { model } = question;
-    const identify = model ? (key: unknown) => idOf(key as Key) : (value: unknown) => value;
-    const objects = new Map<unknown, unknown>();
-    for (const subjects of requests) for (const subject of subjects) objects.set(identify(subject), subject);
-    if (model) {
-      const load = async ([id, key]: [unknown, unknown]) => {
-        const entity = await this.environment.entity(model, key as Key);
-        if (entity) objects.set(id, entity);
-        else objects.delete(id);
-      };
-      await Promise.all([...objects].map(load));
-    }
-    const answers = await this.#answers(question, [...objects.values()]);
-    const byIdentity = new Map([...objects.keys()].map((identity, index) => [identity, answers[index]]));
-    return requests.map((subjects) => subjects.map((subject) => byIdentity.get(identify(subject))));
+    const distinct = new Numbering<unknown>(model && ((key) => idOf(key as Key)));
+    const places = requests.map((subjects) => subjects.map((subject) => distinct.add(subject)));
+    const answers = await (model
+      ? this.#answersOnStored(question, model, distinct.items as Key[])
+      : this.#answers(question, distinct.items));
+    return places.map((own) => own.map((place) => answers[place]));
   });
 
   constructor(private readonly environment: CodeEnvironment) {}
@@ -74,6 +67,14 @@ export class CodeRunner {
     const waiting = [...this.#waiting].find(same) ?? question;
     this.#waiting.add(waiting);
     return (await this.#batches.load(waiting, subjects)).map(orThrow);
+  }
+
+  /** Undefined for an object that is gone. */
+  async #answersOnStored(question: Question, model: Model, keys: readonly Key[]): Promise<unknown[]> {
+    const entities = await Promise.all(keys.map((key) => this.environment.entity(model, key)));
+    const answers = await this.#answers(question, entities.filter(Boolean));
+    let next = 0;
+    return entities.map((entity) => entity && answers[next++]);
   }
 
   /** An error in place of an answer fails that object alone. */

@@ -1,3 +1,4 @@
+import { remember } from '../model/maybePromise.js';
 import type { Model, Relation } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
 import { or, type Condition } from '../policy/condition.js';
@@ -5,7 +6,7 @@ import { compareSql } from './compareSql.js';
 import { givesSql, heldBySql, inForceSql } from './grantedSql.js';
 import { grantTableOf } from './grantTableOf.js';
 import type { Planning } from './PlannedQuery.js';
-import { reachedKeysSql, reachUpSql } from './reachSql.js';
+import { reachedKeysSql, reachUpSql, type Reach } from './reachSql.js';
 import { equalSql, ident, rowSql, tableSql, verbatim, type RowSql } from './sql.js';
 
 /**
@@ -19,6 +20,7 @@ export type Purpose = 'test' | 'search' | 'scan';
 export class ConditionSql {
   #aliases = 0;
   #indexed = true;
+  #walks: Map<Reach, { name: string; select: string }> | undefined;
 
   constructor(readonly planning: Planning = 'each') {}
 
@@ -73,7 +75,7 @@ export class ConditionSql {
       case 'reach': {
         if (purpose === 'test') return reachUpSql(this, condition, row);
         const key = condition.nodes[condition.start]?.model.key.map(row) ?? [];
-        const among = `(${key.join(', ')}) in (${reachedKeysSql(this, condition)})`;
+        const among = `(${key.join(', ')}) in (${this.reachedKeys(condition)})`;
         // Under `is true` it is hashed once, and not joined again for each row.
         return purpose === 'scan' ? `(${among}) is true` : among;
       }
@@ -82,6 +84,22 @@ export class ConditionSql {
         return this.#exists(from, equalSql(parts, condition.model.key.map(row)), purpose);
       }
     }
+  }
+
+  /** Selects the keys that recursion reaches from all that the viewer holds. */
+  reachedKeys(reach: Reach): string {
+    if (!this.#walks) return reachedKeysSql(this, reach);
+    const walk = remember(this.#walks, reach, () => ({ name: this.alias(), select: reachedKeysSql(this, reach) }));
+    return `select * from ${walk.name}`;
+  }
+
+  /** Makes a SELECT take each walk once, however many of its parts read from it. */
+  sharingWalks(write: () => string): string {
+    const walks = (this.#walks = new Map());
+    const select = write();
+    this.#walks = undefined;
+    const tables = [...walks.values()].map((walk) => `${walk.name} as materialized (${walk.select})`);
+    return tables.length === 0 ? select : `with ${tables.join(', ')} ${select}`;
   }
 
   /** The grants that count, and their objects' key. */

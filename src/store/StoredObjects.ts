@@ -1,10 +1,10 @@
 import { idOf } from '../model/ids.js';
-import { remember } from '../model/maybePromise.js';
 import type { Key, Model, Relation } from '../model/model.js';
 import { never, type Condition } from '../policy/condition.js';
 import { Batches } from './Batches.js';
 import { columnText, readSql } from './columnValues.js';
 import { ConditionSql } from './ConditionSql.js';
+import { Numbering } from './Numbering.js';
 import type { Session } from './Session.js';
 import { equalSql, keysSql } from './sql.js';
 import type { Storage } from './Storage.js';
@@ -16,7 +16,7 @@ const CONDITIONS_PER_STATEMENT = 100;
 export class StoredObjects {
   readonly #tests = new Batches<Model, { key: Key; condition: Condition }, boolean>(async (model, requests) => {
     const keys = new Numbering<Key>(idOf);
-    const conditions = new Numbering<Condition>((condition) => condition);
+    const conditions = new Numbering<Condition>();
     const places = requests.map(({ key, condition }) => [keys.add(key), conditions.add(condition)] as const);
     const answers: boolean[][] = [];
     for (let start = 0; start < conditions.items.length; start += CONDITIONS_PER_STATEMENT) {
@@ -78,17 +78,5 @@ export class StoredObjects {
     };
     const [text, planning] = this.newSql ? [write(this.newSql())] : ConditionSql.statement('once', write);
     return this.session.query<{ n: number; flags: boolean[] }>(text, planning);
-  }
-}
-
-/** Gives equal items one number. */
-class Numbering<Item> {
-  readonly items: Item[] = [];
-  readonly #numbers = new Map<unknown, number>();
-
-  constructor(private readonly identify: (item: Item) => unknown) {}
-
-  add(item: Item): number {
-    return remember(this.#numbers, this.identify(item), () => this.items.push(item) - 1);
   }
 }

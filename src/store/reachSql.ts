@@ -4,7 +4,7 @@ import { and, never, type Condition, type ReachNode } from '../policy/condition.
 import type { ConditionSql } from './ConditionSql.js';
 import { equalSql, operandType, type RowSql } from './sql.js';
 
-type Reach = Extract<Condition, { kind: 'reach' }>;
+export type Reach = Extract<Condition, { kind: 'reach' }>;
 
 /**
  * A recursive table of places: which permission of the cycle, and on which object. Each permission has its own key

@@ -1,10 +1,11 @@
 import type { Column, Model } from '../../model/model.js';
-import type { Condition } from '../../policy/condition.js';
+import { always, and, type Condition } from '../../policy/condition.js';
 import type { ConditionSql } from '../ConditionSql.js';
 import { equalSql, ident, rowSql, type RowSql } from '../sql.js';
-import { matchingKeysSql, matchingRowsSql } from './matchingKeysSql.js';
+import { matchingKeysSql, matchingRowsSql, startsElsewhere } from './matchingKeysSql.js';
 
 export interface Slice {
+  readonly filter: Condition;
   readonly limit: number;
   /** What `bounds` and `order` read. */
   readonly columns: readonly Column[];
@@ -14,12 +15,12 @@ export interface Slice {
 }
 
 /**
- * The first rows of one branch, by one plan for every viewer. Those who hold few rows are best served by sorting them
+ * The first rows of one branch, by a plan that suits every viewer. Those who hold few rows are best served by sorting them
  * all, and those who hold many by scanning the list's index until the page is full. PostgreSQL computes a CTE only as
  * far as it is read, so the statement takes a little of each and then chooses. Both ways give the same rows.
  */
 export function adaptiveBranchSql(sql: ConditionSql, model: Model, branch: Condition, slice: Slice): string {
-  const { limit } = slice;
+  const { filter, limit } = slice;
   const size = Math.max(limit, 1);
   // Sorting this many rows costs as much as scanning for a page of them in a table of a million.
   const many = Math.ceil(1000 * Math.sqrt(size));
@@ -28,11 +29,13 @@ export function adaptiveBranchSql(sql: ConditionSql, model: Model, branch: Condi
   const [held, scan, choice] = [sql.alias(), sql.alias(), sql.alias()];
   const names = model.key.map((_, index) => `k${index}`).join(', ');
   const scanned = sql.table(model);
-  const holding = heldSql(sql, model, branch, slice, held);
+  // A filter on the table's own columns may narrow the scan by an index. A join would make it sort all that it finds.
+  const [narrowing, tested] = startsElsewhere(filter) ? [always, and(filter, branch)] : [filter, branch];
+  const holding = heldSql(sql, model, and(filter, branch), slice, held);
   const holdsOver = (rows: number) => `exists (select from ${held} offset ${rows})`;
-  const fillsWithin = (rows: number) =>
-    `exists (select from (select matches from ${scan} limit ${rows}) front where matches offset ${size - 1})`;
-  const reachesTheEnd = `not exists (select from ${scan} offset ${longScan - 1})`;
+  const fillsFrom = (rows: string) => `exists (select from ${rows} where matches offset ${size - 1})`;
+  const fillsSoon = fillsFrom(`(select matches from ${scan} limit ${shortScan}) front`);
+  const fillsOrEnds = `(${fillsFrom(scan)} or not exists (select from ${scan} offset ${longScan - 1}))`;
   const keys = sql.keyList(
     model,
     `(select ${names} from ${scan} where matches and (select scans from ${choice}) limit ${limit})
@@ -41,10 +44,11 @@ export function adaptiveBranchSql(sql: ConditionSql, model: Model, branch: Condi
   const { from, row, alias } = sql.table(model);
   return `(with ${holding.definition},
     ${scan}(${names}, matches) as materialized (
-      select ${model.key.map(scanned.row).join(', ')}, ${sql.where(branch, scanned.row, 'scan')} from ${scanned.from}
-      where ${slice.bounds(scanned.row)} order by ${slice.order(scanned.row)} limit ${longScan}),
+      select ${model.key.map(scanned.row).join(', ')}, ${sql.where(tested, scanned.row, 'scan')} from ${scanned.from}
+      where ${sql.where(narrowing, scanned.row)} and ${slice.bounds(scanned.row)}
+      order by ${slice.order(scanned.row)} limit ${longScan}),
     ${choice}(scans) as (
-      select ${holdsOver(few)} and (${fillsWithin(shortScan)} or ${holdsOver(many)} and (${fillsWithin(longScan)} or ${reachesTheEnd})))
+      select ${holdsOver(few)} and (${fillsSoon} or ${holdsOver(many)} and ${fillsOrEnds}))
     select ${alias}.* from ${keys.from},
       lateral (select * from ${from} where ${equalSql(model.key.map(row), keys.parts)} offset 0) ${alias}
     where ${slice.bounds(row)} order by ${slice.order(row)} limit ${limit})`;

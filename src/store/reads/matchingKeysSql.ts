@@ -1,7 +1,6 @@
 import type { Column, Model } from '../../model/model.js';
 import { and, type Condition } from '../../policy/condition.js';
 import type { ConditionSql } from '../ConditionSql.js';
-import { reachedKeysSql } from '../reachSql.js';
 import { equalSql, type RowSql } from '../sql.js';
 
 /** Whether the rows that match are found from another table, so that no index holds them in the order of a list. */
@@ -10,12 +9,17 @@ export function startsElsewhere(condition: Condition): boolean {
   return condition.kind === 'granted' || condition.kind === 'reach' || condition.kind === 'related';
 }
 
+export function recurses(condition: Condition): boolean {
+  if (condition.kind === 'and') return condition.items.some(recurses);
+  return condition.kind === 'reach' || (condition.kind === 'related' && recurses(condition.condition));
+}
+
 /**
  * Selects the keys of the rows that match, some perhaps twice. It joins outwards from what the viewer holds, where
  * `exists` would first gather all of that, so a reader that stops early pays only for the keys that it took.
  */
 export function matchingKeysSql(sql: ConditionSql, model: Model, condition: Condition): string {
-  if (condition.kind === 'reach') return reachedKeysSql(sql, condition);
+  if (condition.kind === 'reach') return sql.reachedKeys(condition);
   if (condition.kind === 'granted') {
     const { from, key, where } = sql.grants(condition);
     return `select ${key.join(', ')} from ${from} where ${where}`;

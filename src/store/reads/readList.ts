@@ -5,7 +5,7 @@ import { ConditionSql } from '../ConditionSql.js';
 import type { Session } from '../Session.js';
 import { equalSql, keysSql, param, rowSql, type RowSql } from '../sql.js';
 import { adaptiveBranchSql, type Slice } from './adaptiveBranchSql.js';
-import { startsElsewhere } from './matchingKeysSql.js';
+import { recurses, startsElsewhere } from './matchingKeysSql.js';
 import type { Ordering, Position } from './Ordering.js';
 import { Row } from './Row.js';
 import type { Selection } from './Selection.js';
@@ -36,7 +36,8 @@ export async function readList(session: Session, query: ListQuery, parents?: Par
   if (and(selection.visible, filter) === never) return lists;
   // What is best for a client's own filter or order depends on its values.
   const planning = !parents && filter === always && ordering.indexed ? 'once' : 'each';
-  const records = await session.query(...ConditionSql.statement(planning, (sql) => listSql(sql, query, parents)));
+  const statement = ConditionSql.statement(planning, (sql) => sql.sharingWalks(() => listSql(sql, query, parents)));
+  const records = await session.query(...statement);
   for (const record of records) lists[parents ? Number(record.n) - 1 : 0]?.push(new Row(selection, record));
   return lists;
 }
@@ -48,6 +49,7 @@ function listSql(sql: ConditionSql, query: ListQuery, parents: Parents | undefin
   const slice: Slice = {
     // In the text, since a plan made for an unknown limit expects to read a tenth of the table.
     limit: Math.trunc(query.limit),
+    filter: query.filter,
     columns: ordering.columns,
     order: (row) => ordering.orderSql(ordering.expressions(sql, row), backwards),
     bounds: (row) =>
@@ -56,8 +58,9 @@ function listSql(sql: ConditionSql, query: ListQuery, parents: Parents | undefin
         .join(' and ') || 'true',
   };
   const branches = branchesFor(query, parent?.link).map((branch) => {
-    if (sql.planning === 'once' && startsElsewhere(branch))
+    if (!parent && adapts(sql, query, branch)) {
       return adaptiveBranchSql(sql, selection.model, branch, slice);
+    }
     const { from, row, where } = matchSql(sql, query, branch, parent?.link);
     return `(select * from ${from} where ${where} and ${slice.bounds(row)} order by ${slice.order(row)} limit ${slice.limit})`;
   });
@@ -75,6 +78,12 @@ function listSql(sql: ConditionSql, query: ListQuery, parents: Parents | undefin
     ? `select ${parent.position} as n, ${columns.join(', ')} from ${parent.from} cross join lateral ${page} page${joins}
        order by k.n, ${order} limit ${param(parents.limit, 'bigint')}`
     : `select ${columns.join(', ')} from ${page} page${joins} order by ${order}`;
+}
+
+/** The planner cannot tell how much a viewer holds where one plan serves all, nor where recursion finds it. */
+function adapts({ planning }: ConditionSql, { selection, ordering }: ListQuery, branch: Condition): boolean {
+  if (planning === 'once') return startsElsewhere(branch);
+  return recurses(branch) && selection.model.indexed === true && ordering.indexed;
 }
 
 /** Counts over the union of the branches, so the work grows with the visible rows and not with the table. */
