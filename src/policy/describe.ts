@@ -62,7 +62,8 @@ export function describeFilter(filter: Filter, whose = 'its', nested = false): s
     case 'compare': {
       const { field, column, operator, operand } = filter;
       const verb = (/^(date|timestamp)/.test(column.kind) ? timeVerbs[operator] : undefined) ?? verbs[operator];
-      return `${whose} ${field.verboseName} ${verb} ${describeOperand(operand, column.kind === 'text' || column.kind === 'other')}`;
+      const name = column.kind === 'boolean' ? `"${field.verboseName}" flag` : field.verboseName;
+      return `${whose} ${name} ${verb} ${describeOperand(operand, column.kind === 'text' || column.kind === 'other')}`;
     }
   }
 }

@@ -140,6 +140,8 @@ test('a new schema, from init to a published note', async () => {
   expect((await server.graphql(publish, author)).errors).toMatchObject([{ extensions: { code: 'FORBIDDEN' } }]);
   expect((await server.graphql(publish, admin)).data).toEqual({ publishNote: { wordCount: 2 } });
   expect((await server.graphql('{ notes { totalCount } }')).data).toEqual({ notes: { totalCount: 1 } });
+  const { errors } = await server.graphql('{ notes(first: 501) { totalCount } }');
+  expect(errors).toMatchObject([{ extensions: { code: 'LIMIT_EXCEEDED' } }]);
 });
 
 test('an existing database', async () => {

@@ -6,7 +6,7 @@ export const repository = fileURLToPath(new URL('../..', import.meta.url));
 
 export const pages = ['README.md', ...readdirSync(join(repository, 'docs')).map((name) => `docs/${name}`)]
   .filter((path) => path.endsWith('.md'))
-  .map((path) => ({ path, text: readFileSync(join(repository, path), 'utf8') }));
+  .map((path) => ({ path, text: readFileSync(join(repository, path), 'utf8').replaceAll('\r\n', '\n') }));
 
 export const examples = pages.flatMap(({ path, text }) =>
   [...text.matchAll(/^```(\w*)\n([^]*?)^```$/gm)].map(({ 1: language, 2: code, index }) => ({
