@@ -108,7 +108,7 @@ const libraries = {
 
 const [open, guarded] = [await libraries[library](false), await libraries[library](true)];
 const json = (result) => JSON.parse(JSON.stringify(result));
-const expected = { data: { items: items.map(({ ownerId: _, ...item }) => item) } };
+const expected = { data: { items: items.map(({ ownerId: _ownerId, ...item }) => item) } };
 assert.deepEqual(json(await open(OWNER)), expected);
 assert.deepEqual(json(await guarded(OWNER)), expected);
 const times = await interleaveCalls([() => open(OWNER), () => guarded(OWNER)], Number(rounds));

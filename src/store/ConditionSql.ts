@@ -73,11 +73,12 @@ export class ConditionSql {
         return this.#exists(from, `${equalSql(key, condition.model.key.map(row))} and ${where}`, purpose);
       }
       case 'reach': {
-        if (purpose === 'test') return reachUpSql(this, condition, row);
+        const walkedAnyway = this.planning === 'once' && this.#walks?.has(condition);
+        if (purpose === 'test' && !walkedAnyway) return reachUpSql(this, condition, row);
         const key = condition.nodes[condition.start]?.model.key.map(row) ?? [];
         const among = `(${key.join(', ')}) in (${this.reachedKeys(condition)})`;
         // Under `is true` it is hashed once, and not joined again for each row.
-        return purpose === 'scan' ? `(${among}) is true` : among;
+        return purpose === 'search' ? among : `(${among}) is true`;
       }
       case 'keyIn': {
         const { from, parts } = this.keyList(condition.model, verbatim(condition.subquery));

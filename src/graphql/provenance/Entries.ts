@@ -1,5 +1,4 @@
 import { idOf } from '../../model/ids.js';
-import { remember } from '../../model/maybePromise.js';
 import { Row } from '../../store/reads/Row.js';
 import type { FieldFacts } from './FieldFacts.js';
 import { SUPERUSER } from './grounds.js';
@@ -23,8 +22,6 @@ export function objectOf(row: Row): ServedObject {
 
 /** Writes the entries of one response, with no more than its viewer may know. */
 export class Entries {
-  readonly #texts = new Map<string, string>();
-
   constructor(
     private readonly trace: Trace,
     private readonly superuser: boolean,
@@ -78,7 +75,7 @@ export class Entries {
 
   /** The number and the shape of statements can tell of hidden rows, so only a superuser gets them all. */
   #statements(facts: FieldFacts, step: Step): string[] | undefined {
-    const clean = ({ text }: { text: string }) => remember(this.#texts, text, () => withoutValues(text));
+    const clean = ({ text }: { text: string }) => withoutValues(text);
     if (this.superuser) return step.statements.map(clean);
     if (facts.secretive) return undefined;
     const own = step.statements.filter(({ deciding }) => !deciding);

@@ -1,3 +1,5 @@
+import { remember } from '../../model/maybePromise.js';
+
 const token = new RegExp(
   [
     /("(?:[^"]|"")*"|[A-Za-z_][\w$]*(?![\w$']))/, // A name, which stays.
@@ -12,8 +14,16 @@ const token = new RegExp(
   'g',
 );
 
+const REMEMBERED_STATEMENTS = 200;
+const shapes = new Map<string, string>();
+
 /** A statement with `?` for each value, and one for a list of any length. Its shape is all that is left of the data. */
 export function withoutValues(sql: string): string {
+  if (shapes.size >= REMEMBERED_STATEMENTS) shapes.clear();
+  return remember(shapes, sql, () => shapeOf(sql));
+}
+
+function shapeOf(sql: string): string {
   return sql
     .replace(token, (_text, name?: string, comment?: string) => {
       if (comment !== undefined) return ' ';
