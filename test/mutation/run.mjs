@@ -14,8 +14,17 @@ const deciding = [
 ];
 /** The quickest first, since a killed mutant skips the rest. */
 const testFiles = [
-  ...['guards/rules', 'guards/fields', 'reads', 'guards/resolvers', 'guards/code', 'guards/existingApp', 'answers'],
-  ...['writes', 'admin/grants', 'admin/customRules', 'properties/agreement'],
+  'guards/rules',
+  'guards/fields',
+  'reads',
+  'guards/resolvers',
+  'guards/code',
+  'guards/existingApp',
+  'answers',
+  'writes',
+  'admin/grants',
+  'admin/customRules',
+  'properties/agreement',
 ].map((name) => `${name}.test.ts`);
 const MUTANTS_PER_PROCESS = 25;
 

@@ -7,7 +7,7 @@ import type { Policy } from '../../policy/Policy.js';
 import { guardDirectives, type DirectiveReader, type Element } from './DirectiveReader.js';
 import { Guards, inRunningOrder } from './Guards.js';
 import { OWN_SOURCE } from './locate.js';
-import { declarationsOf, lineageOf, possibleTypes, rootKindOf, typesOf, type AnyField } from './typesOf.js';
+import { declarationsOf, lineageOf, possibleTypes, rootKindOf, typesOf } from './typesOf.js';
 
 interface Place extends Omit<GuardPlace, 'report'> {
   coordinate: string;
