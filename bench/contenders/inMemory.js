@@ -6,7 +6,6 @@ import { useGenericAuth } from '@envelop/generic-auth';
 import SchemaBuilder from '@pothos/core';
 import ScopeAuthPlugin from '@pothos/plugin-scope-auth';
 import * as graphql from 'graphql';
-import { applyMiddleware } from 'graphql-middleware';
 import { check, createGrantline, definePermissions, openDatabase } from '../../dist/index.js';
 import { interleaveCalls } from '../harness/interleave.js';
 import { idOf } from '../harness/viewers.js';
@@ -100,6 +99,7 @@ const libraries = {
     // It needs `util.isUndefined`, which Node 23 removed.
     require('node:util').isUndefined ??= (value) => value === undefined;
     const { rule, shield } = require('graphql-shield');
+    const { applyMiddleware } = require('graphql-middleware');
     // Its `strict` cache hashes the object for every field, which costs more than this rule.
     const owns = rule({ cache: 'no_cache' })((item, _, context) => item.ownerId === context.userId);
     return runner(guarded ? applyMiddleware(plainSchema(), shield({ Item: owns })) : plainSchema());
