@@ -42,11 +42,12 @@ export function adaptiveBranchSql(sql: ConditionSql, model: Model, branch: Condi
      union all select * from (${holding.candidates}) candidates where not (select scans from ${choice})`,
   );
   const { from, row, alias } = sql.table(model);
+  // The scan's limit is a subquery, or the planner would expect it to be read that far, and might sort the table for it.
   return `(with ${holding.definition},
     ${scan}(${names}, matches) as materialized (
       select ${model.key.map(scanned.row).join(', ')}, ${sql.where(tested, scanned.row, 'scan')} from ${scanned.from}
       where ${sql.where(narrowing, scanned.row)} and ${slice.bounds(scanned.row)}
-      order by ${slice.order(scanned.row)} limit ${longScan}),
+      order by ${slice.order(scanned.row)} limit (select ${longScan})),
     ${choice}(scans) as (
       select ${holdsOver(few)} and (${fillsSoon} or ${holdsOver(many)} and ${fillsOrEnds}))
     select ${alias}.* from ${keys.from},
