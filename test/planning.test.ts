@@ -126,7 +126,7 @@ describe.runIf(process.env.DATABASE_URL)('on a server with jit = on', () => {
     '{ pages(where: { rank: { gt: 0 } }, orderBy: [{ ownerId: ASC }]) { nodes { id } } page(id: 1) { id } }',
     '{ can(permission: "files.change_page", id: 1) explain(permission: "files.view_page", id: 1) { allowed } }',
     'mutation { createPage(input: { rank: 2, folder: 2 }) { id } updatePage(id: 1, input: { rank: 3 }) { id } }',
-    'mutation { grant(input: { user: "bob", permissions: ["files.view_page"], ids: [1] }) { id } }',
+    'mutation { grant(input: { user: "guest", permissions: ["files.view_page"], ids: [1] }) { id } }',
     '{ whoCan(permission: "files.view_page", id: 1) { userIds } grants { nodes { id } } }',
     'mutation { deletePage(id: 1) }',
   ];
@@ -142,8 +142,8 @@ describe.runIf(process.env.DATABASE_URL)('on a server with jit = on', () => {
     const listen = (pool) => pool.on('connect', (client) => client.on('notice', ({ message }) => plans.push(message)));
     const setUp = await startApp(sdl, { resolvers });
     onTestFinished(() => setUp.close());
-    await setUp.sql(`insert into files_folder (owner_id, parent_id) values ('ann', null), ('nobody', 1);
-      insert into files_page (rank, owner_id, folder_id) values (1, 'ann', 2)`);
+    await setUp.sql(`insert into files_folder (owner_id, parent_id) values ('owner', null), ('nobody', 1);
+      insert into files_page (rank, owner_id, folder_id) values (1, 'owner', 2)`);
     for (const setting of ['jit = on', 'session_preload_libraries = auto_explain', ...explaining]) {
       await setUp.sql(`alter database ${new URL(setUp.url).pathname.slice(1)} set ${setting}`);
     }
@@ -165,7 +165,7 @@ describe.runIf(process.env.DATABASE_URL)('on a server with jit = on', () => {
       const { app, plans } = await explainedApp(way);
       for (const operation of operations) {
         plans.length = 0;
-        await app.data('ann', operation);
+        await app.data('owner', operation);
         const withRules = plans.filter((plan) => /Query Text: (select|with)[^]*grant_on_files/.test(plan));
         expect(withRules.length, operation).toBeGreaterThan(0);
         expect(withRules.filter((plan) => !/^Settings: .*jit = 'off'/m.test(plan))).toEqual([]);
@@ -175,21 +175,21 @@ describe.runIf(process.env.DATABASE_URL)('on a server with jit = on', () => {
     test('the application’s statements keep their settings', async () => {
       const { app } = await explainedApp(way);
       for (const operation of operations) {
-        await app.data('ann', operation);
-        expect(await app.data('ann', '{ settings }')).toEqual({ settings: DEFAULTS });
+        await app.data('owner', operation);
+        expect(await app.data('owner', '{ settings }')).toEqual({ settings: DEFAULTS });
       }
-      expect(await app.data('ann', 'mutation { seen: settingsInTransaction }')).toEqual({
+      expect(await app.data('owner', 'mutation { seen: settingsInTransaction }')).toEqual({
         seen: [DEFAULTS, DEFAULTS, 'off on auto', 'off on auto'],
       });
       await app.sql('alter table files_page rename rank to gone');
-      expect(await app.codes('ann', '{ pages { nodes { rank } } }')).toEqual(['INTERNAL_SERVER_ERROR']);
-      expect(await app.data('ann', '{ settings }')).toEqual({ settings: DEFAULTS });
+      expect(await app.codes('owner', '{ pages { nodes { rank } } }')).toEqual(['INTERNAL_SERVER_ERROR']);
+      expect(await app.data('owner', '{ settings }')).toEqual({ settings: DEFAULTS });
     });
   });
 
   test('reads go on, with JIT off, where the connection forgets its statements as a pooler’s does', async () => {
     const { app, plans } = await explainedApp();
-    const list = () => app.data('ann', '{ pages { nodes { id } } }');
+    const list = () => app.data('owner', '{ pages { nodes { id } } }');
     const kept = async () => (await app.sql('select from pg_prepared_statements')).length;
     await list();
     expect(await kept()).toBeGreaterThan(0);

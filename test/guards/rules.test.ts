@@ -1,3 +1,4 @@
+import { defineEntity, p } from '@mikro-orm/postgresql';
 import { check, definePermissions, scope } from 'grantline';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { root, staff, startApp } from '../support/app.js';
@@ -47,6 +48,12 @@ const permissions = definePermissions({
   },
 });
 
+const Shelf = defineEntity({
+  name: 'Shelf',
+  properties: { id: p.integer().primary(), removed: p.boolean() },
+  filters: { kept: { cond: { removed: false }, default: true } },
+});
+
 let app;
 beforeAll(async () => {
   const actions = Object.keys(rules);
@@ -54,11 +61,17 @@ beforeAll(async () => {
     `type Item @model(permissions: ${JSON.stringify(actions)}) ${everyone('view')}
        ${actions.map((action) => rules[action](action)).join('\n')} {
        id: Int!, size: Int, team: String, open: Boolean, due: DateTime, marks: [Int!]
-     }`,
-    { permissions },
+       memo: String @hasPermission(name: "byCheck")
+     }
+     type Vault @model @hasRole(any: ["staff"], on: WRITE) ${everyone('view')}
+       @allow(actions: ["change"], check: "checkAnswer") { id: Int! }
+     type Shelf @model @allow(actions: ["change"], check: "checkAnswer") { id: Int! }
+     type Box @model ${everyone('view')} @allow(actions: ["change"], via: "shelf") { id: Int!, shelf: Shelf! }`,
+    { permissions, entities: [Shelf] },
   );
   await app.sql(`insert into app_item (size, team, open, due, marks) values
-    (1, 'red', true, '2001-01-01Z', '{1}'), (2, 'blue', false, '2999-01-01Z', '{2}'), (null, null, null, null, null)`);
+    (1, 'red', true, '2001-01-01Z', '{1}'), (2, 'blue', false, '2999-01-01Z', '{2}'), (null, null, null, null, null);
+    insert into app_vault values (1); insert into shelf values (1, false), (2, true); insert into app_box values (1, 1), (2, 2)`);
 });
 afterAll(() => app?.close());
 
@@ -173,3 +186,19 @@ test.each(['byCheck', 'deniedByCheck'])(
     expect(items.nodes.map(({ viewerCan }) => viewerCan.it)).toEqual([false, action === 'byCheck', false]);
   },
 );
+
+test('a check counts through a field’s guard', async () => {
+  const codes = (answer) => app.codes(user({ answer }), '{ item(id: 1) { memo } }');
+  expect([await codes(true), await codes(false)]).toEqual([[], ['FORBIDDEN']]);
+});
+
+test('a check does not get past the guard of its type', async () => {
+  const can = async (viewer) =>
+    (await app.data({ ...viewer, claims: { answer: true } }, '{ can(permission: "app.change_vault", id: 1) }')).can;
+  expect([await can(staff), await can(user())]).toEqual([true, false]);
+});
+
+test('a check gives nothing through an object that its entity’s filter leaves out', async () => {
+  const { boxes } = await app.data(user({ answer: true }), '{ boxes { nodes { viewerCan { change } } } }');
+  expect(boxes.nodes.map(({ viewerCan }) => viewerCan.change)).toEqual([true, false]);
+});
