@@ -14,8 +14,18 @@ const FIRST_USER_OID = 16_384;
  */
 export function embeddedDialect(pglite: PGlite, connectTimeoutMs: number): Dialect {
   pglite.parsers = serverParsers();
-  const waiting = new Set<() => void>();
+  const waiting: { resolve(): void; reject(error: Error): void }[] = [];
   let taken = false;
+  // A long queue that moves is no fault: one operation alone can have hundreds of statements in it.
+  let stalled: NodeJS.Timeout | undefined;
+  function watchQueue(): void {
+    clearTimeout(stalled);
+    if (waiting.length === 0) return;
+    stalled = setTimeout(() => {
+      const cause = new Error('The embedded database has one connection, and a transaction is holding it.');
+      for (const { reject } of waiting.splice(0)) reject(databaseBusy(cause));
+    }, connectTimeoutMs);
+  }
 
   const client = {
     async query(sql: string, parameters: readonly unknown[] = []) {
@@ -23,24 +33,16 @@ export function embeddedDialect(pglite: PGlite, connectTimeoutMs: number): Diale
       return { command: result?.command, rowCount: result?.rowCount ?? 0, rows: result?.rows ?? [] };
     },
     release() {
-      const [next] = waiting;
-      if (next) next();
+      const next = waiting.shift();
+      watchQueue();
+      if (next) next.resolve();
       else taken = false;
     },
   };
 
   const turn = () =>
     new Promise<void>((resolve, reject) => {
-      const timer = setTimeout(() => {
-        waiting.delete(wake);
-        reject(databaseBusy(new Error('The embedded database has one connection, and a transaction is holding it.')));
-      }, connectTimeoutMs);
-      const wake = () => {
-        waiting.delete(wake);
-        clearTimeout(timer);
-        resolve();
-      };
-      waiting.add(wake);
+      if (waiting.push({ resolve, reject }) === 1) watchQueue();
     });
 
   const pool = {

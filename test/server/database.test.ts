@@ -1,6 +1,6 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { embeddedLock } from '../../src/store/embeddedLock.js';
 import { openDatabase } from '../../src/store/openDatabase.js';
 import { folderWith } from '../support/cli.js';
@@ -115,4 +115,12 @@ test('a bad database URL is explained without its password', async () => {
   const error = await openDatabase({ url: 'mysql://user:hunter2@127.0.0.1/x' }).catch((thrown) => thrown);
   expect(error.message).toContain('postgres://user:password@host');
   expect(error.message).not.toContain('hunter2');
+});
+
+test('the embedded database serves a queue that is longer than the wait for a connection', async () => {
+  const { orm, close } = await openDatabase({ connectTimeoutMs: 2000 });
+  onTestFinished(close);
+  const sleep = (n) => orm.em.fork().execute(`select ${n} as n, pg_sleep(0.1)`);
+  const numbers = Array.from({ length: 30 }, (_, n) => n);
+  expect((await Promise.all(numbers.map(sleep))).map(([{ n }]) => n)).toEqual(numbers);
 });
