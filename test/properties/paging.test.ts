@@ -67,7 +67,7 @@ const cases = fc.record({
   cut: fc.tuple(fc.nat(), fc.nat()),
 });
 
-test('pages in either direction give each visible row once, in order', { timeout: scaled(120_000) }, async () => {
+test('pages in either direction give each visible row once, in order', async () => {
   const property = fc.asyncProperty(cases, async ({ rows, order, size, nested, cut }) => {
     await store(rows);
     const expected = sorted(rows, order);
