@@ -7,6 +7,7 @@ import { databaseBusy } from './serverPoolOptions.js';
 
 const TEXT_ARRAY_OID = 1009;
 const FIRST_USER_OID = 16_384;
+const STALL_TICKS = 20;
 
 /**
  * Presents PGlite as a pool of one node-postgres client, so that values, scripts and transactions behave as they do on
@@ -19,12 +20,16 @@ export function embeddedDialect(pglite: PGlite, connectTimeoutMs: number): Diale
   // A long queue that moves is no fault: one operation alone can have hundreds of statements in it.
   let stalled: NodeJS.Timeout | undefined;
   function watchQueue(): void {
-    clearTimeout(stalled);
+    clearInterval(stalled);
     if (waiting.length === 0) return;
-    stalled = setTimeout(() => {
+    // Counted in ticks, so that time in which the whole process was blocked is not held against the holder.
+    let ticks = 0;
+    stalled = setInterval(() => {
+      if (++ticks < STALL_TICKS) return;
+      clearInterval(stalled);
       const cause = new Error('The embedded database has one connection, and a transaction is holding it.');
       for (const { reject } of waiting.splice(0)) reject(databaseBusy(cause));
-    }, connectTimeoutMs);
+    }, connectTimeoutMs / STALL_TICKS);
   }
 
   const client = {

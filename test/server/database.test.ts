@@ -1,5 +1,6 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { embeddedLock } from '../../src/store/embeddedLock.js';
 import { openDatabase } from '../../src/store/openDatabase.js';
@@ -123,4 +124,17 @@ test('the embedded database serves a queue that is longer than the wait for a co
   const sleep = (n) => orm.em.fork().execute(`select ${n} as n, pg_sleep(0.1)`);
   const numbers = Array.from({ length: 30 }, (_, n) => n);
   expect((await Promise.all(numbers.map(sleep))).map(([{ n }]) => n)).toEqual(numbers);
+});
+
+test('the embedded database does not give up on a queue because the process was blocked', async () => {
+  const { orm, close } = await openDatabase({ connectTimeoutMs: 1000 });
+  onTestFinished(close);
+  let queued;
+  await orm.em.fork().transactional(async () => {
+    queued = orm.em.getConnection().execute('select 1 as n');
+    await setTimeout(50);
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1100);
+    await setTimeout(1);
+  });
+  expect(await queued).toEqual([{ n: 1 }]);
 });
