@@ -20,6 +20,7 @@ export type Purpose = 'test' | 'search' | 'scan';
 export class ConditionSql {
   #aliases = 0;
   #indexed = true;
+  #recursions = 0;
   #walks: Map<Reach, { name: string; select: string }> | undefined;
 
   constructor(readonly planning: Planning = 'each') {}
@@ -62,8 +63,11 @@ export class ConditionSql {
         return compareSql(condition, row(condition.column));
       case 'related': {
         const target = this.linked(condition.relation, row);
+        const before = this.#recursions;
         const where = `${target.link} and ${this.where(condition.condition, target.row, purpose)}`;
-        return this.#exists(target.from, where, purpose);
+        // PostgreSQL plans a plain `exists` twice, to compare it with a hashed one, and so doubles its work at each level.
+        const tangled = purpose !== 'search' && this.#recursions - before > 1;
+        return this.#exists(target.from, where, purpose, tangled);
       }
       case 'granted': {
         // With one holder in each, a look-up never reads the other grants on a widely shared object.
@@ -73,6 +77,7 @@ export class ConditionSql {
         return this.#exists(from, `${equalSql(key, condition.model.key.map(row))} and ${where}`, purpose);
       }
       case 'reach': {
+        this.#recursions++;
         const walkedAnyway = this.planning === 'once' && this.#walks?.has(condition);
         if (purpose === 'test' && !walkedAnyway) return reachUpSql(this, condition, row);
         const key = condition.nodes[condition.start]?.model.key.map(row) ?? [];
@@ -137,7 +142,8 @@ export class ConditionSql {
   }
 
   /** `offset 0` keeps it a look-up for each row. A plan for all viewers would read all that an average one holds. */
-  #exists(from: string, where: string, purpose: Purpose): string {
-    return `exists (select from ${from} where ${where}${this.planning === 'once' && purpose !== 'search' ? ' offset 0' : ''})`;
+  #exists(from: string, where: string, purpose: Purpose, tangled = false): string {
+    const eachRow = tangled || (this.planning === 'once' && purpose !== 'search');
+    return `exists (select from ${from} where ${where}${eachRow ? ' offset 0' : ''})`;
   }
 }

@@ -13,7 +13,7 @@ const deciding = [
   'src/store/writes/verdicts.ts',
 ];
 /** The quickest first, since a killed mutant skips the rest. */
-const testFiles = [
+const quickTests = [
   'guards/rules',
   'guards/fields',
   'reads',
@@ -24,8 +24,8 @@ const testFiles = [
   'writes',
   'admin/grants',
   'admin/customRules',
-  'properties/agreement',
-].map((name) => `${name}.test.ts`);
+];
+const testFiles = (process.env.MUTATION_TESTS?.split(',') ?? quickTests).map((name) => `${name}.test.ts`);
 const MUTANTS_PER_PROCESS = 25;
 
 if (!process.env.DATABASE_URL) throw new Error('Set DATABASE_URL: the embedded database starts too slowly for this.');

@@ -4,7 +4,7 @@ import { vi } from 'vitest';
 /** Set by `npm run test:long`: how many times more cases to try. */
 const scale = Number(process.env.PROPERTY_SCALE ?? 1);
 
-// The embedded database takes seconds to plan one statement of a tangled schema.
+// The embedded database is slow to plan the statements of a tangled schema.
 vi.setConfig({ testTimeout: 900_000 * scale });
 
 const shrinks = Boolean(process.env.PROPERTY_SHRINK);
