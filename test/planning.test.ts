@@ -55,15 +55,16 @@ const resolvers = {
   },
 };
 
-const PAGES = 6000;
+const PAGES = 12_500;
 const byRank = Array.from({ length: PAGES }, (_, index) => PAGES - index);
-/** Each takes another way through a branch: sorting all that is held, a short scan, a long scan, or giving up on one. */
+/** Each takes another way through a branch: a sort, a short scan, a long one by hash or by look-ups, or giving up on one. */
 const shares = {
   none: () => false,
   few: (id) => id % 1500 === 0,
-  dense: (id) => id % 2 === 0,
+  dense: (id) => id % 10 === 0,
   sparse: (id) => id % 97 === 0,
-  older: (id) => id <= 4000,
+  older: (id) => id % 4 === 0 && id > 4000 && id <= 10_000,
+  olderAndMany: (id) => id > 6000 && id <= 10_000,
   oldest: (id) => id <= 1500,
 };
 

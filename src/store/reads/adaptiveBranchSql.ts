@@ -22,9 +22,7 @@ export interface Slice {
 export function adaptiveBranchSql(sql: ConditionSql, model: Model, branch: Condition, slice: Slice): string {
   const { filter, limit } = slice;
   const size = Math.max(limit, 1);
-  // Sorting this many rows costs as much as scanning for a page of them in a table of a million.
-  const many = Math.ceil(1000 * Math.sqrt(size));
-  const [few, shortScan, longScan] = [5 * size, 20 * size, 20 * size + 3 * many];
+  const { few, many, hashable, shortScan, longScan } = thresholds(size, branch);
 
   const [held, scan, choice] = [sql.alias(), sql.alias(), sql.alias()];
   const names = model.key.map((_, index) => `k${index}`).join(', ');
@@ -33,6 +31,14 @@ export function adaptiveBranchSql(sql: ConditionSql, model: Model, branch: Condi
   const [narrowing, tested] = startsElsewhere(filter) ? [always, and(filter, branch)] : [filter, branch];
   const holding = heldSql(sql, model, and(filter, branch), slice, held);
   const holdsOver = (rows: number) => `exists (select from ${held} offset ${rows})`;
+  const scannedKey = model.key.map(scanned.row).join(', ');
+  const lookUp = sql.where(tested, scanned.row, 'scan');
+  // A long scan is quicker against a hash of the grants' keys than with a look-up for each row.
+  const matches =
+    branch.kind === 'granted'
+      ? `case when row_number() over () <= ${shortScan} or ${holdsOver(hashable)} then ${lookUp}
+          else (${scannedKey}) in (select * from ${held} limit ${hashable}) end`
+      : lookUp;
   const fillsFrom = (rows: string) => `exists (select from ${rows} where matches offset ${size - 1})`;
   const fillsSoon = fillsFrom(`(select matches from ${scan} limit ${shortScan}) front`);
   const fillsOrEnds = `(${fillsFrom(scan)} or not exists (select from ${scan} offset ${longScan - 1}))`;
@@ -45,14 +51,23 @@ export function adaptiveBranchSql(sql: ConditionSql, model: Model, branch: Condi
   // The scan's limit is a subquery, or the planner would expect it to be read that far, and might sort the table for it.
   return `(with ${holding.definition},
     ${scan}(${names}, matches) as materialized (
-      select ${model.key.map(scanned.row).join(', ')}, ${sql.where(tested, scanned.row, 'scan')} from ${scanned.from}
-      where ${sql.where(narrowing, scanned.row)} and ${slice.bounds(scanned.row)}
-      order by ${slice.order(scanned.row)} limit (select ${longScan})),
+      select ${scannedKey}, ${matches} from (
+        select * from ${scanned.from} where ${sql.where(narrowing, scanned.row)} and ${slice.bounds(scanned.row)}
+        order by ${slice.order(scanned.row)} limit (select ${longScan})) ${scanned.alias}),
     ${choice}(scans) as (
       select ${holdsOver(few)} and (${fillsSoon} or ${holdsOver(many)} and ${fillsOrEnds}))
     select ${alias}.* from ${keys.from},
       lateral (select * from ${from} where ${equalSql(model.key.map(row), keys.parts)} offset 0) ${alias}
     where ${slice.bounds(row)} order by ${slice.order(row)} limit ${limit})`;
+}
+
+/** In rows. They decide only how quick a read is, and are set for a table of a million. */
+function thresholds(size: number, branch: Condition) {
+  // Sorting this many rows costs as much as scanning for a page of them.
+  const many = Math.ceil((branch.kind === 'granted' ? 400 : 1000) * Math.sqrt(size));
+  const shortScan = 20 * size;
+  const longScan = shortScan + Math.ceil((3 * size * 1_000_000) / many);
+  return { few: 5 * size, many, hashable: 5 * many, shortScan, longScan };
 }
 
 /** Defines `held` as all that matches, and selects the keys in it that may be in the slice. */
