@@ -16,6 +16,11 @@ const deciding = [
 const quickTests = [
   'guards/rules',
   'guards/fields',
+  'guards/nestedInputs',
+  'guards/results',
+  'guards/lookUps',
+  'guards/combinedRules',
+  'describe/hiddenGrounds',
   'reads',
   'guards/resolvers',
   'guards/code',
