@@ -11,6 +11,9 @@ const sdl = `
     text: String
     paused: Boolean @check(name: "pause", on: WRITE)
     slug: String @field(unique: true)
+  }
+  type Mutation {
+    touch(id: Int!): Boolean @hasPermission(name: "app.change_doc", object: { id: { eq: "$args.id" } })
   }`;
 
 describe.skipIf(!process.env.DATABASE_URL)('races, on a server', () => {
@@ -19,8 +22,12 @@ describe.skipIf(!process.env.DATABASE_URL)('races, on a server', () => {
   let pause;
 
   beforeAll(async () => {
-    const checks = { pause: check(() => new Promise((resolve) => (pause = { end: () => resolve(true) }))) };
-    app = await startApp(sdl, { permissions: { checks } });
+    const paused = () => new Promise((resolve) => (pause = { end: () => resolve(true) }));
+    app = await startApp(sdl, {
+      permissions: { checks: { pause: check(paused) } },
+      resolvers: { Mutation: { touch: paused } },
+      atomicMutations: true,
+    });
     other = new pg.Client(app.url);
     await other.connect();
   });
@@ -65,6 +72,17 @@ describe.skipIf(!process.env.DATABASE_URL)('races, on a server', () => {
     pause.end();
     await handOver;
     expect([await write, await stored()]).toEqual([[], { owner: 'stranger', text: 'in time' }]);
+  });
+
+  test('a change of owner waits for a mutation that has looked the object up', async () => {
+    const write = app.data('author', 'mutation { touch(id: 1) }');
+    await until(() => pause);
+    const handOver = other.query(`update doc set owner = 'stranger' where id = 1`);
+    await blocked();
+    pause.end();
+    await handOver;
+    expect(await write).toEqual({ touch: true });
+    expect(await app.codes('author', 'mutation { touch(id: 1) }')).toEqual(['FORBIDDEN']);
   });
 
   test.for(['on the object', 'on the model', 'through a group'])(

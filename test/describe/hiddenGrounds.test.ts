@@ -13,6 +13,7 @@ const Sheet = defineEntity({
   properties: {
     id: p.integer().primary(),
     code: p.text().nullable(),
+    pin: p.text().nullable(),
     ledger: () => p.manyToOne(Ledger).nullable(),
     folder: () => p.manyToOne(Folder).nullable(),
   },
@@ -24,17 +25,19 @@ const sdl = `
   type Sheet @model
     @allow(actions: ["view"], via: "folder", viaAction: "change")
     @allow(actions: ["view"], where: { code: { eq: "open" } })
+    @allow(actions: ["view"], where: { pin: { eq: "1234" } })
     @allow(actions: ["view"], owner: "ledger.keeper") {
-    id: Int!, folder: Folder
+    id: Int!, folder: Folder, pin: String
   }`;
 
 let app;
 beforeAll(async () => {
-  app = await startApp(sdl, { entities: [Ledger, Folder, Sheet] });
+  app = await startApp(sdl, { entities: [Ledger, Folder, Sheet], resolvers: { Sheet: { pin: () => '****' } } });
   await app.sql(`insert into ledger (id, keeper) values (1, 'staff');
     insert into folder (id, editor, listed) values (1, 'staff', true), (2, 'staff', false);
     insert into sheet (id, folder_id, code, ledger_id) values
-      (1, 1, null, null), (2, 2, null, null), (3, null, 'open', null), (4, null, null, 1)`);
+      (1, 1, null, null), (2, 2, null, null), (3, null, 'open', null), (4, null, null, 1);
+    insert into sheet (id, pin) values (5, '1234')`);
 });
 afterAll(() => app?.close());
 
@@ -51,6 +54,7 @@ test.each([
   ['a hidden object', 2],
   ['a property that the schema leaves out', 3],
   ['an entity that the schema leaves out', 4],
+  ['a field that its resolver masks', 5],
 ])('a rule that rests on %s is not named', async (_name, id) => {
   expect(await allowedBy(id)).toContain('data hidden from you');
 });

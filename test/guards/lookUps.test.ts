@@ -6,12 +6,13 @@ const changes = (argument) => `@hasPermission(name: "app.change_doc", object: { 
 const sdl = `
   type Doc @model(table: "doc")
     @allow(actions: ["view"], where: { hidden: { eq: false } })
-    @allow(actions: ["change"], owner: "owner")
+    @allow(actions: ["change", "delete"], owner: "owner")
     @deny(actions: ["change"], check: "reserved") {
     id: Int!
     owner: ID!
     hidden: Boolean!
     title: String!
+    note: String @hasPermission(name: "app.delete_doc", object: { id: { eq: 1 } })
     beside(other: Int!): String ${changes('other')}
   }
   type Query { draft(id: Int!): String ${changes('id')} @check(name: "isDraft") }
@@ -63,6 +64,17 @@ describe.each([true, false])('with atomicMutations: %s', (atomicMutations) => {
   ])('a mutation with %s gets %s and does not run', async (args, code) => {
     expect(await app.codes('author', `mutation { retitle(${args}) }`)).toEqual([code]);
     expect(await titles()).toEqual(['Draft', 'Theirs', 'Hidden', 'Final']);
+  });
+
+  test('a grant on the object is enough, for that object alone', async () => {
+    await app.grantline.trusted().grant({ user: 'guest', permissions: ['app.change_doc'], ids: ['2'] });
+    const codes = (id) => app.codes('guest', `mutation { retitle(id: ${id}, title: "Mine") }`);
+    expect([await codes(2), await codes(1)]).toEqual([[], ['FORBIDDEN']]);
+  });
+
+  test('a look-up without arguments guards a stored field', async () => {
+    const codes = (viewer) => app.codes(viewer, '{ doc(id: 2) { note } }');
+    expect([await codes('author'), await codes('other')]).toEqual([[], ['FORBIDDEN']]);
   });
 
   test('of two look-ups both must pass, and the resolver gets the first', async () => {
