@@ -102,3 +102,10 @@ test('a cycle through a model with no rule of its own leads to what the other al
   expect(await ids('owner')).toEqual([[1, 2], [1]]);
   expect(await ids('user')).toEqual([[], []]);
 });
+
+test('a grant on the whole model lets its holder create, where no rule does', async () => {
+  await app.grantline.trusted().grant({ user: 'maker', permissions: ['app.add_door'] });
+  const codes = (viewer) => app.codes(viewer, 'mutation { createDoor(input: {}) { id } }');
+  await app.sql(`select setval(pg_get_serial_sequence('app_door', 'id'), 10)`);
+  expect([await codes('maker'), await codes('user')]).toEqual([[], ['FORBIDDEN']]);
+});

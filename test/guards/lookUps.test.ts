@@ -4,7 +4,7 @@ import { startApp } from '../support/app.js';
 
 const changes = (argument) => `@hasPermission(name: "app.change_doc", object: { id: { eq: "$args.${argument}" } })`;
 const sdl = `
-  type Doc @model(table: "doc")
+  type Doc @model(table: "doc", permissions: ["publish"])
     @allow(actions: ["view"], where: { hidden: { eq: false } })
     @allow(actions: ["change", "delete"], owner: "owner")
     @deny(actions: ["change"], check: "reserved") {
@@ -18,6 +18,7 @@ const sdl = `
   type Query { draft(id: Int!): String ${changes('id')} @check(name: "isDraft") }
   type Mutation {
     retitle(id: Int!, title: String!): String ${changes('id')}
+    publish(id: Int!): String @hasPermission(name: "app.publish_doc", object: { id: { eq: "$args.id" } })
     merge(id: Int!, into: Int!): String ${changes('id')} ${changes('into')}
   }`;
 
@@ -27,6 +28,7 @@ const resolvers = {
   Query: { draft: title },
   Mutation: {
     merge: title,
+    publish: title,
     async retitle(_root, args, { em, access }, info) {
       await em.execute('update doc set title = ? where id = ?', [args.title, args.id]);
       return access.object(info).title;
@@ -67,8 +69,8 @@ describe.each([true, false])('with atomicMutations: %s', (atomicMutations) => {
   });
 
   test('a grant on the object is enough, for that object alone', async () => {
-    await app.grantline.trusted().grant({ user: 'guest', permissions: ['app.change_doc'], ids: ['2'] });
-    const codes = (id) => app.codes('guest', `mutation { retitle(id: ${id}, title: "Mine") }`);
+    await app.grantline.trusted().grant({ user: 'guest', permissions: ['app.publish_doc'], ids: ['2'] });
+    const codes = (id) => app.codes('guest', `mutation { publish(id: ${id}) }`);
     expect([await codes(2), await codes(1)]).toEqual([[], ['FORBIDDEN']]);
   });
 

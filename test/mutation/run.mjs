@@ -29,6 +29,7 @@ const quickTests = [
   'writes',
   'admin/grants',
   'admin/customRules',
+  'writeRaces',
 ];
 const testFiles = (process.env.MUTATION_TESTS?.split(',') ?? quickTests).map((name) => `${name}.test.ts`);
 const MUTANTS_PER_PROCESS = 25;
