@@ -64,7 +64,10 @@ async function expectSameResponse(apps, viewer, source) {
 function comparable({ data, errors, extensions, status, headers }) {
   const texts = (items) =>
     items?.map((item) => JSON.stringify(item, (key, v) => (key === 'durationMs' ? 0 : v))).sort();
-  const provenance = texts(extensions?.provenance?.fields);
+  // How far a field had got when a sibling's error nulled its parent is timing too.
+  const isCutOff = ({ path, decision }) =>
+    decision?.allowed !== false && path.reduce((value, key) => value?.[key], data) === undefined;
+  const provenance = texts(extensions?.provenance?.fields.filter((entry) => !isCutOff(entry)));
   return { data, status, headers, errors: texts(errors), provenance, extensions: Object.keys(extensions ?? {}) };
 }
 

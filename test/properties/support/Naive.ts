@@ -98,7 +98,8 @@ export class Naive {
     const relations = model.relations.map((relation) => {
       const related = this.visible.related(relation, row).toSorted((a, b) => a.n - b.n);
       const objects = related.map(({ n }) => ({ _id: idOf(relation.target, n) }));
-      const readable = this.passes(model, row, relation.name, 'READ');
+      // The guard of the target's type refuses the field itself.
+      const readable = this.passes(model, row, relation.name, 'READ') && this.passesType(relation.target);
       return [relation.name, readable && relation.many ? objects : (objects[0] ?? null)];
     });
     return {
