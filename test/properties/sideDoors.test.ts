@@ -68,7 +68,9 @@ function comparable({ data, errors, extensions, status, headers }) {
   const isCutOff = ({ path, decision }) =>
     decision?.allowed !== false && path.reduce((value, key) => value?.[key], data) === undefined;
   const provenance = texts(extensions?.provenance?.fields.filter((entry) => !isCutOff(entry)));
-  return { data, status, headers, errors: texts(errors), provenance, extensions: Object.keys(extensions ?? {}) };
+  // Constraints are the stated exception: hidden rows can decide which of several a write breaks first.
+  const told = errors?.map((error) => (error.extensions.code === 'CONFLICT' ? { conflict: error.path } : error));
+  return { data, status, headers, errors: texts(told), provenance, extensions: Object.keys(extensions ?? {}) };
 }
 
 /** Follows cursors, and looks back from each. */
