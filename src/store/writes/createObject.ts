@@ -1,4 +1,4 @@
-import { Collection, type EntityManager, type EntityMetadata } from '@mikro-orm/postgresql';
+import { Collection } from '@mikro-orm/postgresql';
 import type { Key, Model } from '../../model/model.js';
 import type { Args } from '../../policy/Evaluator.js';
 import type { Judge } from '../Judge.js';
@@ -52,7 +52,9 @@ export async function createObject(
       const assignments = [...supplied, ...(await defaultsFor(judge, model, input))];
       assignments.push(...(await appendedPosition(session, model, assignments)));
       const meta = storage.entityOf(model);
-      const entity = newEntity(session.em, meta, await entityData(judge, meta, assignments));
+      const data = await entityData(judge, meta, assignments);
+      // In a fork, since `create` reuses what the identity map holds under the key: the insert would become an update.
+      const entity: object = session.fork().em.create(meta.class, data, { persist: false });
       const draft = new Draft(session.em, model, entity, undefined, assignments, await planLinks(judge, assignments));
       if (!model.derived) await showLinksToHooks(judge, draft);
       const requireSameLinks = await watchSharedLinks(judge, model, assignments);
@@ -67,11 +69,6 @@ export async function createObject(
       });
     }),
   );
-}
-
-/** `em.create` reuses what the identity map holds under that key, which would turn the insert into an update. */
-function newEntity(em: EntityManager, meta: EntityMetadata, data: Record<string, unknown>): object {
-  return em.fork({ clear: true, keepTransactionContext: true }).create(meta.class, data, { persist: false });
 }
 
 /** Links can be stored only after the row, so until then its collections hold them as if they had been loaded. */
