@@ -55,6 +55,28 @@ export function inCurrentTransaction(judge: Judge): Judge {
   return applies && current.isInTransaction() ? judge.with({ session: new Session(current) }) : judge;
 }
 
+const sourceSlot = Symbol('source');
+const judgeOf = (access: object) => (Reflect.get(access, sourceSlot) as AccessSource).judge();
+
+// Shared, since V8 puts a getter in its old generation. One that closed over an operation would keep all of that alive
+// until the next full collection.
+const getters: PropertyDescriptorMap = {
+  viewer: {
+    enumerable: true,
+    configurable: true,
+    get() {
+      return judgeOf(this).viewer;
+    },
+  },
+  em: {
+    enumerable: true,
+    configurable: true,
+    get() {
+      return judgeOf(this).session.em;
+    },
+  },
+};
+
 export function createAccess(source: AccessSource): Access {
   const current = () => inCurrentTransaction(source.judge());
 
@@ -71,13 +93,7 @@ export function createAccess(source: AccessSource): Access {
     };
   }
 
-  return {
-    get viewer() {
-      return source.judge().viewer;
-    },
-    get em() {
-      return source.judge().session.em;
-    },
+  const methods: Omit<Access, 'viewer' | 'em'> = {
     async can(name, ...object) {
       const { judge, permission, absent, key } = question(name, object);
       return !absent && whileDeciding(() => judge.can(permission, key));
@@ -117,6 +133,7 @@ export function createAccess(source: AccessSource): Access {
       if (named) source.served?.(info, named);
     },
   };
+  return Object.defineProperties(Object.defineProperty(methods, sourceSlot, { value: source }), getters) as Access;
 }
 
 const ORM_ALIAS = '"grantline subject"';

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer, type Server, type ServerResponse } from 'node:http';
+import { createServer, IncomingMessage, ServerResponse, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { MikroORM } from '@mikro-orm/postgresql';
 import express, { type ErrorRequestHandler, type Express, type RequestHandler } from 'express';
@@ -58,7 +58,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
 
   const app = await routes(service, options.orm);
   let stopping = false;
-  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (req, res: ServerResponse) => {
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS, ...messageClasses(app) }, (req, res) => {
     if (stopping) res.setHeader('connection', 'close');
     app(req, res);
   });
@@ -106,6 +106,15 @@ async function routes(service: GraphQLService, orm: MikroORM): Promise<Express> 
     else res.status(500).type('text').send('Internal server error.\n');
   }) satisfies ErrorRequestHandler);
   return app;
+}
+
+/** Express sets the prototype of each request and response, which slows all code that touches them, unless they have it. */
+function messageClasses(app: Express) {
+  class Request extends IncomingMessage {}
+  class Response<Incoming extends IncomingMessage> extends ServerResponse<Incoming> {}
+  app.request = Object.setPrototypeOf(Request.prototype, app.request);
+  app.response = Object.setPrototypeOf(Response.prototype, app.response);
+  return { IncomingMessage: Request, ServerResponse: Response };
 }
 
 async function listen(server: Server, { host, port }: Address): Promise<string> {
