@@ -4,6 +4,7 @@ import { Judge } from '../store/Judge.js';
 import type { Session } from '../store/Session.js';
 import type { Blueprint } from './Blueprint.js';
 import type { Trace } from './provenance/Trace.js';
+import type { Projection } from './runtime/Projection.js';
 import { Reader } from './runtime/Reader.js';
 
 /** Who runs an operation, and what they may do beside what the schema says. */
@@ -36,6 +37,8 @@ export class Operation {
   readonly lookedUp = new WeakMap<GraphQLResolveInfo['path'], object>();
   /** Set before execution, and for insiders alone. */
   trace: Trace | undefined;
+  /** Set before execution by a server that will fill its lists into the result. */
+  projection: Projection | undefined;
   #judge: Judge;
   #reader: Reader | undefined;
 

@@ -12,6 +12,7 @@ import { outgoingErrors, requestError } from './clientErrors.js';
 import type { GraphQLService } from './graphqlService.js';
 import { badRequest, operationReader, searchOf } from './operationReader.js';
 import type { IncomingRequest } from './options.js';
+import { projectionPlugin } from './projectionPlugin.js';
 import { serverContext, type ServerContext } from './serverContext.js';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
@@ -54,6 +55,7 @@ export async function httpEndpoint(service: GraphQLService): Promise<RequestHand
     stopOnTerminationSignals: false,
     plugins: [
       grantline.plugin,
+      projectionPlugin,
       errorPlugin,
       ApolloServerPluginCacheControlDisabled(),
       ApolloServerPluginInlineTraceDisabled(),

@@ -1,6 +1,7 @@
 import { ApolloServer, HeaderMap } from '@apollo/server';
 import { Source } from 'graphql';
 import { createGrantline } from 'grantline';
+import { projectionPlugin } from '../../src/server/projectionPlugin.js';
 import { testDatabase } from './database.js';
 
 export const root = { id: 'root', superuser: true };
@@ -9,8 +10,9 @@ export const staff = { id: 'staff', staff: true };
 /**
  * Serves a schema through Apollo Server on a fresh database. A viewer is an id, a viewer object or null. With
  * `accounts: true` it is a token instead. `before` is SQL that runs ahead of start-up, for tables that exist already.
+ * `projecting` completes lists as `grantline serve` does.
  */
-export async function startApp(sdl, { entities, ormOptions, before, ...options } = {}) {
+export async function startApp(sdl, { entities, ormOptions, before, projecting, ...options } = {}) {
   const statements = [];
   const logged = [];
   const logger = { log() {}, warn() {}, error() {}, setDebugMode() {}, isEnabled: () => false };
@@ -36,7 +38,7 @@ export async function startApp(sdl, { entities, ormOptions, before, ...options }
     });
     const server = new ApolloServer({
       schema: grantline.schema,
-      plugins: [grantline.plugin],
+      plugins: [grantline.plugin, ...(projecting ? [projectionPlugin] : [])],
       introspection: true,
       includeStacktraceInErrorResponses: false,
       stopOnTerminationSignals: false,

@@ -1,11 +1,4 @@
-import {
-  getNamedType,
-  getNullableType,
-  isListType,
-  type GraphQLFieldConfig,
-  type GraphQLFieldResolver,
-  type GraphQLObjectType,
-} from 'graphql';
+import { getNamedType, getNullableType, isListType, type GraphQLFieldConfig, type GraphQLObjectType } from 'graphql';
 import { allOf, andThen } from '../../model/maybePromise.js';
 import type { Model } from '../../model/model.js';
 import type { Rule } from '../../policy/permission.js';
@@ -22,7 +15,8 @@ import { generatedResolvers } from './generatedResolvers.js';
 import { hidden } from './hidden.js';
 import { InputGuards } from './inputGuards.js';
 import { mutationResolver } from './mutationResolver.js';
-import type { Call, Resolve } from './Resolve.js';
+import type { ServedResolver } from './Projection.js';
+import { reading, type Call, type Read, type Resolve } from './Resolve.js';
 import { rowOf } from './rowOf.js';
 import { subscriptionResolvers } from './subscriptionResolvers.js';
 import { userResolver } from './userResolver.js';
@@ -57,8 +51,8 @@ export class FieldServer {
 
     if (stored?.kind === 'scalar' && !supplied) {
       // The most common field of all gets the least around it.
-      if (!guarded) return { resolve: (parent) => rowOf(parent).value(stored) };
-      return { resolve: served(guarded(({ parent }) => rowOf(parent).value(stored), null)) };
+      const read: Read = (parent) => rowOf(parent).value(stored);
+      return { resolve: guarded ? served(guarded(reading(read), null)) : Object.assign(read, { read }) };
     }
     if (!root && !model && !generated && !supplied && !guarded && !admitting) return {};
 
@@ -177,13 +171,14 @@ function afterwards(judge: (call: Call, result: unknown) => Promise<unknown>): (
 }
 
 /** The outermost step: finds the operation, and keeps bugs from the client. */
-function served(resolve: Resolve): GraphQLFieldResolver<unknown, unknown> {
-  return (parent, args, context, info) => {
+function served(resolve: Resolve): ServedResolver {
+  const resolver: ServedResolver = (parent, args, context, info) => {
     const operation = operationOf(context);
     const fail = (error: unknown) => {
       throw operation.setting.clientError(error);
     };
-    const check = (value: unknown) => (value instanceof Error ? fail(value) : value);
+    const project = (value: unknown) => (Array.isArray(value) && operation.projection?.take(value, info)) || value;
+    const check = (value: unknown) => (value instanceof Error ? fail(value) : project(value));
     try {
       const call = { operation, parent, args, context, info };
       const result = operation.trace ? operation.trace.run(call, resolve) : resolve(call);
@@ -191,9 +186,10 @@ function served(resolve: Resolve): GraphQLFieldResolver<unknown, unknown> {
         ? result.then(check, fail)
         : result instanceof Error
           ? operation.setting.clientError(result)
-          : result;
+          : project(result);
     } catch (error) {
       return fail(error);
     }
   };
+  return Object.assign(resolver, { read: resolve.read });
 }

@@ -6,7 +6,7 @@ import { customResolverOf } from '../schema/readDeclarations.js';
 import { connectionResolver } from './connectionResolver.js';
 import { getResolver, latestResolver, toManyResolver, toOneResolver } from './listResolvers.js';
 import { Edge, Page } from './Page.js';
-import type { Resolve } from './Resolve.js';
+import { reading, type Resolve } from './Resolve.js';
 import { rowOf } from './rowOf.js';
 import { userResolver } from './userResolver.js';
 import { writeResolver } from './writeResolver.js';
@@ -41,11 +41,13 @@ export function generatedResolvers(blueprint: Blueprint): Map<string, Resolve> {
       }
     }
     add(model.name, relationResolvers(model, names, generated));
-    add(model.name, { _id: ({ parent }) => idOf(rowOf(parent).key), viewerCan: ({ parent }) => rowOf(parent) });
+    add(model.name, { _id: reading((parent) => idOf(rowOf(parent).key)), viewerCan: reading(rowOf) });
     for (const permission of blueprint.engine.policy.allOf(model)) {
-      const holds: Resolve = ({ operation, parent }) =>
-        rowOf(parent).flag(permission) ?? operation.judge.evaluator.holds(permission, rowOf(parent).key);
-      add(names.permissions, { [permission.action]: permission.action === 'view' ? () => true : holds });
+      const holds = reading(
+        (parent) => rowOf(parent).flag(permission),
+        ({ operation, parent }) => operation.judge.evaluator.holds(permission, rowOf(parent).key),
+      );
+      add(names.permissions, { [permission.action]: permission.action === 'view' ? reading(() => true) : holds });
     }
     add(names.connection, pageResolvers);
     add(names.edge, edgeResolvers);
@@ -77,8 +79,8 @@ const pageResolvers: Record<string, Resolve> = {
 };
 
 const edgeResolvers: Record<string, Resolve> = {
-  node: ({ parent }) => edgeOf(parent).row,
-  cursor: ({ parent }) => edgeOf(parent).page.parts.cursorOf(edgeOf(parent).row),
+  node: reading((parent) => edgeOf(parent).row),
+  cursor: reading((parent) => edgeOf(parent).page.parts.cursorOf(edgeOf(parent).row)),
 };
 
 /** Functions, which the default resolver calls, since `PageInfo` may be the user's own type. */

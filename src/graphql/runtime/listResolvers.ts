@@ -4,7 +4,7 @@ import type { Model, OrderTerm, Relation } from '../../model/model.js';
 import { always, and } from '../../policy/condition.js';
 import { filterOf, orderingBy, orderingOf, requireReadable, sizeOf } from './listArguments.js';
 import type { ListRead } from './Reader.js';
-import type { Resolve } from './Resolve.js';
+import { reading, type Resolve } from './Resolve.js';
 import { rowOf } from './rowOf.js';
 
 const whole = { bounds: [], backwards: false, cursors: false };
@@ -36,10 +36,8 @@ export function latestResolver(model: Model, term: OrderTerm): Resolve {
 
 export function toOneResolver(relation: Relation): Resolve {
   const { target } = relation;
-  return ({ operation: { reader, judge }, parent, info }) => {
+  const readApart: Resolve = ({ operation: { reader, judge }, parent, info }) => {
     const row = rowOf(parent);
-    const joined = row.joined(relation);
-    if (joined !== undefined) return joined;
     const plan = async (): Promise<ListRead> => ({
       ...whole,
       relation,
@@ -50,6 +48,7 @@ export function toOneResolver(relation: Relation): Resolve {
     });
     return reader.plan(info, relation, plan).then(async (read) => (await reader.list(read, row.key))[0] ?? null);
   };
+  return reading((parent) => rowOf(parent).joined(relation), readApart);
 }
 
 export function toManyResolver(relation: Relation, connection: string | undefined): Resolve {

@@ -1,0 +1,20 @@
+import type { ApolloServerPlugin } from '@apollo/server';
+import { findOperation } from '../graphql/Operation.js';
+import { Projection } from '../graphql/runtime/Projection.js';
+
+/** For Grantline's own server alone: in another, a plugin could see the result before its lists are in it. */
+export const projectionPlugin: ApolloServerPlugin = {
+  requestDidStart: async () => ({
+    async executionDidStart({ contextValue, response }) {
+      const operation = findOperation(contextValue);
+      // Provenance records each relation as it is resolved.
+      if (!operation || operation.trace?.detailed) return undefined;
+      const projection = (operation.projection = new Projection());
+      return {
+        async executionDidEnd() {
+          if (response.body?.kind === 'single') projection.fill(response.body.singleResult.data);
+        },
+      };
+    },
+  }),
+};
