@@ -9,6 +9,7 @@ import { addGrantRules } from '../policy/addGrantRules.js';
 import { analysePermissions } from '../policy/analysePermissions.js';
 import { Policy } from '../policy/Policy.js';
 import type { Engine } from '../store/Engine.js';
+import { Holdings } from '../store/reads/Holdings.js';
 import type { Storage } from '../store/Storage.js';
 import type { Blueprint } from './Blueprint.js';
 import { assemble, documentOf } from './schema/assemble.js';
@@ -90,6 +91,6 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
   analysePermissions(policy.permissions.values(), problems);
   problems.throwIfAny();
 
-  const engine = { policy, storage, limits: inputs.limits, findViewers: inputs.findViewers };
+  const engine = { policy, storage, limits: inputs.limits, holdings: new Holdings(), findViewers: inputs.findViewers };
   return { engine, unguarded: schema, names, directives, guards, generated, actions, sourceRoot, sources };
 }

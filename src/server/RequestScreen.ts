@@ -6,6 +6,7 @@ import {
   type OperationDefinitionNode,
   type ValueNode,
 } from 'graphql';
+import { BoundedCache } from '../model/BoundedCache.js';
 import type { HttpLimits } from './httpLimits.js';
 import { limitExceeded } from './limitExceeded.js';
 import { measureDocument, type MeasuredDocument, type Page } from './measureDocument.js';
@@ -21,8 +22,7 @@ const CACHED_CHARACTERS = 500_000;
 /** Holds requests to the limits before anything is validated or run, on HTTP and WebSocket alike. */
 export class RequestScreen {
   readonly #limits: HttpLimits;
-  readonly #measured = new Map<string, MeasuredDocument>();
-  #cachedCharacters = 0;
+  readonly #measured = new BoundedCache<MeasuredDocument>(CACHED_CHARACTERS);
 
   constructor(limits: HttpLimits) {
     this.#limits = limits;
@@ -55,12 +55,7 @@ export class RequestScreen {
       if (error instanceof GraphQLError && error.extensions.code !== 'LIMIT_EXCEEDED') return error;
       throw error;
     }
-    if (this.#cachedCharacters + query.length > CACHED_CHARACTERS) {
-      this.#measured.clear();
-      this.#cachedCharacters = 0;
-    }
-    this.#measured.set(query, measured);
-    this.#cachedCharacters += query.length;
+    this.#measured.set(query, measured, query.length);
     return measured;
   }
 }

@@ -1,5 +1,6 @@
 import { webcrypto } from 'node:crypto';
 import { createRemoteJWKSet, decodeJwt, errors, jwtVerify, type JWTPayload, type JWTVerifyGetKey } from 'jose';
+import { BoundedCache } from '../model/BoundedCache.js';
 import { GrantlineError } from '../model/errors.js';
 import type { ViewerInput } from '../policy/viewer.js';
 import type { IncomingRequest } from './options.js';
@@ -48,11 +49,10 @@ export function jwtIdentity(options: JwtIdentityOptions): (request: IncomingRequ
 
 /** Web Crypto verifies on another thread, which takes a tenth of a quick request. */
 function onceForEachToken(verify: Verify): Verify {
-  const goodUntil = new Map<string, number>();
+  const goodUntil = new BoundedCache<number>(REMEMBERED_TOKENS);
   return async (token) => {
     if (Date.now() < (goodUntil.get(token) ?? 0)) return decodeJwt(token);
     const payload = await verify(token);
-    if (goodUntil.size >= REMEMBERED_TOKENS) goodUntil.clear();
     goodUntil.set(token, (payload.exp ?? Infinity) * 1000);
     return payload;
   };

@@ -6,8 +6,8 @@ import { compareSql } from './compareSql.js';
 import { givesSql, heldBySql, inForceSql } from './grantedSql.js';
 import { grantTableOf } from './grantTableOf.js';
 import type { Planning } from './PlannedQuery.js';
-import { reachedKeysSql, reachUpSql, type Reach } from './reachSql.js';
-import { equalSql, ident, rowSql, tableSql, verbatim, type RowSql } from './sql.js';
+import { reachedKeysSql, reachUpSql, seedsSql, type Reach } from './reachSql.js';
+import { amongSql, equalSql, hasOverSql, heldKeySql, ident, rowSql, tableSql, verbatim, type RowSql } from './sql.js';
 
 /**
  * `test` suits rows that are at hand: recursion walks up from each. `search` suits finding rows in a whole table:
@@ -16,20 +16,24 @@ import { equalSql, ident, rowSql, tableSql, verbatim, type RowSql } from './sql.
  */
 export type Purpose = 'test' | 'search' | 'scan';
 
+/** Where a statement has begun a walk down, and it ends within this many objects, rows at hand are tested against it. */
+const SHORT_WALK = 200;
+
 /** Writes the conditions of one statement. The SQL may be null where the condition is false. */
 export class ConditionSql {
   #aliases = 0;
   #indexed = true;
   #recursions = 0;
-  #walks: Map<Reach, { name: string; select: string }> | undefined;
+  #walks: Map<Reach, { seeds: string; keys: string }> | undefined;
+  readonly #shared: string[] = [];
 
   constructor(readonly planning: Planning = 'each') {}
 
-  /** Writes a statement for the planning that is wanted, or for `each` if a table in it may lack an index. */
-  static statement(wanted: Planning, write: (sql: ConditionSql) => string): [text: string, planning: Planning] {
-    const sql = new ConditionSql(wanted);
+  /** Writes a statement to be planned `once`, or for `each` if a table in it may lack an index. */
+  static forAllViewers(write: (sql: ConditionSql) => string): [text: string, planning: Planning] {
+    const sql = new ConditionSql('once');
     const text = write(sql);
-    return wanted === 'each' || sql.#indexed ? [text, wanted] : ConditionSql.statement('each', write);
+    return sql.#indexed ? [text, 'once'] : [write(new ConditionSql()), 'each'];
   }
 
   /** Unlike any alias of the ORM, whose queries may hold this SQL. */
@@ -62,6 +66,9 @@ export class ConditionSql {
       case 'compare':
         return compareSql(condition, row(condition.column));
       case 'related': {
+        // A walk reads the table itself, so it needs only the key.
+        const key = condition.condition.kind === 'reach' && purpose !== 'search' && heldKeySql(condition.relation, row);
+        if (key) return this.where(condition.condition, key, purpose);
         const target = this.linked(condition.relation, row);
         const before = this.#recursions;
         const where = `${target.link} and ${this.where(condition.condition, target.row, purpose)}`;
@@ -78,12 +85,14 @@ export class ConditionSql {
       }
       case 'reach': {
         this.#recursions++;
-        const walkedAnyway = this.planning === 'once' && this.#walks?.has(condition);
-        if (purpose === 'test' && !walkedAnyway) return reachUpSql(this, condition, row);
+        const begun = this.#walks?.get(condition);
+        if (purpose === 'test' && !begun) return reachUpSql(this, condition, row);
         const key = condition.nodes[condition.start]?.model.key.map(row) ?? [];
-        const among = `(${key.join(', ')}) in (${this.reachedKeys(condition)})`;
-        // Under `is true` it is hashed once, and not joined again for each row.
-        return purpose === 'search' ? among : `(${among}) is true`;
+        if (purpose === 'search') return `(${key.join(', ')}) in (${this.reachedKeys(condition)})`;
+        const among = amongSql(key, this.reachedKeys(condition));
+        if (purpose === 'scan' || !begun) return among;
+        const up = reachUpSql(this, condition, row, begun.seeds);
+        return `case when ${hasOverSql(begun.keys, SHORT_WALK)} then ${up} else ${among} end`;
       }
       case 'keyIn': {
         const { from, parts } = this.keyList(condition.model, verbatim(condition.subquery));
@@ -94,18 +103,29 @@ export class ConditionSql {
 
   /** Selects the keys that recursion reaches from all that the viewer holds. */
   reachedKeys(reach: Reach): string {
-    if (!this.#walks) return reachedKeysSql(this, reach);
-    const walk = remember(this.#walks, reach, () => ({ name: this.alias(), select: reachedKeysSql(this, reach) }));
-    return `select * from ${walk.name}`;
+    if (!this.#walks) return reachedKeysSql(this, reach, seedsSql(this, reach));
+    const walk = remember(this.#walks, reach, () => {
+      const seeds = this.share(seedsSql(this, reach), { materialized: false });
+      return { seeds, keys: this.share(reachedKeysSql(this, reach, `select * from ${seeds}`)) };
+    });
+    return `select * from ${walk.keys}`;
   }
 
-  /** Makes a SELECT take each walk once, however many of its parts read from it. */
-  sharingWalks(write: () => string): string {
-    const walks = (this.#walks = new Map());
+  /** Writes a SELECT whose parts may `share` tables. It takes each walk once, however many of them read from it. */
+  sharing(write: () => string): string {
+    this.#walks = new Map();
     const select = write();
     this.#walks = undefined;
-    const tables = [...walks.values()].map((walk) => `${walk.name} as materialized (${walk.select})`);
+    const tables = this.#shared.splice(0);
     return tables.length === 0 ? select : `with ${tables.join(', ')} ${select}`;
+  }
+
+  /** Defines a CTE for the whole SELECT, and gives its name. PostgreSQL computes it only as far as it is read. */
+  share(select: string, { columns = [] as readonly string[], materialized = true } = {}): string {
+    const name = this.alias();
+    const names = columns.length === 0 ? '' : `(${columns.join(', ')})`;
+    this.#shared.push(`${name}${names} as ${materialized ? 'materialized ' : ''}(${select})`);
+    return name;
   }
 
   /** The grants that count, and their objects' key. */

@@ -1,6 +1,7 @@
 import type { Limits } from '../model/limits.js';
 import type { Policy } from '../policy/Policy.js';
 import type { Viewer } from '../policy/viewer.js';
+import type { Holdings } from './reads/Holdings.js';
 import type { Storage } from './Storage.js';
 import type { Session } from './Session.js';
 
@@ -9,6 +10,7 @@ export interface Engine {
   readonly policy: Policy;
   readonly storage: Storage;
   readonly limits: Limits;
+  readonly holdings: Holdings;
   /**
    * Other users by id, in the order asked; null for one that does not exist. Undefined where the identity keeps no
    * list of users, so that only an id is known of them.

@@ -25,10 +25,15 @@ export class Session {
     return new Session(this.em.fork({ keepTransactionContext: true }), this.connectionType);
   }
 
-  /** Takes SQL from the builders in sql.ts. Every statement passes the ORM's logger, like the ORM's own. */
+  /** Takes SQL from the builders in sql.ts. */
   async query<Row = Record<string, unknown>>(sql: string, planning: Planning = 'each'): Promise<Row[]> {
-    const { em } = this;
     const { text, values } = compile(sql);
+    return this.run(text, values, planning);
+  }
+
+  /** Takes what `compile` gives. Every statement passes the ORM's logger, like the ORM's own. */
+  async run<Row>(text: string, values: string[], planning: Planning): Promise<Row[]> {
+    const { em } = this;
     noteStatement(text);
     const connection = em.getConnection(this.connectionType);
     const logger = em.config.getLogger();

@@ -5,6 +5,7 @@ import { Batches } from './Batches.js';
 import { columnText, readSql } from './columnValues.js';
 import { ConditionSql } from './ConditionSql.js';
 import { Numbering } from './Numbering.js';
+import { readKept } from './readKept.js';
 import type { Session } from './Session.js';
 import { equalSql, keysSql } from './sql.js';
 import type { Storage } from './Storage.js';
@@ -21,7 +22,8 @@ export class StoredObjects {
     const answers: boolean[][] = [];
     for (let start = 0; start < conditions.items.length; start += CONDITIONS_PER_STATEMENT) {
       const chunk = conditions.items.slice(start, start + CONDITIONS_PER_STATEMENT);
-      for (const { n, flags } of await this.#flags(model, keys.items, chunk)) (answers[n - 1] ??= []).push(...flags);
+      for (const { n, flags } of await this.#flags({ model, keys: keys.items, conditions: chunk }))
+        (answers[n - 1] ??= []).push(...flags);
     }
     return places.map(([key, condition]) => answers[key]?.[condition] === true);
   });
@@ -68,15 +70,22 @@ export class StoredObjects {
     return this.#entities.load(model, key);
   }
 
-  #flags(model: Model, keys: readonly Key[], conditions: readonly Condition[]) {
-    const given = keysSql(model.key, keys);
-    const write = (sql: ConditionSql) => {
-      const { from, row } = sql.table(model);
-      const flags = conditions.map((condition) => `(${sql.where(condition, row)}) is true`);
-      return `select distinct on (n) ${given.position} as n, array[${flags.join(', ')}] as flags from ${given.from}, ${from}
-       where ${equalSql(model.key.map(row), given.parts)}`;
-    };
-    const [text, planning] = this.newSql ? [write(this.newSql())] : ConditionSql.statement('once', write);
-    return this.session.query<{ n: number; flags: boolean[] }>(text, planning);
+  #flags(question: Question): Promise<{ n: number; flags: boolean[] }[]> {
+    const { session, newSql } = this;
+    return newSql ? session.query(flagsSql(newSql(), question)) : readKept(session, flagsSql, question);
   }
+}
+
+interface Question {
+  readonly model: Model;
+  readonly keys: readonly Key[];
+  readonly conditions: readonly Condition[];
+}
+
+function flagsSql(sql: ConditionSql, { model, keys, conditions }: Question): string {
+  const given = keysSql(model.key, keys);
+  const { from, row } = sql.table(model);
+  const flags = conditions.map((condition) => `(${sql.where(condition, row)}) is true`);
+  return `select distinct on (n) ${given.position} as n, array[${flags.join(', ')}] as flags from ${given.from}, ${from}
+       where ${equalSql(model.key.map(row), given.parts)}`;
 }

@@ -2,7 +2,7 @@ import type { Column, Relation } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
 import { and, never, type Condition, type ReachNode } from '../policy/condition.js';
 import type { ConditionSql } from './ConditionSql.js';
-import { equalSql, operandType, type RowSql } from './sql.js';
+import { amongSql, equalSql, heldKeySql, operandType, type RowSql } from './sql.js';
 
 export type Reach = Extract<Condition, { kind: 'reach' }>;
 
@@ -20,12 +20,24 @@ class Walk {
     this.name = sql.alias();
   }
 
-  slots(node: number): string[] {
-    return this.#keyOf(node).map((_, part) => `${this.name}.k${node}_${part}`);
+  get columns(): string {
+    return ['node', ...this.nodes.flatMap(({ model }, node) => model.key.map((_, part) => `k${node}_${part}`))].join(
+      ', ',
+    );
+  }
+
+  /** Selects the keys of one permission from this table of places, or from another. */
+  keysAt(node: number, places = this.name): string {
+    return `select ${this.#slots(node, places).join(', ')} from ${places} where ${places}.node = ${node}`;
+  }
+
+  /** The columns of the other permissions are null, and so match nothing. */
+  isAmong(node: number, places: string): string {
+    return amongSql(this.#slots(node), this.keysAt(node, places));
   }
 
   isAt(node: number, row: RowSql): string {
-    return `${this.name}.node = ${node} and ${equalSql(this.#keyOf(node).map(row), this.slots(node))}`;
+    return `${this.name}.node = ${node} and ${equalSql(this.#keyOf(node).map(row), this.#slots(node))}`;
   }
 
   place(node: number, row: RowSql): string {
@@ -36,10 +48,13 @@ class Walk {
   }
 
   /** `offset 0` keeps each step an index look-up, where the planner would hash a whole table for every level. */
-  define(seeds: readonly string[], steps: readonly string[]): string {
-    const slots = this.nodes.flatMap(({ model }, node) => model.key.map((_, part) => `k${node}_${part}`));
+  define(seeds: string, steps: readonly string[]): string {
     const next = `select next.* from ${this.name}, lateral (${steps.join(' union all ')} offset 0) next`;
-    return `with recursive ${this.name}(node, ${slots.join(', ')}) as ((${seeds.join(' union all ')}) union ${next})`;
+    return `with recursive ${this.name}(${this.columns}) as ((${seeds}) union ${next})`;
+  }
+
+  #slots(node: number, places = this.name): string[] {
+    return this.#keyOf(node).map((_, part) => `${places}.k${node}_${part}`);
   }
 
   #keyOf(node: number): readonly Column[] {
@@ -47,8 +62,11 @@ class Walk {
   }
 }
 
-/** Walks from one row along `via` until it meets an object that the viewer holds. */
-export function reachUpSql(sql: ConditionSql, { nodes, start }: Reach, row: RowSql): string {
+/**
+ * Walks from one row along `via` until it meets an object that the viewer holds. `seeds` names a table of
+ * `seedsSql`, where the statement has one: a hash of it is quicker than the rules at each step.
+ */
+export function reachUpSql(sql: ConditionSql, { nodes, start }: Reach, row: RowSql, seeds?: string): string {
   const walk = new Walk(sql, nodes);
   const steps = nodes.flatMap(({ model, gate, steps: own }, node) =>
     own.map(({ condition, relation, to }) => {
@@ -60,15 +78,16 @@ export function reachUpSql(sql: ConditionSql, { nodes, start }: Reach, row: RowS
   );
   const ends = nodes.flatMap(({ model, gate, base }, node) => {
     if (base === never) return [];
+    if (seeds) return walk.isAmong(node, seeds);
     const here = sql.table(model);
     return `select from ${here.from} where ${walk.isAt(node, here.row)} and ${sql.where(and(gate, base), here.row)}`;
   });
-  const held = `select from ${walk.name}, lateral (${ends.join(' union all ')} limit 1) held`;
-  return `exists (${walk.define([walk.place(start, row)], steps)} ${held})`;
+  const held = seeds ? ` where ${ends.join(' or ')}` : `, lateral (${ends.join(' union all ')} limit 1) held`;
+  return `exists (${walk.define(walk.place(start, row), steps)} select from ${walk.name}${held})`;
 }
 
-/** Selects the keys that are reached by walking from every object that the viewer holds, against `via`. */
-export function reachedKeysSql(sql: ConditionSql, { nodes, start }: Reach): string {
+/** Selects the places that the viewer holds without a step. */
+export function seedsSql(sql: ConditionSql, { nodes }: Reach): string {
   const walk = new Walk(sql, nodes);
   const seeds = nodes.flatMap(({ model, gate, base }, node) =>
     branchesOf(and(gate, base)).map((branch) => {
@@ -76,6 +95,12 @@ export function reachedKeysSql(sql: ConditionSql, { nodes, start }: Reach): stri
       return `${walk.place(node, here.row)} from ${here.from} where ${sql.where(branch, here.row, 'search')}`;
     }),
   );
+  return `select * from (${seeds.join(' union all ')}) seed(${walk.columns})`;
+}
+
+/** Selects the keys that are reached by walking against `via` from the places that `seeds` selects. */
+export function reachedKeysSql(sql: ConditionSql, { nodes, start }: Reach, seeds: string): string {
+  const walk = new Walk(sql, nodes);
   const steps = nodes.flatMap(({ model, gate, steps: own }, node) =>
     own.map(({ condition, relation, to }) => {
       const here = sql.table(model);
@@ -84,19 +109,13 @@ export function reachedKeysSql(sql: ConditionSql, { nodes, start }: Reach): stri
       return `${walk.place(node, here.row)} from ${held.from} where ${walk.isAt(to, held.key)} and ${held.link} and ${open}`;
     }),
   );
-  const reached = `select ${walk.slots(start).join(', ')} from ${walk.name} where ${walk.name}.node = ${start}`;
-  return `${walk.define(seeds, steps)} ${reached}`;
+  return `${walk.define(seeds, steps)} ${walk.keysAt(start)}`;
 }
 
 /** Joins a row to the keys that a relation leads to. Where the row holds the key itself, that takes no second table. */
 function targetKeySql(sql: ConditionSql, relation: Relation, here: { from: string; row: RowSql }) {
-  const { local, remote, through, target } = relation;
-  const holderOf = ({ name }: Column) => local[remote.findIndex((column) => column.name === name)];
-  const holdsKey =
-    remote.length === target.key.length && target.key.every((part) => holderOf(part)?.type === part.type);
-  if (holdsKey && !through) {
-    return { from: here.from, key: (part: Column) => here.row(holderOf(part) ?? part), link: 'true' };
-  }
+  const key = heldKeySql(relation, here.row);
+  if (key) return { from: here.from, key, link: 'true' };
   const { from, row, link } = sql.linked(relation, here.row);
   return { from: `${here.from}, ${from}`, key: row, link };
 }

@@ -1,4 +1,4 @@
-import type { Column, Key, Table } from '../model/model.js';
+import type { Column, Key, Relation, Table } from '../model/model.js';
 import { bareType } from '../model/values.js';
 
 // SQL is built as plain text. A parameter travels inside it between two NULs, which PostgreSQL allows in no value and
@@ -29,8 +29,12 @@ export function param(value: string | number | null | undefined, type = 'text'):
 }
 
 export function arrayParam(values: readonly (string | null)[], type = 'text'): string {
+  return param(arrayText(values), `${type}[]`);
+}
+
+export function arrayText(values: readonly (string | null)[]): string {
   const items = values.map((value) => (value === null ? 'NULL' : `"${value.replaceAll(/["\\]/g, '\\$&')}"`));
-  return param(`{${items.join(',')}}`, `${type}[]`);
+  return `{${items.join(',')}}`;
 }
 
 /** The type in which a column's values are compared: wide enough that no valid operand is cut or overflows. */
@@ -52,8 +56,26 @@ export function rowSql(alias: string): RowSql {
   };
 }
 
+/** Names the key of a relation's target by the columns of `source`; undefined where that row does not hold it. */
+export function heldKeySql({ local, remote, through, target }: Relation, source: RowSql): RowSql | undefined {
+  const holderOf = ({ name }: Column) => local[remote.findIndex((column) => column.name === name)];
+  const holdsKey =
+    remote.length === target.key.length && target.key.every((part) => holderOf(part)?.type === part.type);
+  return holdsKey && !through ? (part) => source(holderOf(part) ?? part) : undefined;
+}
+
 export function equalSql(left: readonly string[], right: readonly string[]): string {
   return left.map((expression, index) => `${expression} = ${right[index]}`).join(' and ');
+}
+
+/** Under `is true` the subquery is hashed once, and not joined again for each row. */
+export function amongSql(parts: readonly string[], select: string): string {
+  return `((${parts.join(', ')}) in (${select})) is true`;
+}
+
+/** Reads no further than it must to tell. */
+export function hasOverSql(from: string, rows: number): string {
+  return `exists (select from ${from} offset ${rows})`;
 }
 
 export function keySql(columns: readonly Column[], row: RowSql, key: Key): string {

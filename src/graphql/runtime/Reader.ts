@@ -4,7 +4,8 @@ import { remember } from '../../model/maybePromise.js';
 import type { Key, Model, Relation } from '../../model/model.js';
 import { Batches } from '../../store/Batches.js';
 import type { Judge } from '../../store/Judge.js';
-import { countList, readList, type ListQuery } from '../../store/reads/readList.js';
+import type { ListQuery } from '../../store/reads/listSql.js';
+import { countList, readList } from '../../store/reads/readList.js';
 import { readObjects, type Wanted } from '../../store/reads/readObjects.js';
 import type { Row } from '../../store/reads/Row.js';
 import { Selection } from '../../store/reads/Selection.js';
@@ -32,7 +33,10 @@ export class Reader {
   readonly #lists = new Batches<ListRead, Key, Row[]>(async (read, keys) => {
     this.#spend(0);
     const { relation } = read;
-    const lists = await readList(this.judge.session, read, relation && { relation, keys, limit: this.#rowsLeft + 1 });
+    const parents = relation && { relation, keys, limit: this.#rowsLeft + 1 };
+    // Provenance shows the statement, which must not tell of earlier requests.
+    const holdings = this.trace?.detailed ? undefined : this.judge.engine.holdings;
+    const lists = await readList(this.judge.session, read, parents, holdings);
     this.#spend(lists.reduce((sum, rows) => sum + rows.length, 0));
     return relation ? lists : keys.map(() => lists[0] ?? []);
   });

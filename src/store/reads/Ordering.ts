@@ -22,7 +22,8 @@ const endless = /^(-?infinity|-?Infinity|NaN)$/;
 
 /** A total order on a model's objects, and the cursors that point into it. */
 export class Ordering {
-  readonly #terms: readonly SortTerm[];
+  // Not `#terms`, which a `Shape` could not see.
+  private readonly terms: readonly SortTerm[];
   #signature: string | undefined;
 
   constructor(
@@ -30,9 +31,7 @@ export class Ordering {
     terms: readonly SortTerm[],
   ) {
     const all = [...terms, ...model.key.map((column) => ({ column, descending: false, visible: always }))];
-    this.#terms = all.filter(
-      ({ column }, index) => all.findIndex((term) => term.column.name === column.name) === index,
-    );
+    this.terms = all.filter(({ column }, index) => all.findIndex((term) => term.column.name === column.name) === index);
   }
 
   /** Whether it is the order of the model's index or of its key, forwards or backwards. */
@@ -43,9 +42,9 @@ export class Ordering {
       visible: always,
     }));
     return [own, []].some((terms) => {
-      const index = new Ordering(this.model, terms).#terms;
-      const flipped = index[0]?.descending !== this.#terms[0]?.descending;
-      return this.#terms.every(
+      const index = new Ordering(this.model, terms).terms;
+      const flipped = index[0]?.descending !== this.terms[0]?.descending;
+      return this.terms.every(
         ({ column, descending, visible }, i) =>
           visible === always &&
           column.name === index[i]?.column.name &&
@@ -56,30 +55,30 @@ export class Ordering {
 
   /** They include the key. */
   get columns(): Column[] {
-    return this.#terms.map(({ column }) => column);
+    return this.terms.map(({ column }) => column);
   }
 
   expressions(sql: ConditionSql, row: RowSql): string[] {
-    return this.#terms.map(({ column, visible }) =>
+    return this.terms.map(({ column, visible }) =>
       visible === always ? row(column) : `(case when ${sql.where(visible, row)} then ${row(column)} end)`,
     );
   }
 
   /** Nulls sort as the largest values, as in PostgreSQL's indexes, so reading backwards is an exact mirror. */
   orderSql(expressions: readonly string[], backwards: boolean): string {
-    return this.#terms
+    return this.terms
       .map(({ descending }, i) => `${expressions[i]}${descending === backwards ? '' : ' desc'}`)
       .join(', ');
   }
 
   /** The select list that `cursorOf` reads. */
   positionSql(expressions: readonly string[]): string[] {
-    return this.#terms.map(({ column }, index) => `${readSql(column, expressions[index] ?? '')} as p${index}`);
+    return this.terms.map(({ column }, index) => `${readSql(column, expressions[index] ?? '')} as p${index}`);
   }
 
   /** The rows that come after a position or, `backwards`, before it. */
   beyondSql(expressions: readonly string[], position: Position, backwards: boolean, inclusive: boolean): string {
-    const terms = this.#terms.map(({ column, descending, visible }, index) => ({
+    const terms = this.terms.map(({ column, descending, visible }, index) => ({
       subject: expressions[index],
       value: position[index] === null ? undefined : param(position[index], operandType(column)),
       sign: descending === backwards ? '>' : '<',
@@ -100,7 +99,7 @@ export class Ordering {
   }
 
   cursorOf(cells: Cells): string {
-    const position = this.#terms.map(({ column }, i) =>
+    const position = this.terms.map(({ column }, i) =>
       cells[`p${i}`] === null ? null : columnText(column, cells[`p${i}`]),
     );
     return Buffer.from(JSON.stringify([this.#sign(), ...position])).toString('base64url');
@@ -109,11 +108,11 @@ export class Ordering {
   parseCursor(cursor: string, argument: string): Position {
     const [signature, ...position] = decode(cursor);
     const fits = (value: unknown, index: number): value is string | null => {
-      const kind = this.#terms[index]?.column.kind ?? 'text';
+      const kind = this.terms[index]?.column.kind ?? 'text';
       if (typeof value !== 'string') return value === null;
       return valueText(kind, value) !== undefined || (/^(date|time|float|decimal)/.test(kind) && endless.test(value));
     };
-    if (signature === this.#sign() && position.length === this.#terms.length && position.every(fits)) return position;
+    if (signature === this.#sign() && position.length === this.terms.length && position.every(fits)) return position;
     throw badInput(
       `"${argument}" is not a cursor of this list. Take one from the same list in the same order.`,
       argument,
@@ -121,7 +120,7 @@ export class Ordering {
   }
 
   #sign(): string {
-    const order = this.#terms.map(({ column, descending }) => [column.name, descending]);
+    const order = this.terms.map(({ column, descending }) => [column.name, descending]);
     return (this.#signature ??= createHash('sha256')
       .update(JSON.stringify([this.model.name, order]))
       .digest('base64url')

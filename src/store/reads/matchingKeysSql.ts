@@ -1,7 +1,7 @@
 import type { Column, Model } from '../../model/model.js';
 import { and, type Condition } from '../../policy/condition.js';
 import type { ConditionSql } from '../ConditionSql.js';
-import { equalSql, type RowSql } from '../sql.js';
+import { equalSql, heldKeySql, type RowSql } from '../sql.js';
 
 /** Whether the rows that match are found from another table, so that no index holds them in the order of a list. */
 export function startsElsewhere(condition: Condition): boolean {
@@ -27,16 +27,16 @@ export function matchingKeysSql(sql: ConditionSql, model: Model, condition: Cond
   return matchingRowsSql(sql, model, condition, model.key);
 }
 
-/** The same with any columns, at the cost of reading the model's table or one of its indexes. */
+/** The same with any columns, or all, at the cost of reading the model's table or one of its indexes. */
 export function matchingRowsSql(
   sql: ConditionSql,
   model: Model,
   condition: Condition,
-  columns: readonly Column[],
+  columns?: readonly Column[],
 ): string {
-  const { from, row } = sql.table(model);
+  const { from, row, alias } = sql.table(model);
   const joined = joinSql(sql, model, condition, row);
-  return `select ${columns.map(row).join(', ')} from ${[...joined.from, from].join(', ')} where ${joined.where}`;
+  return `select ${columns?.map(row).join(', ') ?? `${alias}.*`} from ${[...joined.from, from].join(', ')} where ${joined.where}`;
 }
 
 function joinSql(
@@ -54,6 +54,8 @@ function joinSql(
   }
   if (condition.kind === 'related') {
     const { relation } = condition;
+    const key = condition.condition.kind === 'reach' && heldKeySql(relation, row);
+    if (key) return joinSql(sql, relation.target, condition.condition, key);
     const target = sql.table(relation.target);
     const link = sql.join(relation, row, target.row);
     const { from, where } = joinSql(sql, relation.target, condition.condition, target.row);

@@ -1,92 +1,47 @@
-import type { Key, Relation } from '../../model/model.js';
 import { branchesOf } from '../../policy/branchesOf.js';
-import { always, and, never, type Condition } from '../../policy/condition.js';
+import { always, and, never } from '../../policy/condition.js';
 import { ConditionSql } from '../ConditionSql.js';
+import { readKept } from '../readKept.js';
 import type { Session } from '../Session.js';
-import { equalSql, keysSql, param, rowSql, type RowSql } from '../sql.js';
-import { adaptiveBranchSql, type Slice } from './adaptiveBranchSql.js';
-import { recurses, startsElsewhere } from './matchingKeysSql.js';
-import type { Ordering, Position } from './Ordering.js';
-import { Row } from './Row.js';
-import type { Selection } from './Selection.js';
+import type { Holdings, Survey } from './Holdings.js';
+import { countSql, listSql, type ListQuery, type Matching, type Parents } from './listSql.js';
+import { startsElsewhere } from './matchingKeysSql.js';
+import { Row, type Cells } from './Row.js';
 
-export interface ListQuery {
-  readonly selection: Selection;
-  readonly filter: Condition;
-  readonly ordering: Ordering;
-  readonly bounds: readonly { position: Position; before: boolean; inclusive?: boolean }[];
-  /** Reads from the end, last row first. */
-  readonly backwards: boolean;
-  readonly limit: number;
-  /** Whether the rows carry what a cursor needs. */
-  readonly cursors: boolean;
-}
-
-/** Asks for one list for each of these objects. */
-export interface Parents {
-  readonly relation: Relation;
-  readonly keys: readonly Key[];
-  /** The most rows of all lists together. */
-  readonly limit: number;
-}
-
-export async function readList(session: Session, query: ListQuery, parents?: Parents): Promise<Row[][]> {
+/** With `holdings`, the text of the statement depends on the reads before it. */
+export async function readList(
+  session: Session,
+  query: ListQuery,
+  parents?: Parents,
+  holdings?: Holdings,
+): Promise<Row[][]> {
   const { selection, filter, ordering } = query;
   const lists = Array.from({ length: parents?.keys.length ?? 1 }, (): Row[] => []);
   if (and(selection.visible, filter) === never) return lists;
   // What is best for a client's own filter or order depends on its values.
-  const planning = !parents && filter === always && ordering.indexed ? 'once' : 'each';
-  const statement = ConditionSql.statement(planning, (sql) => sql.sharingWalks(() => listSql(sql, query, parents)));
-  const records = await session.query(...statement);
+  const records = await (!parents && filter === always && ordering.indexed
+    ? readDefaultList(session, query, holdings)
+    : session.query(listSql(new ConditionSql(), { query, parents })));
   for (const record of records) lists[parents ? Number(record.n) - 1 : 0]?.push(new Row(selection, record));
   return lists;
 }
 
-/** The rules come as a UNION of branches, each with the order and the limit, so that each can use its own index. */
-function listSql(sql: ConditionSql, query: ListQuery, parents: Parents | undefined): string {
-  const { selection, ordering, backwards } = query;
-  const parent = parents && parentSql(sql, parents);
-  const slice: Slice = {
-    // In the text, since a plan made for an unknown limit expects to read a tenth of the table.
-    limit: Math.trunc(query.limit),
-    filter: query.filter,
-    columns: ordering.columns,
-    order: (row) => ordering.orderSql(ordering.expressions(sql, row), backwards),
-    bounds: (row) =>
-      query.bounds
-        .map((b) => ordering.beyondSql(ordering.expressions(sql, row), b.position, b.before, b.inclusive ?? false))
-        .join(' and ') || 'true',
-  };
-  const branches = branchesFor(query, parent?.link).map((branch) => {
-    if (!parent && adapts(sql, query, branch)) {
-      return adaptiveBranchSql(sql, selection.model, branch, slice);
-    }
-    const { from, row, where } = matchSql(sql, query, branch, parent?.link);
-    return `(select * from ${from} where ${where} and ${slice.bounds(row)} order by ${slice.order(row)} limit ${slice.limit})`;
-  });
-
-  const row = rowSql('page');
-  const sorted = ordering.expressions(sql, row);
-  const order = ordering.orderSql(sorted, backwards);
-  const page =
-    branches.length === 1
-      ? branches[0]
-      : `(select distinct on (${sorted.join(', ')}) * from (${branches.join(' union all ')}) page order by ${order} limit ${slice.limit})`;
-  const { columns, joins } = selection.toSql(sql, row);
-  if (query.cursors) columns.push(...ordering.positionSql(sorted));
-  return parent
-    ? `select ${parent.position} as n, ${columns.join(', ')} from ${parent.from} cross join lateral ${page} page${joins}
-       order by k.n, ${order} limit ${param(parents.limit, 'bigint')}`
-    : `select ${columns.join(', ')} from ${page} page${joins} order by ${order}`;
+function readDefaultList(session: Session, query: ListQuery, holdings: Holdings | undefined): Promise<Cells[]> {
+  const { visible } = query.selection;
+  if (!holdings || !branchesOf(visible).some(startsElsewhere)) return readKept(session, listSql, { query });
+  return holdings.read(
+    visible,
+    (many): Promise<Cells[]> => readKept(session, listSql, { query, many, surveys: !many }),
+    ([first]) => surveyOf(query, first),
+  );
 }
 
-/** The planner cannot tell how much a viewer holds where one plan serves all, nor where recursion finds it. */
-function adapts({ planning }: ConditionSql, { selection, ordering }: ListQuery, branch: Condition): boolean {
-  if (planning === 'once') return startsElsewhere(branch);
-  return recurses(branch) && selection.model.indexed === true && ordering.indexed;
+function surveyOf({ limit, bounds }: ListQuery, first: Cells | undefined): Survey | undefined {
+  // No row carries the survey then, but a list that is empty from its start needs none.
+  if (!first) return limit > 0 && bounds.length === 0 ? [] : undefined;
+  return Array.isArray(first.survey) ? first.survey.flatMap((isMany, index) => (isMany ? index : [])) : undefined;
 }
 
-/** Counts over the union of the branches, so the work grows with the visible rows and not with the table. */
 export async function countList(
   session: Session,
   query: Matching,
@@ -94,48 +49,7 @@ export async function countList(
 ): Promise<number[]> {
   const counts = Array.from({ length: parents?.keys.length ?? 1 }, () => 0);
   if (and(query.selection.visible, query.filter) === never) return counts;
-  const sql = new ConditionSql();
-  const parent = parents && parentSql(sql, parents);
-  const { key } = query.selection.model;
-  const branches = branchesFor(query, parent?.link).map((branch) => {
-    const { from, row, where } = matchSql(sql, query, branch, parent?.link);
-    return `select ${key.map(row).join(', ')} from ${from} where ${where}`;
-  });
-  const count = `(select count(*) from (${branches.join(' union ')}) visible)::float8 as count`;
-  const records = await session.query<{ n?: number; count: number }>(
-    parent ? `select ${parent.position} as n, ${count} from ${parent.from}` : `select ${count}`,
-  );
+  const records = await session.query<{ n?: number; count: number }>(countSql(new ConditionSql(), query, parents));
   for (const record of records) counts[(record.n ?? 1) - 1] = record.count;
   return counts;
-}
-
-type Matching = Pick<ListQuery, 'selection' | 'filter'>;
-
-type Link = (target: RowSql) => string;
-
-/** Under a parent the link already narrows the rows, so the rules stay in one piece and are tested on each. */
-function branchesFor({ selection }: Matching, link: Link | undefined): Condition[] {
-  return link ? [selection.visible] : branchesOf(selection.visible);
-}
-
-function matchSql(sql: ConditionSql, { selection, filter }: Matching, branch: Condition, link: Link | undefined) {
-  const { from, row } = sql.table(selection.model);
-  const purpose = sql.planning === 'once' ? 'scan' : 'search';
-  const rules = link ? `${link(row)} and ${sql.where(branch, row)}` : sql.where(branch, row, purpose);
-  return { from, row, where: `${rules} and ${sql.where(filter, row)}` };
-}
-
-function parentSql(sql: ConditionSql, { relation, keys }: Omit<Parents, 'limit'>) {
-  const { key } = relation.model;
-  const given = keysSql(key, keys);
-  const partOf = ({ name }: { name: string }) => given.parts[key.findIndex((column) => column.name === name)];
-  if (relation.local.every(partOf)) {
-    return { ...given, link: (target: RowSql) => sql.link(relation, (column) => partOf(column) ?? '', target) };
-  }
-  const { from, row } = sql.table(relation.model);
-  return {
-    ...given,
-    from: `${given.from} join ${from} on ${equalSql(key.map(row), given.parts)}`,
-    link: (target: RowSql) => sql.link(relation, row, target),
-  };
 }

@@ -1,6 +1,7 @@
-import type { Key, ScalarField } from '../../model/model.js';
+import type { Key } from '../../model/model.js';
 import { never } from '../../policy/condition.js';
-import { ConditionSql } from '../ConditionSql.js';
+import type { ConditionSql } from '../ConditionSql.js';
+import { readKept } from '../readKept.js';
 import type { Session } from '../Session.js';
 import { equalSql, keysSql } from '../sql.js';
 import { ownValue, Row } from './Row.js';
@@ -19,24 +20,29 @@ export async function readObjects(
   wanted: readonly Wanted[],
 ): Promise<(Row | null)[]> {
   const rows = wanted.map((): Row | null => null);
-  const { model, visible } = selection;
-  if (visible === never || wanted.length === 0) return rows;
+  if (selection.visible === never || wanted.length === 0) return rows;
 
-  const given = keysSql(
-    model.key,
-    wanted.map(({ key }) => key),
-  );
-  const supplied = (field: ScalarField) =>
-    wanted.every(({ source }) => source && ownValue(source, field) !== undefined);
-  const statement = ConditionSql.statement('once', (sql) => {
-    const { from, row } = sql.table(model);
-    const { columns, joins } = selection.toSql(sql, row, supplied);
-    return `select ${given.position} as n, ${columns.join(', ')}
-     from ${given.from} join ${from} on ${equalSql(model.key.map(row), given.parts)}${joins} where ${sql.where(visible, row)}`;
-  });
-  for (const record of await session.query(...statement)) {
+  const supplied = [...selection.fields.keys()]
+    .filter((field) => wanted.every(({ source }) => source && ownValue(source, field) !== undefined))
+    .map(({ name }) => name);
+  for (const record of await readKept(session, objectsSql, {
+    selection,
+    keys: wanted.map(({ key }) => key),
+    supplied,
+  })) {
     const index = Number(record.n) - 1;
     rows[index] = new Row(selection, record, wanted[index]?.source);
   }
   return rows;
+}
+
+/** `supplied` names the fields that need not be read. */
+function objectsSql(sql: ConditionSql, input: { selection: Selection; keys: Key[]; supplied: string[] }): string {
+  const { selection, keys, supplied } = input;
+  const { model, visible } = selection;
+  const given = keysSql(model.key, keys);
+  const { from, row } = sql.table(model);
+  const { columns, joins } = selection.toSql(sql, row, ({ name }) => supplied.includes(name));
+  return `select ${given.position} as n, ${columns.join(', ')}
+     from ${given.from} join ${from} on ${equalSql(model.key.map(row), given.parts)}${joins} where ${sql.where(visible, row)}`;
 }
