@@ -6,7 +6,7 @@ import type { Metrics } from '../server/createMetrics.js';
 import { defaultHttpLimits } from '../server/httpLimits.js';
 import { jwtIdentity } from '../server/jwtIdentity.js';
 import { startServer } from '../server/startServer.js';
-import { limitHeapGrowth } from './limitHeapGrowth.js';
+import { tuneHeap } from './tuneHeap.js';
 import { loadProject, type Project } from './loadProject.js';
 import { openProject, type OpenProject, type ProjectFlags } from './openProject.js';
 
@@ -27,7 +27,7 @@ const MIN_SECRET_BYTES = 32;
 
 /** Serves until SIGTERM or SIGINT. */
 export async function serve(dir: string, flags: ServeFlags): Promise<void> {
-  limitHeapGrowth();
+  tuneHeap();
   const log = createLogger(flags.logLevel);
   const project = await loadProject(dir, flags);
   const { config } = project;

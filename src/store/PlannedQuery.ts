@@ -5,8 +5,9 @@ import { remember } from '../model/maybePromise.js';
 /**
  * `each` plans a statement for its values. `once` keeps one plan for all values, which saves more time than a quick
  * read takes. It suits only SQL that is written so that index look-ups in nested loops are good for every viewer.
+ * `function` is for the mere call of a function that has its own settings.
  */
-export type Planning = 'each' | 'once';
+export type Planning = 'each' | 'once' | 'function';
 
 export interface Statement {
   readonly text: string;
@@ -68,7 +69,7 @@ export class PlannedQuery extends Query {
     this.callback = (error, result) => (error ? reject(error) : resolve(result));
   });
   /** How many statements' answers come before the read's; negative after it. */
-  #ahead = 1;
+  #ahead = 0;
 
   constructor(private readonly statement: Statement) {
     super(statement.text);
@@ -85,18 +86,18 @@ export class PlannedQuery extends Query {
       if (!keep) wire.parse({ name: '', text: sql });
       wire.bind({ statement: keep ? prepare(wire, sql) : '', values: given });
     };
-    wire.stream.cork();
-    if (named && !prepared.has(wire)) {
-      bind(KEEP_MEMORY, false);
+    const runAhead = (sql: string, keep: boolean) => {
+      bind(sql, keep);
       wire.execute();
       this.#ahead++;
-    }
-    bind(settings[inTransaction ? 'borrow' : planning], named);
-    wire.execute();
-    bind(text, named && planning === 'once', values);
+    };
+    wire.stream.cork();
+    if (named && !prepared.has(wire)) runAhead(KEEP_MEMORY, false);
+    if (planning !== 'function') runAhead(settings[inTransaction ? 'borrow' : planning], named);
+    bind(text, named && planning !== 'each', values);
     wire.describe({ type: 'P' });
     wire.execute();
-    if (inTransaction) {
+    if (inTransaction && planning !== 'function') {
       bind(settings.restore, false);
       wire.execute();
     }

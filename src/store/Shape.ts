@@ -16,25 +16,25 @@ let identified = 0;
 
 /**
  * What a statement is written from, with blanks for the viewer's values, keys and cursors. It follows every property,
- * so two inputs have the same `key` only if their `blanked` forms are alike in all that is not private.
+ * so two shapes have the same `key` only if what `add` returned for them is alike in all that is not private.
  */
-export class Shape<Input extends object> {
-  readonly blanked: Input;
+export class Shape {
   key = '';
   /** The text of each parameter that is left blank, and at the same index the real one. */
   readonly blanks: string[] = [];
   readonly values: string[] = [];
   readonly #seen = new Map<object, { order: number; copy: unknown }>();
 
-  constructor(input: Input) {
-    this.blanked = this.#copy(input) as Input;
+  /** Returns the input with its blanks. */
+  add<Input extends object>(input: Input): Input {
+    return this.#copy(input) as Input;
   }
 
   /** Returns `value` itself where it holds no blank, since `always` and `never` are known by their identity. */
   #copy(value: unknown): unknown {
     if (typeof value === 'function') return this.#identify(value);
     if (typeof value !== 'object' || value === null) {
-      this.key += typeof value === 'string' ? `${value.length}"${value}` : `${String(value)},`;
+      this.key += typeof value === 'string' ? `"${value.length}"${value}` : `=${String(value)},`;
       return value;
     }
     const seen = this.#seen.get(value);
@@ -64,7 +64,7 @@ export class Shape<Input extends object> {
     const properties = object as Record<string, unknown>;
     let copy: Record<string, unknown> | undefined;
     for (const name of Object.keys(properties)) {
-      this.key += `${name}:`;
+      this.key += name;
       const value = this.#property(properties, name);
       if (value === properties[name]) continue;
       (copy ??= Object.assign(Object.create(Object.getPrototypeOf(object)) as typeof properties, object))[name] = value;
@@ -86,21 +86,21 @@ export class Shape<Input extends object> {
   /** SQL is written one way for a single key, and one way for any more. */
   #keys(keys: readonly Key[]): unknown {
     const [first = [], second] = keys;
-    this.key += `${Math.min(keys.length, 2)}*`;
+    this.key += `*${Math.min(keys.length, 2)}`;
     if (!second) return keys.map((key) => key.map((part) => this.#blank(part)));
     const columns = first.map((_, index) => keys.map((key) => key[index] ?? null));
-    const blanked = columns.map((column) => this.#add(arrayText(column), (blank) => arrayText([blank, blank])));
+    const blanked = columns.map((column) => this.#leaveBlank(arrayText(column), (blank) => arrayText([blank, blank])));
     return [blanked, blanked];
   }
 
   #blank(value: unknown): unknown {
-    if (typeof value === 'string') return this.#add(value, (blank) => blank);
+    if (typeof value === 'string') return this.#leaveBlank(value, (blank) => blank);
     if (!Array.isArray(value) || value.length === 0) return this.#copy(value);
     this.key += '*';
-    return [this.#add(arrayText(value), (blank) => arrayText([blank]))];
+    return [this.#leaveBlank(arrayText(value), (blank) => arrayText([blank]))];
   }
 
-  #add(value: string, asParameter: (blank: string) => string): string {
+  #leaveBlank(value: string, asParameter: (blank: string) => string): string {
     const blank = `${BLANK}${this.values.length}`;
     this.key += '?';
     this.values.push(verbatim(value));

@@ -15,7 +15,7 @@ interface Fact {
 export async function loadFacts(session: Session, policy: Policy, viewer: Viewer, until?: string): Promise<Facts> {
   const rows = await session.query<Fact>(
     `select kind, value, only_model from grantline.facts_of(${param(viewer.id)}, ${param(until, 'timestamptz')})`,
-    'once',
+    'function',
   );
   return toFacts(policy, rows);
 }

@@ -92,7 +92,11 @@ export function seedsSql(sql: ConditionSql, { nodes }: Reach): string {
   const seeds = nodes.flatMap(({ model, gate, base }, node) =>
     branchesOf(and(gate, base)).map((branch) => {
       const here = sql.table(model);
-      return `${walk.place(node, here.row)} from ${here.from} where ${sql.where(branch, here.row, 'search')}`;
+      const place = `${walk.place(node, here.row)} from ${here.from}`;
+      if (branch.kind !== 'granted') return `${place} where ${sql.where(branch, here.row, 'search')}`;
+      // A join, since the walk drops repeats anyway, and `exists` would set up a hash for that.
+      const { from, key, where } = sql.grants(branch);
+      return `${place}, ${from} where ${equalSql(key, model.key.map(here.row))} and ${where}`;
     }),
   );
   return `select * from (${seeds.join(' union all ')}) seed(${walk.columns})`;

@@ -26,8 +26,10 @@ export function readKept<Row = Record<string, unknown>, Input extends object = o
   session: Session,
   write: (sql: ConditionSql, input: Input) => string,
   input: Input,
+  shape = new Shape(),
 ): Promise<Row[]> {
-  const { key, blanked, blanks, values } = new Shape({ write, input });
+  const blanked = shape.add({ write, input });
+  const { key, blanks, values } = shape;
   const cache = remember(caches, session.em.config, () => new BoundedCache<Template>(CACHED_CHARACTERS));
   let template = cache.get(key);
   if (!template) {

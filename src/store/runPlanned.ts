@@ -23,7 +23,8 @@ export async function runPlanned<Row>(
   const client = transaction ?? connection.getClient();
   if (!pools.has(connection)) pools.set(connection, await poolOf(connection, client));
   const pool = pools.get(connection);
-  if (pool === 'lacks JIT') return client.executeQuery<Row>(CompiledQuery.raw(read.text, read.values));
+  const needsNoSettings = pool === 'lacks JIT' || (pool === 'has JIT' && read.planning === 'function');
+  if (needsNoSettings) return client.executeQuery<Row>(CompiledQuery.raw(read.text, read.values));
   if (pool === 'has JIT') {
     return transaction ? runInSteps(transaction, read) : client.transaction().execute((own) => runInSteps(own, read));
   }

@@ -1,7 +1,6 @@
 import { hash } from 'node:crypto';
 import { BoundedCache } from '../../model/BoundedCache.js';
-import type { Condition } from '../../policy/condition.js';
-import { Shape } from '../Shape.js';
+import type { Shape } from '../Shape.js';
 
 /** Among the branches of a viewer's rules that start from another table, the indexes of those with many rows. */
 export type Survey = readonly number[];
@@ -18,14 +17,13 @@ const SLOW_MS = 100;
 export class Holdings {
   readonly #surveys = new BoundedCache<{ survey: Survey; expires: number }>(REMEMBERED);
 
-  /** `read` gets what is known of the rows that match `visible`. Where that is nothing, `surveyOf` its result is kept. */
+  /** `read` gets what is known of the rows that match a condition. Where that is nothing, `surveyOf` its result is kept. */
   async read<Result>(
-    visible: Condition,
+    condition: Shape,
     read: (survey: Survey | undefined) => Promise<Result>,
     surveyOf: (result: Result) => Survey | undefined,
   ): Promise<Result> {
-    const shape = new Shape(visible);
-    const key = hash('sha256', `${shape.key}${shape.values.join('\0')}`, 'base64');
+    const key = hash('sha256', `${condition.key}${condition.values.join('\0')}`, 'base64');
     const started = performance.now();
     const known = this.#surveys.get(key);
     if (known && known.expires > started) {

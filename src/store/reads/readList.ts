@@ -3,6 +3,7 @@ import { always, and, never } from '../../policy/condition.js';
 import { ConditionSql } from '../ConditionSql.js';
 import { readKept } from '../readKept.js';
 import type { Session } from '../Session.js';
+import { Shape } from '../Shape.js';
 import type { Holdings, Survey } from './Holdings.js';
 import { countSql, listSql, type ListQuery, type Matching, type Parents } from './listSql.js';
 import { startsElsewhere } from './matchingKeysSql.js';
@@ -29,9 +30,11 @@ export async function readList(
 function readDefaultList(session: Session, query: ListQuery, holdings: Holdings | undefined): Promise<Cells[]> {
   const { visible } = query.selection;
   if (!holdings || !branchesOf(visible).some(startsElsewhere)) return readKept(session, listSql, { query });
+  const shape = new Shape();
+  shape.add(visible);
   return holdings.read(
-    visible,
-    (many): Promise<Cells[]> => readKept(session, listSql, { query, many, surveys: !many }),
+    shape,
+    (many): Promise<Cells[]> => readKept(session, listSql, { query, many, surveys: !many }, shape),
     ([first]) => surveyOf(query, first),
   );
 }
