@@ -7,6 +7,7 @@ import { givesSql, heldBySql, inForceSql } from './grantedSql.js';
 import { grantTableOf } from './grantTableOf.js';
 import type { Planning } from './PlannedQuery.js';
 import { reachedKeysSql, reachUpSql, seedsSql, type Reach } from './reachSql.js';
+import { readSizes } from './readSizes.js';
 import { amongSql, equalSql, hasOverSql, heldKeySql, ident, rowSql, tableSql, verbatim, type RowSql } from './sql.js';
 
 /**
@@ -15,9 +16,6 @@ import { amongSql, equalSql, hasOverSql, heldKeySql, ident, rowSql, tableSql, ve
  * looked up as in `test`, and recursion walks down once.
  */
 export type Purpose = 'test' | 'search' | 'scan';
-
-/** Where a statement has begun a walk down, and it ends within this many objects, rows at hand are tested against it. */
-const SHORT_WALK = 200;
 
 /** Writes the conditions of one statement. The SQL may be null where the condition is false. */
 export class ConditionSql {
@@ -92,7 +90,7 @@ export class ConditionSql {
         const among = amongSql(key, this.reachedKeys(condition));
         if (purpose === 'scan' || !begun) return among;
         const up = reachUpSql(this, condition, row, begun.seeds);
-        return `case when ${hasOverSql(begun.keys, SHORT_WALK)} then ${up} else ${among} end`;
+        return `case when ${hasOverSql(begun.keys, readSizes.shortWalk)} then ${up} else ${among} end`;
       }
       case 'keyIn': {
         const { from, parts } = this.keyList(condition.model, verbatim(condition.subquery));

@@ -68,14 +68,14 @@ function unionSql(sql: ConditionSql, { query, parents, many, surveys }: ListInpu
       const { from, row, where } = matchSql(sql, query, branch, parent?.link);
       return `(select * from ${from} where ${where} and ${slice.bounds(row)} order by ${slice.order(row)} limit ${slice.limit})`;
     });
-  const adaptive = unknown.length > 0 ? adaptiveSql(sql, unknown, slice) : undefined;
+  const adaptive = unknown.length > 0 ? adaptiveSql(sql, unknown, slice, many !== undefined) : undefined;
   if (adaptive) branches.push(adaptive.select);
 
   const row = rowSql('page');
   const sorted = ordering.expressions(sql, row);
   const order = ordering.orderSql(sorted, backwards);
   const page =
-    branches.length === 1 && few.length === 0
+    branches.length === 1 && elsewhere.length === 0
       ? branches[0]
       : `(select distinct on (${sorted.join(', ')}) * from (${branches.join(' union all ')}) page order by ${order} limit ${slice.limit})`;
   const { columns, joins } = selection.toSql(sql, row);
