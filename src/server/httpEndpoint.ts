@@ -94,7 +94,8 @@ export async function httpEndpoint(service: GraphQLService): Promise<RequestHand
     // GraphQL over HTTP keeps 400 for the newer media type, since older clients cannot tell it from a proxy's.
     const legacy = type === JSON_TYPE || Array.isArray(req.body);
     res.statusCode = response.status === 400 && legacy && answeredWithErrors.has(req) ? 200 : (response.status ?? 200);
-    res.end(response.body.string);
+    // Given a string, Node would pass over it once for its length and again to send it.
+    res.end(Buffer.from(response.body.string));
   }
 
   function viewHeaders(

@@ -31,7 +31,10 @@ export class CodeRunner {
   /** Each request is a list of keys or, where the question has no model, of plain values. */
   readonly #batches = new Batches<Question, readonly unknown[], unknown[]>(async (question, requests) => {
     this.#waiting.delete(question);
-    const { model } = question;
+    const { model, check } = question;
+    // One list seldom holds a value twice, and looking for that costs more than most checks.
+    if (!model && requests.length === 1 && check.code.kind === 'check')
+      return [await this.#answers(question, requests[0] ?? [])];
     const distinct = new Numbering<unknown>(model && ((key) => idOf(key as Key)));
     const places = requests.map((subjects) => subjects.map((subject) => distinct.add(subject)));
     const answers = await (model
@@ -43,9 +46,8 @@ export class CodeRunner {
   constructor(private readonly environment: CodeEnvironment) {}
 
   async scope({ name, code }: NamedCode<Scope>, permission: Permission | undefined): Promise<unknown> {
-    return orThrow(
-      await attempt(name, () => code.run({ ...this.environment.input(name), permission: permission?.name })),
-    );
+    const input = { ...this.environment.input(name), permission: permission?.name };
+    return orThrow(await whileDeciding(() => attempt(name, code, input)));
   }
 
   /** Runs a check on a stored object. */
@@ -78,12 +80,20 @@ export class CodeRunner {
   }
 
   /** An error in place of an answer fails that object alone. */
-  async #answers({ check: { name, code }, args, permission }: Question, objects: unknown[]): Promise<unknown[]> {
-    const input = { ...this.environment.input(name), permission: permission?.name, args };
+  async #answers(
+    { check: { name, code }, args, permission }: Question,
+    objects: readonly unknown[],
+  ): Promise<unknown[]> {
+    const { viewer, context, can } = this.environment.input(name);
+    const asked = permission?.name;
     if (code.kind === 'check') {
-      return allOf(objects.map((object) => attempt(name, () => code.run({ ...input, object }))));
+      // Written out, since a spread for each object takes longer than a simple check.
+      const answer = (object: unknown) =>
+        attempt(name, code, { viewer, context, can, permission: asked, args, object });
+      return allOf(whileDeciding(() => objects.map(answer)));
     }
-    const answers = objects.length === 0 ? [] : orThrow(await attempt(name, () => code.run({ ...input, objects })));
+    const input = { viewer, context, can, permission: asked, args, objects };
+    const answers = objects.length === 0 ? [] : orThrow(await whileDeciding(() => attempt(name, code, input)));
     if (Array.isArray(answers) && answers.length === objects.length) return answers;
     const cause = new Error(
       `It got ${objects.length} and returned ${Array.isArray(answers) ? answers.length : typeof answers}.`,
@@ -93,9 +103,9 @@ export class CodeRunner {
 }
 
 /** Gives the answer or the error, and waits only for code that does. */
-function attempt(name: string, run: () => unknown): MaybePromise<unknown> {
+function attempt<Input>(name: string, code: { run(input: Input): unknown }, input: Input): MaybePromise<unknown> {
   try {
-    const answer = fromUserCode(whileDeciding(run));
+    const answer = fromUserCode(code.run(input));
     if (!(answer instanceof Promise)) return answer instanceof Error ? failure(name, answer) : answer;
     return answer.then(
       (settled) => (settled instanceof Error ? failure(name, settled) : settled),

@@ -1,3 +1,4 @@
+import { BoundedCache } from '../../model/BoundedCache.js';
 import { remember } from '../../model/maybePromise.js';
 
 const token = new RegExp(
@@ -15,11 +16,10 @@ const token = new RegExp(
 );
 
 const REMEMBERED_STATEMENTS = 200;
-const shapes = new Map<string, string>();
+const shapes = new BoundedCache<string>(REMEMBERED_STATEMENTS);
 
 /** A statement with `?` for each value, and one for a list of any length. Its shape is all that is left of the data. */
 export function withoutValues(sql: string): string {
-  if (shapes.size >= REMEMBERED_STATEMENTS) shapes.clear();
   return remember(shapes, sql, () => shapeOf(sql));
 }
 
