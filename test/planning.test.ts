@@ -62,7 +62,7 @@ const shares = {
   none: () => false,
   few: (id) => id % 1500 === 0,
   dense: (id) => id % 10 === 0,
-  sparse: (id) => id % 97 === 0,
+  sparse: (id) => id % 37 === 0,
   older: (id) => id % 4 === 0 && id > 4000 && id <= 10_000,
   olderAndMany: (id) => id > 6000 && id <= 10_000,
   oldest: (id) => id <= 1500,
@@ -110,6 +110,28 @@ describe('one plan for every viewer', () => {
     );
     expect(pages.totalCount).toBe(expected.length);
     expect(filtered.nodes.map(({ id }) => id)).toEqual(expected.filter((id) => id < 5000).slice(0, 2));
+  });
+
+  test('a scan takes turns between grants and a large tree with a cycle at its top', async () => {
+    await app.sql(`insert into files_folder (id, owner_id, parent_id) values (20001, 'nobody', 20002), (20002, 'mixed', 20001);
+      update files_folder set parent_id = 20001 where id % 10 = 5;
+      update files_folder set parent_id = id - 2 where id % 10 = 7;
+      insert into grantline.grant_on_files_page (user_id, permission, model, object_id, key_0)
+      select 'mixed', 'files.view_page', 'files.page', n, n from generate_series(10, ${PAGES}, 10) n`);
+    const expected = byRank.filter((id) => [0, 5, 7].includes(id % 10));
+    const query = '{ pages(first: 30) { nodes { id folder { id } } } }';
+    const nodes = expected.slice(0, 30).map((id) => ({ id, folder: id % 10 === 0 ? null : { id } }));
+    expect([await app.data('mixed', query), await app.data('mixed', query)]).toEqual([
+      { pages: { nodes } },
+      { pages: { nodes } },
+    ]);
+    await app.sql(`update files_folder set owner_id = 'nobody' where id = 20002`);
+    expect((await app.data('mixed', query)).pages.nodes).toEqual(
+      byRank
+        .filter((id) => id % 10 === 0)
+        .slice(0, 30)
+        .map((id) => ({ id, folder: null })),
+    );
   });
 
   test('a kept statement outlives a change to the type of a column', async () => {

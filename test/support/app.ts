@@ -1,4 +1,5 @@
 import { ApolloServer, HeaderMap } from '@apollo/server';
+import { ApolloServerPluginCacheControlDisabled } from '@apollo/server/plugin/disabled';
 import { Source } from 'graphql';
 import { createGrantline } from 'grantline';
 import { projectionPlugin } from '../../src/server/projectionPlugin.js';
@@ -38,7 +39,8 @@ export async function startApp(sdl, { entities, ormOptions, before, projecting, 
     });
     const server = new ApolloServer({
       schema: grantline.schema,
-      plugins: [grantline.plugin, ...(projecting ? [projectionPlugin] : [])],
+      // Cache control wraps every resolver, and a wrapped field is never projected.
+      plugins: [grantline.plugin, ...(projecting ? [projectionPlugin, ApolloServerPluginCacheControlDisabled()] : [])],
       introspection: true,
       includeStacktraceInErrorResponses: false,
       stopOnTerminationSignals: false,

@@ -1,0 +1,75 @@
+import fc from 'fast-check';
+import { expect, test, vi } from 'vitest';
+import { Projection } from '../../src/graphql/runtime/Projection.js';
+import { readSizes } from '../../src/store/readSizes.js';
+import { idOf, objectActions, viewers } from './support/cast.js';
+import { load } from './support/load.js';
+import { Naive } from './support/Naive.js';
+import { randomSchema } from './support/randomSchema.js';
+import { randomWorld } from './support/randomWorld.js';
+import { ask, listField } from './support/readAll.js';
+import { holds, sampled } from './support/runs.js';
+import { sdlOf, serve } from './support/serve.js';
+
+// A list chooses its way by sizes in the hundreds. With these, a handful of rows takes every way, and gives up on some.
+const forEachPage = (...sizes) =>
+  fc.array(fc.constantFrom(...sizes), { minLength: 5, maxLength: 5 }).map((drawn) => (page) => drawn[page % 5]);
+const tinySizes = fc.record({
+  few: fc.constantFrom(0, 0, 1),
+  shortScan: forEachPage(0, 3, 100),
+  many: forEachPage(0, 0, 1),
+  longScan: forEachPage(2, 100),
+  hashable: forEachPage(0, 100),
+  shortWalk: fc.constantFrom(0, 0, 1),
+});
+
+let partlyHidden = 0;
+const take = vi.spyOn(Projection.prototype, 'take');
+
+test.for(sampled(fc.tuple(randomSchema, tinySizes), 10))(
+  'every way to read a list agrees, seed $seed',
+  async (sample) => {
+    const [schema, sizes] = sample.value;
+    Object.assign(readSizes, sizes);
+    const app = await serve(schema);
+    try {
+      // Later worlds meet what the server remembers of the earlier ones, which is then wrong.
+      const property = fc.asyncProperty(randomWorld(schema), async (world) => {
+        await load(app, schema, world);
+        for (const viewer of viewers) {
+          for (const model of schema.models) await expectPages(app, new Naive(schema, world, viewer), model);
+        }
+      });
+      await holds(property, { seed: sample.seed, numRuns: 2, about: sdlOf(schema) });
+    } finally {
+      await app.close();
+    }
+  },
+);
+
+test('the cases above met lists that were partly hidden, and lists that were projected', () => {
+  expect(take.mock.results.filter(({ value }, call) => value !== take.mock.calls[call][0]).length).toBeGreaterThan(20);
+  expect(partlyHidden).toBeGreaterThan(20);
+});
+
+/** It selects only what comes with the rows, so that the lists are completed without graphql-js. */
+async function expectPages(app, naive, model) {
+  if (!naive.passesType(model)) return;
+  const rows = naive.rows(model);
+  if (rows.length > 0 && rows.length < naive.world.rows[model.name].length) partlyHidden++;
+  const [action] = objectActions;
+  const nodes = rows.map((row) => ({
+    _id: idOf(model, row.n),
+    viewerCan: { [action]: naive.can(model, row, action) },
+  }));
+  const page = async (paging, more = '') => {
+    const field = `${listField(model)}(${paging}) { nodes { _id viewerCan { ${action} } } ${more} }`;
+    return (await ask(app, naive.viewer, [field]))[0];
+  };
+  const label = `${listField(model)} for ${naive.viewer?.id}`;
+  const first = await page('first: 1', 'pageInfo { endCursor }');
+  expect(first.nodes, label).toEqual(nodes.slice(0, 1));
+  expect((await page('last: 1')).nodes, label).toEqual(nodes.slice(-1));
+  if (nodes.length === 0) return;
+  expect((await page(`first: 3, after: "${first.pageInfo.endCursor}"`)).nodes, label).toEqual(nodes.slice(1, 4));
+}
