@@ -104,10 +104,12 @@ describe('one plan for every viewer', () => {
       expect([...first.ids, ...second.ids]).toEqual(expected.slice(0, 2 * size));
       expect([...lastButOne.ids, ...last.ids]).toEqual(expected.slice(-2 * size));
     }
-    const { pages, filtered } = await app.data(
+    const { pages, filtered, turned } = await app.data(
       `${name} ${model}`,
-      '{ pages { totalCount } filtered: pages(first: 2, where: { rank: { lt: 5000 } }) { nodes { id } } }',
+      `{ pages { totalCount } filtered: pages(first: 2, where: { rank: { lt: 5000 } }) { nodes { id } }
+         turned: pages(first: 2, orderBy: [{ rank: ASC }]) { nodes { id } } }`,
     );
+    expect(turned.nodes.map(({ id }) => id)).toEqual(expected.toReversed().slice(0, 2));
     expect(pages.totalCount).toBe(expected.length);
     expect(filtered.nodes.map(({ id }) => id)).toEqual(expected.filter((id) => id < 5000).slice(0, 2));
   });

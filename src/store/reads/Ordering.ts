@@ -34,7 +34,10 @@ export class Ordering {
     this.terms = all.filter(({ column }, index) => all.findIndex((term) => term.column.name === column.name) === index);
   }
 
-  /** Whether it is the order of the model's index or of its key, forwards or backwards. */
+  /**
+   * Whether it is the order of the model's index or of its key, forwards or backwards. The tie-break may run the other
+   * way, as it does when a client turns the order round: PostgreSQL then sorts each run of ties as it comes.
+   */
   get indexed(): boolean {
     const own = this.model.ordering.map(({ field, descending }) => ({
       column: field.column,
@@ -48,7 +51,7 @@ export class Ordering {
         ({ column, descending, visible }, i) =>
           visible === always &&
           column.name === index[i]?.column.name &&
-          (descending !== index[i].descending) === flipped,
+          ((descending !== index[i].descending) === flipped || (terms.length > 0 && i >= terms.length)),
       );
     });
   }
