@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { interleaveLoads } from '../harness/interleave.js';
 import { ask, load } from '../harness/load.js';
 import { startGrantline, startProcess } from '../harness/startProcess.js';
-import { viewerNamed, viewers } from '../harness/viewers.js';
+import { crowd, viewerNamed, viewers } from '../harness/viewers.js';
 
 export const PAGE = '{ documents(first: 50) { nodes { id title createdAt author { id name } } } }';
 const POSTGRAPHILE_PAGE = `{ documents: allBenchDocuments(first: 50, orderBy: [CREATED_AT_DESC, ROW_ID_ASC]) {
@@ -15,19 +15,19 @@ export async function page({ large, pace }) {
   await using probes = await startProcess('contenders/postgraphile.js', ['by_probes'], large.url);
   await using byHand = await startProcess('contenders/byHand.js', [], large.url);
 
-  const requestsOf = ({ token }) => [
-    { url: grantline.url, query: PAGE, token },
+  const requestsOf = (viewer) => [
+    { url: grantline.url, query: PAGE, ...signedAs(viewer) },
     { url: open.url, query: POSTGRAPHILE_PAGE },
-    { url: arrays.url, query: POSTGRAPHILE_PAGE, token },
-    { url: probes.url, query: POSTGRAPHILE_PAGE, token },
-    { url: byHand.url, query: PAGE, token },
+    { url: arrays.url, query: POSTGRAPHILE_PAGE, ...signedAs(viewer) },
+    { url: probes.url, query: POSTGRAPHILE_PAGE, ...signedAs(viewer) },
+    { url: byHand.url, query: PAGE, ...signedAs(viewer) },
   ];
   // Gives V8 time to optimise each server, on the viewer that is quick for it.
   const [everything, few] = [requestsOf(viewerNamed('everything')), requestsOf(viewerNamed('150 rows'))];
   for (const request of everything.with(2, few[2])) await load(request, pace.warmUpRequests);
 
   const rows = [];
-  for (const viewer of viewers) {
+  for (const viewer of [...viewers, await crowd()]) {
     const requests = requestsOf(viewer);
     const [ours, unfiltered, ...theirs] = await Promise.all(requests.map(nodesOf));
     assert.equal(ours.length, viewer.name === 'nothing' ? 0 : 50);
@@ -47,6 +47,11 @@ export async function page({ large, pace }) {
     });
   }
   return { title: 'A page of 50 with authors over HTTP, requests a second', rows };
+}
+
+function signedAs({ token, tokens }) {
+  let sent = 0;
+  return { token, nextToken: tokens && (() => tokens[++sent % tokens.length]) };
 }
 
 async function nodesOf(request) {

@@ -18,11 +18,15 @@ export async function ask(request) {
 
 /** Requests a second. A count is sent, not a duration, so that no slow statement runs on into the next turn. */
 export async function load(request, amount) {
+  const { nextToken } = request;
   const started = performance.now();
   let ended = started;
   const run = autocannon({
     url: request.url,
     ...post(request),
+    ...(nextToken && {
+      requests: [{ setupRequest: (sent) => ({ ...sent, ...post({ ...request, token: nextToken() }) }) }],
+    }),
     connections: CONNECTIONS,
     amount,
     timeout: 120,

@@ -16,6 +16,12 @@ export const viewers = await Promise.all(
   ),
 );
 
+/** The other users, who see about a thousand rows each, and of whom the server remembers nothing when they ask. */
+export async function crowd() {
+  const tokens = await Promise.all(Array.from({ length: 9993 }, (_, n) => tokenFor(idOf('user', 7 + n))));
+  return { name: 'about 1,000, each user once', token: tokens[0], tokens };
+}
+
 export const viewerNamed = (name) => viewers.find((viewer) => viewer.name === name);
 
 export function tokenFor(id, claims = {}) {

@@ -42,7 +42,9 @@ export function listSql(sql: ConditionSql, input: ListInput): string {
 }
 
 /** The rules come as a UNION of branches, each with the order and the limit, so that each can use its own index. */
-function unionSql(sql: ConditionSql, { query, parents, many, surveys }: ListInput): string {
+function unionSql(sql: ConditionSql, { query, parents, ...input }: ListInput): string {
+  // A survey numbers the branches that adapt where one plan serves all viewers.
+  const { many, surveys }: typeof input = sql.planning === 'once' ? input : {};
   const { selection, ordering, backwards } = query;
   const parent = parents && parentSql(sql, parents);
   const slice: Slice = {
@@ -59,7 +61,7 @@ function unionSql(sql: ConditionSql, { query, parents, many, surveys }: ListInpu
   };
   const all = branchesFor(query, parent?.link);
   const elsewhere = parent ? [] : all.filter((branch) => adapts(sql, query, branch));
-  const few = elsewhere.filter((_, index) => many && sql.planning === 'once' && !many.includes(index));
+  const few = elsewhere.filter((_, index) => many && !many.includes(index));
   const unknown = elsewhere.filter((branch) => !few.includes(branch));
   const branches = all
     .filter((branch) => !unknown.includes(branch))
