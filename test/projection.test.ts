@@ -5,6 +5,7 @@ import { startApp } from './support/app.js';
 
 const sdl = /* GraphQL */ `
   scalar Shout
+  scalar Point
   enum Mood {
     GOOD
     BAD
@@ -36,6 +37,7 @@ const sdl = /* GraphQL */ `
 
   extend type Query {
     supplied(name: String!): [Item] @public
+    point: Point! @public
   }
 `;
 
@@ -48,7 +50,8 @@ const names = {
 };
 const resolvers = {
   Shout: new GraphQLScalarType({ name: 'Shout', serialize: (value) => `${value}!` }),
-  Query: { supplied: (_parent, { name }) => [{ id: 1 }, { id: 2, name: names[name] }, { id: 3 }] },
+  Point: new GraphQLScalarType({ name: 'Point', serialize: ([x, y]) => `${x.toFixed()},${y.toFixed()}` }),
+  Query: { point: () => [1, 2], supplied: (_parent, { name }) => [{ id: 1 }, { id: 2, name: names[name] }, { id: 3 }] },
   Item: {
     loud: (item) => item.name,
     async broken() {
@@ -114,6 +117,7 @@ test('a guarded field is allowed and refused by its guard', async () => {
 
 test.each([
   '{ items { nodes { id loud } } }',
+  '{ point }',
   '{ items { nodes { __proto__: id } } }',
   ...['promised', 'error', 'null', 'object'].map((name) => `{ supplied(name: "${name}") { id name } }`),
 ])('leaves %s to graphql-js', async (query) => {

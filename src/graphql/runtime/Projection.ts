@@ -1,7 +1,7 @@
 import {
+  getNullableType,
   isLeafType,
   isListType,
-  isNonNullType,
   isObjectType,
   responsePathAsArray,
   type GraphQLFieldResolver,
@@ -30,8 +30,8 @@ export class Projection {
 
   /** Returns what is left for graphql-js to complete: no item, or all. */
   take(list: readonly unknown[], info: GraphQLResolveInfo): readonly unknown[] {
-    if (list.length === 0) return list;
     const { fieldNodes, returnType, path } = info;
+    if (list.length === 0 || !isListType(getNullableType(returnType))) return list;
     let items: unknown;
     try {
       const plans = remember(this.#plans, fieldNodes, () => new Map());
@@ -54,7 +54,7 @@ export class Projection {
 }
 
 function planValue(type: GraphQLOutputType, nodes: Nodes, info: GraphQLResolveInfo): Complete | null {
-  const nullable = isNonNullType(type) ? type.ofType : type;
+  const nullable = getNullableType(type);
   let complete: Complete | null = null;
   if (isLeafType(nullable)) complete = (value) => settled(nullable.serialize(value) ?? undefined);
   else if (isListType(nullable)) complete = planList(planValue(nullable.ofType, nodes, info));
