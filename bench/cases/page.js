@@ -22,9 +22,9 @@ export async function page({ large, pace }) {
     { url: probes.url, query: POSTGRAPHILE_PAGE, ...signedAs(viewer) },
     { url: byHand.url, query: PAGE, ...signedAs(viewer) },
   ];
-  // Gives V8 time to optimise each server, on the viewer that is quick for it.
+  // Gives V8 time to optimise each server, on the viewer that is quick for it. Grantline runs other code for each.
   const [everything, few] = [requestsOf(viewerNamed('everything')), requestsOf(viewerNamed('150 rows'))];
-  for (const request of everything.with(2, few[2])) await load(request, pace.warmUpRequests);
+  for (const request of [few[0], ...everything.with(2, few[2])]) await load(request, pace.warmUpRequests);
 
   const rows = [];
   for (const viewer of [...viewers, await crowd()]) {
