@@ -77,13 +77,14 @@ beforeAll(async () => {
 afterAll(() => Promise.all([plain.close(), projecting.close()]));
 
 /** Runs it both ways, and says how many lists were completed without graphql-js. */
-async function compare(viewer, query, variables) {
+async function compare(viewer, query, options) {
   const take = vi.spyOn(Projection.prototype, 'take');
-  const result = await projecting.run(viewer, query, variables);
+  const result = await projecting.run(viewer, query, {}, options);
   const projected = take.mock.results.filter(({ value }, call) => value !== take.mock.calls[call][0]).length;
   take.mockRestore();
   // As text, since the order of the keys counts.
-  expect(JSON.stringify(result)).toBe(JSON.stringify(await plain.run(viewer, query, variables)));
+  const text = (response) => JSON.stringify(response, (key, value) => (key === 'durationMs' ? typeof value : value));
+  expect(text(result)).toBe(text(await plain.run(viewer, query, {}, options)));
   return { ...result, projected };
 }
 
@@ -98,6 +99,10 @@ test.each([
   const { errors, projected } = await compare('a', query);
   expect([errors, projected]).toEqual([undefined, 1]);
   for (const viewer of ['b', 'stranger', null]) await compare(viewer, query);
+
+  const traced = await compare({ id: 'a', staff: true }, query, { extensions: { provenance: true } });
+  expect(traced.projected).toBe(1);
+  expect(traced.extensions.provenance.fields.length).toBeGreaterThan(2);
 });
 
 test('hidden objects are absent from a list and from its relations', async () => {

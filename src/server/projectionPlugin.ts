@@ -7,8 +7,7 @@ export const projectionPlugin: ApolloServerPlugin = {
   requestDidStart: async () => ({
     async executionDidStart({ contextValue, response }) {
       const operation = findOperation(contextValue);
-      // Provenance records each relation as it is resolved.
-      if (!operation || operation.trace?.detailed) return undefined;
+      if (!operation) return undefined;
       const projection = (operation.projection = new Projection());
       return {
         async executionDidEnd() {

@@ -16,10 +16,12 @@ import { remember } from '../../model/maybePromise.js';
 import { Row } from '../../store/reads/Row.js';
 import type { Blueprint } from '../Blueprint.js';
 import type { Operation } from '../Operation.js';
+import type { ServedResolver } from '../runtime/Projection.js';
 import { fieldsOf } from '../schema/generatedNames.js';
 import { Entries, type Holder } from './Entries.js';
 import { fieldFacts, type FieldFacts } from './FieldFacts.js';
 import type { Provenance, ServedField } from './provenanceTypes.js';
+import { Step } from './Step.js';
 import type { Place, Trace } from './Trace.js';
 
 /** A field that a place in the query selects. */
@@ -30,6 +32,8 @@ interface Selected {
   readonly type: GraphQLOutputType | undefined;
   readonly nodes: readonly FieldNode[];
   readonly below: Map<GraphQLObjectType, Selected[]>;
+  /** For a field that records a step when it runs, but that a projection may have read in its place. */
+  readonly stepOn: ((parent: unknown) => Step) | undefined;
 }
 
 /** One value of the response: as it was sent, as it was resolved, and what was recorded at it. */
@@ -41,10 +45,10 @@ interface Value {
 }
 
 /** An entry for each field of `data`, in its order, and for each that ran but was lost when an error nulled its parent. */
-export function provenanceOf({ blueprint, judge }: Operation, trace: Trace, data: unknown): Provenance {
+export function provenanceOf({ blueprint, judge, projection }: Operation, trace: Trace, data: unknown): Provenance {
   const info = [...(trace.root.below?.values() ?? [])][0]?.step?.info;
   if (!info) return { truncated: false, fields: [] };
-  const walk = new Walk(blueprint, info, new Entries(trace, judge.binder.settled === true));
+  const walk = new Walk(blueprint, info, new Entries(trace, judge.binder.settled === true), projection !== undefined);
   const { schema, fragments, variableValues, parentType, operation } = info;
   const roots = walk.select(
     parentType,
@@ -62,6 +66,7 @@ class Walk {
     private readonly blueprint: Blueprint,
     private readonly info: GraphQLResolveInfo,
     private readonly entries: Entries,
+    private readonly projects: boolean,
   ) {}
 
   /** Leaves out introspection, and what was added to the schema after Grantline built it. */
@@ -71,19 +76,25 @@ class Walk {
       const field = fieldsOf(this.blueprint.unguarded, name)[nodes[0]?.name.value ?? ''];
       if (!field || !isObjectType(type)) return [];
       const inner = isCompositeType(getNamedType(field.type)) ? field.type : undefined;
-      return { key, nodes, type: inner, facts: fieldFacts(this.blueprint, type, field), below: new Map() };
+      const facts = fieldFacts(this.blueprint, type, field);
+      const served: ServedResolver | undefined = fieldsOf(this.info.schema, name)[field.name]?.resolve;
+      const read = this.projects && facts.resolver.kind === 'GENERATED' ? served?.read : undefined;
+      const info = { ...this.info, parentType: type, fieldName: field.name };
+      const stepOn = read && ((parent: unknown) => Object.assign(new Step(info), { result: read(parent) }));
+      return { key, nodes, type: inner, facts, below: new Map(), stepOn };
     });
   }
 
-  object(selected: readonly Selected[], holder: Holder, { path, sent, place: parent }: Value): void {
+  object(selected: readonly Selected[], holder: Holder, { path, sent, resolved, place: parent }: Value): void {
     for (const field of selected) {
       const place = parent?.below?.get(field.key);
       if (!sent && !place) continue;
       if (this.fields.length >= this.blueprint.engine.limits.provenanceEntries) return void (this.truncated = true);
       const own = [...path, field.key];
-      this.fields.push(this.entries.entry(own, field.facts, holder, place?.step));
+      const step = place?.step ?? (sent ? field.stepOn?.(resolved) : undefined);
+      this.fields.push(this.entries.entry(own, field.facts, holder, step));
       if (!field.type) continue;
-      const value = { path: own, sent: Object(sent)[field.key], resolved: place?.step?.result, place };
+      const value = { path: own, sent: Object(sent)[field.key], resolved: step?.result, place };
       this.#value(field, field.type, value, place);
     }
   }
