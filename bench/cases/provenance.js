@@ -20,7 +20,7 @@ export async function provenance({ large, pace }) {
     assert.deepEqual(data, answers[0].data);
     assert.equal(extensions?.provenance !== undefined, index === 2);
   }
-  await load(page, pace.warmUpRequests);
+  for (const request of Object.values(requests)) await load(request, pace.warmUpRequests / 2);
   const rates = await interleaveLoads(Object.values(requests), pace);
   const rows = Object.keys(requests).map((name, index) => ({
     Caller: name,
