@@ -17,7 +17,7 @@ import { startPostgres } from './harness/startPostgres.js';
 // `grant` writes, so it comes after the cases that read the same tables.
 const cases = { page, growth, count, nested, inMemory, can, provenance, memory, startUp, grant };
 const FULL = { rounds: 7, seconds: 0.7, calls: 100, warmUpRequests: 10_000, memoryRequests: 100_000 };
-const QUICK = { rounds: 1, seconds: 0.6, calls: 30, warmUpRequests: 1000, memoryRequests: 5000 };
+const QUICK = { rounds: 1, seconds: 0.6, calls: 30, warmUpRequests: 500, memoryRequests: 2500 };
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
