@@ -2,6 +2,7 @@ import { GraphQLScalarType } from 'graphql';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { Projection } from '../src/graphql/runtime/Projection.js';
 import { startApp } from './support/app.js';
+import { projectedLists } from './support/projectedLists.js';
 
 const sdl = /* GraphQL */ `
   scalar Shout
@@ -80,7 +81,7 @@ afterAll(() => Promise.all([plain.close(), projecting.close()]));
 async function compare(viewer, query, options) {
   const take = vi.spyOn(Projection.prototype, 'take');
   const result = await projecting.run(viewer, query, {}, options);
-  const projected = take.mock.results.filter(({ value }, call) => value !== take.mock.calls[call][0]).length;
+  const projected = projectedLists(take);
   take.mockRestore();
   // As text, since the order of the keys counts.
   const text = (response) => JSON.stringify(response, (key, value) => (key === 'durationMs' ? typeof value : value));

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { Projection } from '../../src/graphql/runtime/Projection.js';
 import { readSizes } from '../../src/store/readSizes.js';
+import { projectedLists } from '../support/projectedLists.js';
 import { idOf, objectActions, viewers } from './support/cast.js';
 import { load } from './support/load.js';
 import { Naive } from './support/Naive.js';
@@ -48,7 +49,7 @@ test.for(sampled(fc.tuple(randomSchema, tinySizes), 10))(
 );
 
 test('the cases above met lists that were partly hidden, and lists that were projected', () => {
-  expect(take.mock.results.filter(({ value }, call) => value !== take.mock.calls[call][0]).length).toBeGreaterThan(20);
+  expect(projectedLists(take)).toBeGreaterThan(20);
   expect(partlyHidden).toBeGreaterThan(20);
 });
 
