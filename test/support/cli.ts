@@ -36,12 +36,17 @@ interface RunOptions {
   input?: string;
   /** An installed copy of the command. */
   bin?: string;
+  nodeFlags?: string[];
 }
 
 /** Starts the built command, which the global setup keeps current. */
-export function startCli(args: string[], { cwd = folderWith(), env = {}, input = '', bin = main }: RunOptions = {}) {
+export function startCli(args: string[], options: RunOptions = {}) {
+  const { cwd = folderWith(), env = {}, input = '', bin = main, nodeFlags = [] } = options;
   const inherited = Object.entries(process.env).filter(([name]) => !/^(DATABASE_URL|PORT|GRANTLINE_.*)$/.test(name));
-  const child = spawn(process.execPath, [bin, ...args], { cwd, env: { ...Object.fromEntries(inherited), ...env } });
+  const child = spawn(process.execPath, [...nodeFlags, bin, ...args], {
+    cwd,
+    env: { ...Object.fromEntries(inherited), ...env },
+  });
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
@@ -50,8 +55,12 @@ export function startCli(args: string[], { cwd = folderWith(), env = {}, input =
   return { child, output, ended };
 }
 
-export function cli(args: string[], options?: RunOptions) {
-  return startCli(args, options).ended;
+export async function cli(args: string[], options?: RunOptions) {
+  const { child, ended } = startCli(args, options);
+  const result = await ended;
+  // The output is the only evidence of a rare crash, and an assertion on the exit code would not show it.
+  if (child.signalCode) throw new Error(`The command died of ${child.signalCode}:\n${result.stdout}${result.stderr}`);
+  return result;
 }
 
 /** Runs `grantline serve` on a free port, and waits until it listens. */
