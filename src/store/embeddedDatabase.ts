@@ -5,6 +5,7 @@ import { PGlite } from '@electric-sql/pglite';
 import type { Dialect } from 'kysely';
 import { embeddedDialect } from './embeddedDialect.js';
 import { embeddedLock } from './embeddedLock.js';
+import { keepWasmCode } from './keepWasmCode.js';
 
 /** The PostgreSQL major of the pinned PGlite. A folder opens only in the major that wrote it. */
 export const EMBEDDED_MAJOR = '19';
@@ -17,6 +18,7 @@ export interface EmbeddedDatabase {
 
 /** Runs PGlite in `dataDir/postgres`, or in memory. */
 export async function embeddedDatabase(dataDir?: string, connectTimeoutMs = 10_000): Promise<EmbeddedDatabase> {
+  keepWasmCode();
   const folder = dataDir === undefined ? undefined : resolve(dataDir);
   if (folder && (await mkdir(folder, { recursive: true, mode: 0o700 }))) {
     await writeFile(join(folder, '.gitignore'), '*\n');
