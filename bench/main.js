@@ -34,8 +34,9 @@ process.on('exit', postgres.stop);
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 
 console.error('Loading the data...');
-await using small = await openDataset(postgres, '100k', 100_000);
-await using large = await openDataset(postgres, '1M', 1_000_000);
+const datasets = await Promise.all([openDataset(postgres, '100k', 100_000), openDataset(postgres, '1M', 1_000_000)]);
+await using small = datasets[0];
+await using large = datasets[1];
 const setting = { small, large, pace: flags.quick ? QUICK : FULL, scratch: (name) => emptyDatabase(postgres, name) };
 
 const [{ server_version: version }] = await large.query('show server_version');

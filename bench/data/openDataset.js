@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import pg from 'pg';
 import { openGrantline } from '../harness/openGrantline.js';
 
+const GRANTS = 'grantline.grant_on_bench_document';
 const script = (name) => readFileSync(new URL(name, import.meta.url), 'utf8');
 
 /** A database with `documents` documents and as many grants on them, in the tables and indexes that Grantline makes. */
@@ -11,8 +12,9 @@ export async function openDataset(postgres, name, documents) {
   const [kept] = await administer(postgres, `select from pg_database where datname = '${database}'`);
   if (!kept) {
     // Built under another name, so that an interrupted load is never kept.
-    await fill(await emptyDatabase(postgres, 'loading'), documents);
-    await administer(postgres, `alter database loading rename to ${database}`);
+    const loading = `loading_${documents}`;
+    await fill(await emptyDatabase(postgres, loading), documents);
+    await administer(postgres, `alter database ${loading} rename to ${database}`);
     await administer(postgres, 'checkpoint');
   }
   const client = await connect(url);
@@ -42,9 +44,11 @@ async function fill(url, documents) {
     from pg_index join pg_class on oid = indrelid
     where relname like '%bench_document%' and not exists (select from pg_constraint where conindid = indexrelid)`);
   for (const { name } of indexes) await client.query(`drop index ${name}`);
+  await client.query(`alter table ${GRANTS} drop constraint grant_on_bench_document_pkey`);
   await client.query(`set session_replication_role = replica; set bench.documents = ${documents}`);
   await client.query(script('rows.sql'));
   for (const { definition } of indexes) await client.query(definition);
+  await client.query(`alter table ${GRANTS} add primary key (id)`);
   await client.query(script('peers.sql'));
   await client.query('vacuum (freeze, analyze)');
   await client.end();

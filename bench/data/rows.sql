@@ -38,19 +38,24 @@ select bench.id('document', n), 'Document ' || n, repeat(md5(n::text), 6), 'Note
   bench.id('folder', (n * 7919 + bench.size() / 100 - 10) % (bench.size() / 100))
 from generate_series(0::bigint, bench.size() - 1) n;
 
+-- `offset 0` makes the choice once for a row, not once for each column that uses it.
 insert into grantline.grant_on_bench_document (user_id, group_id, permission, model, object_id, key_0)
 select
-  case when not to_group then holder end, case when to_group then holder end,
-  'bench.view_document', 'bench.document', bench.id('document', n), bench.id('document', n)
-from generate_series(0::bigint, bench.size() - 1) n, bench.pick(4, n, 100) share, lateral (
-  select * from (values
-    (n % (bench.size() / 20) = 12, false, bench.id('user', 1)),
-    (n % (bench.size() / 10) = 13, true, bench.id('group', 5)),
-    (share < 1, false, bench.id('user', 2)),
-    (share < 31, false, bench.id('user', 4)),
-    (share < 45, true, bench.id('group', 35 + bench.pick(5, n, 965))),
-    (true, false, bench.someone(6, n))
-  ) choice(applies, to_group, holder) where applies limit 1
+  case when to_group is null then coalesce(to_viewer, bench.someone(6, n)) end, to_group,
+  'bench.view_document', 'bench.document', document, document
+from (
+  select n, document, to_viewer, case
+    when n % (bench.size() / 10) = 13 then bench.id('group', 5)
+    when to_viewer is null and share < 45 then bench.id('group', 35 + bench.pick(5, n, 965))
+  end as to_group
+  from (
+    select n, share, bench.id('document', n) as document, case
+      when n % (bench.size() / 20) = 12 then bench.id('user', 1)
+      when share < 1 then bench.id('user', 2)
+      when share < 31 then bench.id('user', 4)
+    end as to_viewer
+    from generate_series(0::bigint, bench.size() - 1) n, bench.pick(4, n, 100) share offset 0
+  ) viewers offset 0
 ) chosen;
 
 insert into grantline.grant_on_bench_folder (user_id, group_id, permission, model, object_id, key_0)
