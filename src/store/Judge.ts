@@ -9,7 +9,6 @@ import type { Facts } from '../policy/facts.js';
 import type { LookUp, Permission } from '../policy/permission.js';
 import type { Viewer } from '../policy/viewer.js';
 import { CodeRunner } from './CodeRunner.js';
-import { isDeadlock } from './databaseErrors.js';
 import type { Engine } from './Engine.js';
 import { loadFacts } from './loadFacts.js';
 import { holdPermissions } from './locks.js';
@@ -19,7 +18,6 @@ import { whileDeciding } from './statementWatch.js';
 import { StoredObjects } from './StoredObjects.js';
 
 const MAX_CODE_DEPTH = 32;
-const DEADLOCK_ATTEMPTS = 3;
 
 export interface JudgeOptions {
   /** What scopes and checks get as `context`, with `em` set to the session's. */
@@ -128,18 +126,9 @@ export class Judge {
     return new Judge(this.engine, session, viewer, { context: this.options.context, until });
   }
 
-  /**
-   * Runs `work` with a new judge in a transaction. Call `hold` on that judge before its first decision. `work` runs
-   * again after a deadlock, unless it is part of a larger transaction, whose locks would still stand.
-   */
-  async transaction<T>(work: (judge: Judge) => Promise<T>): Promise<T> {
-    for (let attempt = 1; ; attempt++) {
-      try {
-        return await this.session.transaction((session) => work(this.with({ session })));
-      } catch (error) {
-        if (!isDeadlock(error) || attempt === DEADLOCK_ATTEMPTS || this.session.em.isInTransaction()) throw error;
-      }
-    }
+  /** Runs `work` with a new judge in a transaction that may be retried. Call `hold` on it before its first decision. */
+  transaction<T>(work: (judge: Judge) => Promise<T>): Promise<T> {
+    return this.session.retriedTransaction((session) => work(this.with({ session })));
   }
 
   /** Keeps the viewer's grants, groups and roles in force until the transaction ends. */

@@ -1,9 +1,12 @@
 import type { EntityManager } from '@mikro-orm/postgresql';
 import { CompiledQuery, type Kysely } from 'kysely';
+import { isDeadlock } from './databaseErrors.js';
 import type { Planning } from './PlannedQuery.js';
 import { runPlanned } from './runPlanned.js';
 import { compile } from './sql.js';
 import { noteStatement } from './statementWatch.js';
+
+const ATTEMPTS = 3;
 
 /** Rules are only ever part of these. Other statements may fire the application's triggers, so no setting is changed. */
 const mayHoldRules = /^[\s(]*(select|with)\b/i;
@@ -18,6 +21,17 @@ export class Session {
   /** Runs `work` with an empty identity map in a transaction, or under a savepoint where one is open already. */
   transaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
     return this.fork().em.transactional((em) => work(new Session(em)));
+  }
+
+  /** Runs `work` again after a deadlock, unless it is part of a larger transaction, whose locks would still stand. */
+  async retriedTransaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await this.transaction(work);
+      } catch (error) {
+        if (!isDeadlock(error) || attempt === ATTEMPTS || this.em.isInTransaction()) throw error;
+      }
+    }
   }
 
   /** The same connection, transaction and filters, with an empty identity map. */
