@@ -1,7 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { notFound } from '../model/errors.js';
 import { auditChange } from '../store/admin/audit.js';
-import { builtinId, builtinPermission, giving, requireStill, takingAway } from '../store/admin/decisions.js';
+import {
+  builtinId,
+  builtinPermission,
+  giving,
+  requireMayAdd,
+  takingAway,
+  writeJudged,
+} from '../store/admin/decisions.js';
 import { uniqueName } from '../store/admin/uniqueName.js';
 import type { Judge } from '../store/Judge.js';
 import { param } from '../store/sql.js';
@@ -27,17 +34,16 @@ export async function createUser(outer: Judge, input: NewAccount): Promise<Accou
   const account = changed(blank, input);
   const { id, ...details } = account;
   // Hashing is slow, so it comes after a first decision and before the transaction.
-  await outer.require(add);
+  await requireMayAdd(outer, add);
   requireFlags(outer, account);
   const hash = await hashPassword(checkedPassword(outer, input.password));
   return giving(outer, async (judge) => {
-    await judge.require(add);
-    const write = judge.session.query(
-      `with created as (insert into grantline."user" (id, ${columns}) values (${param(id, 'uuid')}, ${valuesSql(account)}))
+    const write = () =>
+      judge.session.query(
+        `with created as (insert into grantline."user" (id, ${columns}) values (${param(id, 'uuid')}, ${valuesSql(account)}))
        insert into grantline.password (user_id, hash) values (${param(id, 'uuid')}, ${param(hash)})`,
-    );
-    await uniqueName(write, 'an account', 'username');
-    await requireStill(judge, add, id);
+      );
+    await writeJudged(judge, add, { id, values: details }, () => uniqueName(write(), 'an account', 'username'));
     await auditChange(judge, 'User', 'create', id, details);
     return account;
   });
@@ -52,13 +58,15 @@ export async function updateUser(outer: Judge, givenId: string, input: AccountCh
     if (account.isActive && !was.isActive) requireSuperuser(judge);
     const differing = fields.filter((field) => account[field] !== was[field]);
     if (differing.length === 0) return account;
-    const write = judge.session.query(
-      `update grantline."user" set (${columns}) = (${valuesSql(account)}) where id = ${param(id, 'uuid')}`,
-    );
-    await uniqueName(write, 'an account', 'username');
-    await requireStill(judge, builtinPermission(judge, 'User', 'change'), id);
-    if (account.isActive !== was.isActive) await endTokensOf(judge.session, id);
+    const write = () =>
+      judge.session.query(
+        `update grantline."user" set (${columns}) = (${valuesSql(account)}) where id = ${param(id, 'uuid')}`,
+      );
     const pick = (from: Account) => Object.fromEntries(differing.map((field) => [field, from[field]]));
+    await writeJudged(judge, builtinPermission(judge, 'User', 'change'), { id, values: pick(account) }, () =>
+      uniqueName(write(), 'an account', 'username'),
+    );
+    if (account.isActive !== was.isActive) await endTokensOf(judge.session, id);
     await auditChange(judge, 'User', 'update', id, { ...pick(account), was: pick(was) });
     return account;
   });

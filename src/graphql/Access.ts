@@ -2,7 +2,6 @@ import { raw, TransactionContext, type EntityManager, type FilterQuery } from '@
 import type { GraphQLResolveInfo } from 'graphql';
 import { notFound } from '../model/errors.js';
 import { branchesOf } from '../policy/branchesOf.js';
-import { and } from '../policy/condition.js';
 import type { Viewer } from '../policy/viewer.js';
 import { grant, type GrantInput } from '../store/admin/grant.js';
 import { revoke } from '../store/admin/revoke.js';
@@ -110,9 +109,7 @@ export function createAccess(source: AccessSource): Access {
           `A check takes part in ${name}, so it cannot become a filter. Use a scope, or call access.can for each object.`,
         );
       }
-      const { binder } = judge;
-      const held = await binder.permission(permission);
-      const condition = permission.action === 'view' ? held : and(await binder.model(permission.model), held);
+      const condition = await judge.binder.permission(permission);
       const purpose = branchesOf(condition).length === 1 ? 'search' : 'test';
       const { text, values } = compileForOrm(`(${new ConditionSql().where(condition, rowSql(ORM_ALIAS), purpose)})`);
       return { [raw((alias) => text.replaceAll(ORM_ALIAS, alias), values)]: [] } as FilterQuery<Entity>;

@@ -88,7 +88,7 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
   }
   checkRootFields(schema, directives, options.unguardedRootFields === 'open', problems);
   const actions = readActions(schema, directives, policy, problems);
-  analysePermissions(policy.permissions.values(), problems);
+  analysePermissions(policy, problems);
   problems.throwIfAny();
 
   const engine = { policy, storage, limits: inputs.limits, holdings: new Holdings(), findViewers: inputs.findViewers };

@@ -1,16 +1,20 @@
 import { partsOf, variablesOf, type Filter } from '../model/filter.js';
 import { remember, rememberSettled, type MaybePromise } from '../model/maybePromise.js';
-import type { Field, Model } from '../model/model.js';
+import type { Field, Model, Relation } from '../model/model.js';
 import { parseFilter } from '../model/parseFilter.js';
 import { isPlainObject } from '../model/values.js';
 import { bindFilter, type Visibility } from './bindFilter.js';
 import { CodeError, type NamedCode, type Scope } from './code.js';
 import { always, and, constant, never, not, or, related, type Condition, type ReachNode } from './condition.js';
 import { noFacts, type Facts } from './facts.js';
+import { fold, formulaOf, slotsOf, type Slot } from './formula.js';
 import {
+  closureOf,
   dependsOnCheck,
   needsCheck,
-  permissionName,
+  permissionsUsedBy,
+  rulesOf,
+  viaTargetsOf,
   type Audience,
   type GrantSubject,
   type LookUp,
@@ -19,6 +23,7 @@ import {
   type Rule,
 } from './permission.js';
 import type { Policy } from './Policy.js';
+import { reachNodeOf } from './reachNodeOf.js';
 import type { Viewer } from './viewer.js';
 
 /** The I/O that binding needs. */
@@ -30,25 +35,34 @@ export interface BinderInputs {
   extent(model: Model): MaybePromise<Condition>;
 }
 
-interface RuleOptions {
-  permission?: Permission;
-  /** The requirements to leave out, because the caller decides them another way. */
-  except?: (requirement: Requirement) => boolean;
+export interface BinderOptions {
+  /** Counts only grants that last until then; `infinity` for those that never expire. */
+  until?: string;
+  /** Has the rules read only what this reader may, where they would read all data. */
   visibility?: Visibility;
 }
 
-/** Turns permissions and rules into conditions for one viewer. What needs a check counts as refused here. */
+interface RuleOptions {
+  permission?: Permission;
+  /** What stands for a requirement that the caller decides another way. */
+  instead?: (requirement: Requirement) => MaybePromise<Condition> | undefined;
+}
+
+/** For `instead`: whatever needs a check is taken to match. */
+export const checksPass = (requirement: Requirement) => (dependsOnCheck(requirement) ? always : undefined);
+
+/** Fills in formulas and rules for one viewer. What needs a check counts as refused here. */
 export class Binder implements Visibility {
   readonly #conditions = new Map<Permission | Rule, MaybePromise<Condition>>();
   readonly #scopes = new Map<string, MaybePromise<unknown>>();
-  readonly #cycles = new Map<readonly Permission[], Promise<ReachNode[]>>();
+  readonly #walks = new Map<readonly Permission[], Promise<ReachNode[]>>();
   #facts: Promise<Facts> | undefined;
 
   constructor(
     private readonly policy: Policy,
     readonly viewer: Viewer | null,
     private readonly inputs: BinderInputs,
-    private readonly until?: string,
+    private readonly options: BinderOptions = {},
   ) {}
 
   /** The answer where the viewer alone settles it: nothing for an inactive account, everything for a superuser. */
@@ -64,14 +78,15 @@ export class Binder implements Visibility {
   permission(permission: Permission): MaybePromise<Condition> {
     return rememberSettled(this.#conditions, permission, async () => {
       if (this.settled !== undefined) return this.settled ? this.inputs.extent(permission.model) : never;
-      if (permission.cycle.length > 0) return this.#recursive(permission);
-      const [gate, granted, ...allows] = await Promise.all([
-        this.#gate(permission),
-        this.granted(permission),
-        ...permission.allows.map((rule) => this.rule(rule, { permission })),
-      ]);
-      return and(gate, or(...allows, granted));
+      return permission.walk.length > 0 ? this.#walked(permission) : fill(permission, (slot) => this.slot(slot));
     });
+  }
+
+  slot(slot: Slot, instead?: RuleOptions['instead']): MaybePromise<Condition> {
+    const { permission } = slot;
+    if (slot.kind === 'rule') return this.rule(slot.rule, { permission, instead });
+    if (slot.kind === 'extent') return this.#extent(permission.model);
+    return slot.kind === 'granted' ? this.granted(permission) : this.permission(permission);
   }
 
   guard(rule: Rule): MaybePromise<Condition> {
@@ -89,55 +104,72 @@ export class Binder implements Visibility {
   }
 
   /** Whether the permission is held without naming an object. A `@deny` that depends on the object does not count. */
-  async wholeModel(permission: Permission): Promise<boolean> {
+  async wholeModel({ alone }: Permission): Promise<boolean> {
     if (this.settled !== undefined) return this.settled;
-    const bind = (rules: readonly Rule[]) => Promise.all(rules.map((rule) => this.rule(rule, { permission })));
-    const [granted, allows, denies, guards] = await Promise.all([
-      this.granted(permission),
-      bind(permission.allows),
-      bind(permission.denies),
-      bind(permission.guards),
-    ]);
-    return or(granted, ...allows) === always && !denies.includes(always) && and(...guards) === always;
-  }
-
-  /** Whether a `@deny` may keep objects from this viewer that it leaves to others. */
-  async hasPersonalDenial(permission: Permission): Promise<boolean> {
-    if (this.settled !== undefined) return false;
-    const personal = permission.denies.filter(({ requirements }) =>
-      requirements.some((requirement) => requirement.kind !== 'filter' || variablesOf(requirement.filter).length > 0),
+    const held = await fill(alone, async (slot) =>
+      constant(slot.kind === 'extent' || (await this.slot(slot, this.withoutObject)) === always),
     );
-    return or(...(await Promise.all(personal.map((rule) => this.rule(rule, { permission }))))) !== never;
+    return held === always;
   }
 
-  /** False only if no object at all could give the permission. */
-  async possible(permission: Permission): Promise<boolean> {
+  /** For `instead`: what cannot be told without an object does not match. */
+  readonly withoutObject = (requirement: Requirement): MaybePromise<Condition> | undefined => {
+    if (requirement.kind === 'holds') return this.wholeModel(requirement.permission).then(constant);
+    return ['via', 'check', 'sharer'].includes(requirement.kind) ? never : undefined;
+  };
+
+  /** Whether it is held on the whole model, and no `@deny` of it or of `view` keeps from this viewer what others get. */
+  async unrestricted(permission: Permission): Promise<boolean> {
+    if (this.settled !== undefined || !(await this.wholeModel(permission))) return this.settled ?? false;
+    const personal = [permission, (permission.action !== 'add' && permission.view) || []]
+      .flat()
+      .flatMap((denied) =>
+        denied.denies
+          .filter(({ requirements }) => requirements.some((it) => it.kind !== 'filter' || readsViewer(it.filter)))
+          .map((rule) => this.rule(rule, { permission: denied })),
+      );
+    return or(...(await Promise.all(personal))) === never;
+  }
+
+  /** False only if no object at all could give the permission, whether or not it can be viewed. */
+  async possible({ alone, action, model }: Permission): Promise<boolean> {
     if (this.settled !== undefined) return this.settled;
-    const hopeful = (rule: Rule) => this.rule(rule, { permission, except: dependsOnCheck });
-    const [granted, allows, guards, denies] = await Promise.all([
-      this.granted(permission),
-      Promise.all(permission.allows.map(hopeful)),
-      Promise.all(permission.guards.map(hopeful)),
-      Promise.all(permission.denies.filter((rule) => !needsCheck(rule)).map(hopeful)),
-    ]);
-    // A grant on an object cannot allow creating it.
-    const grants = permission.action === 'add' ? constant(granted === always) : granted;
-    return and(or(grants, ...allows), ...guards, not(or(...denies))) !== never;
+    const hoped = await fill(action === 'add' ? this.policy.toCreate(model) : alone, (slot) => {
+      if (slot.kind === 'extent') return always;
+      return slot.kind === 'rule' && slot.rule.effect === 'deny' && needsCheck(slot.rule)
+        ? never
+        : this.slot(slot, checksPass);
+    });
+    return hoped !== never;
   }
 
-  async granted({ model, action }: Permission): Promise<Condition> {
+  /** Asks every scope that takes part now, so that later decisions rest on the data as it is now. */
+  async runScopes(permission: Permission, guards: readonly Rule[]): Promise<void> {
+    const instead = ({ kind }: Requirement) => (kind === 'check' ? always : undefined);
+    const bind = (used: Permission) => rulesOf(used).map((rule) => this.rule(rule, { permission: used, instead }));
+    // Binding stops at a check, so what lies behind one is bound rule by rule.
+    const checked = [...closureOf([permission, ...guards.flatMap(permissionsUsedBy)])].filter(
+      (used) => used.needsCheck,
+    );
+    await Promise.all([
+      this.permission(permission),
+      ...guards.map((rule) => this.guard(rule)),
+      ...checked.flatMap(bind),
+    ]);
+  }
+
+  async granted({ name, model, action, objectGrants }: Permission): Promise<Condition> {
     if (!this.viewer) return never;
     const { permissions, groupIds } = await this.facts();
-    if (permissions.has(permissionName(model, action))) return always;
-    if (!model.objectGrants) return never;
-    return { kind: 'granted', model, action, holder: { userId: this.viewer.id, groupIds, until: this.until } };
+    if (permissions.has(name)) return always;
+    if (!objectGrants) return never;
+    return { kind: 'granted', model, action, holder: { userId: this.viewer.id, groupIds, until: this.options.until } };
   }
 
-  async rule(rule: Rule, options: RuleOptions = {}): Promise<Condition> {
+  async rule(rule: Rule, { permission, instead }: RuleOptions = {}): Promise<Condition> {
     const conditions: Condition[] = [];
     for (const requirement of rule.requirements) {
-      if (options.except?.(requirement)) continue;
-      const condition = await this.#requirement(requirement, rule, options);
+      const condition = await (instead?.(requirement) ?? this.#requirement(requirement, rule, permission));
       // Undefined stands for a missing variable, which decides the whole rule against the viewer.
       if (!condition) return constant(rule.effect === 'deny');
       if (condition === never) return never;
@@ -146,17 +178,16 @@ export class Binder implements Visibility {
     return and(...conditions);
   }
 
-  async #requirement(requirement: Requirement, rule: Rule, options: RuleOptions): Promise<Condition | undefined> {
-    const { visibility } = options;
+  async #requirement(requirement: Requirement, rule: Rule, permission?: Permission): Promise<Condition | undefined> {
     switch (requirement.kind) {
       case 'audience':
         return constant(inAudience(this.viewer, requirement.audience));
       case 'role':
         return constant(await this.#hasAnyRole(requirement.any));
       case 'filter':
-        return this.#filter(requirement.filter, visibility);
+        return this.#filter(requirement.filter);
       case 'scope':
-        return this.#scope(requirement, rule, options);
+        return this.#scope(requirement, rule, permission);
       case 'check':
         return constant(rule.effect === 'deny');
       case 'holds':
@@ -165,24 +196,25 @@ export class Binder implements Visibility {
         return constant(await this.wholeModel(requirement.permission));
       case 'lookUp':
         return constant(await this.inputs.lookUp(requirement));
-      case 'via': {
-        const { relation } = requirement;
-        const held = await this.permission(requirement.permission);
-        if (!visibility) return related(relation, held);
-        return and(
-          await visibility.field(relation),
-          related(relation, and(held, await visibility.model(relation.target))),
-        );
-      }
+      case 'via':
+        return this.#via(requirement.relation, await this.permission(requirement.permission));
       case 'sharer':
         return or(...(await Promise.all(requirement.subjects.map((subject) => this.#sharer(subject)))));
     }
   }
 
-  async #filter(filter: Filter, visibility?: Visibility): Promise<Condition | undefined> {
+  async #extent(model: Model): Promise<Condition> {
+    return and(await this.inputs.extent(model), (await this.options.visibility?.model(model)) ?? always);
+  }
+
+  async #via(relation: Relation, held: Condition): Promise<Condition> {
+    return and((await this.options.visibility?.field(relation)) ?? always, related(relation, held));
+  }
+
+  async #filter(filter: Filter): Promise<Condition | undefined> {
     const usesGroups = [...partsOf(filter)].some((part) => part.kind === 'compare' && part.operand.kind === 'groups');
     const groupIds = usesGroups ? (await this.facts()).groupIds : undefined;
-    return bindFilter(filter, { viewer: this.viewer, groupIds, visibility });
+    return bindFilter(filter, { viewer: this.viewer, groupIds, visibility: this.options.visibility });
   }
 
   async #hasAnyRole(roles: readonly string[]): Promise<boolean> {
@@ -193,11 +225,7 @@ export class Binder implements Visibility {
     return roles.some((role) => held?.has(role));
   }
 
-  async #scope(
-    scope: NamedCode<Scope>,
-    rule: Rule,
-    { permission, visibility }: RuleOptions,
-  ): Promise<Condition | undefined> {
+  async #scope(scope: NamedCode<Scope>, rule: Rule, permission?: Permission): Promise<Condition | undefined> {
     const answer = await remember(this.#scopes, `${scope.name} ${permission?.name}`, async () =>
       this.inputs.runScope(scope, permission),
     );
@@ -211,32 +239,21 @@ export class Binder implements Visibility {
     } catch (cause) {
       throw new CodeError(`The scope "${scope.name}" returned an invalid filter.`, { cause });
     }
-    return this.#filter(filter, visibility);
+    return this.#filter(filter);
   }
 
-  async #sharer({ relation, onWholeModel, onObject, view, share }: GrantSubject): Promise<Condition> {
-    const shareable = and(await this.permission(view), await this.permission(share));
+  async #sharer({ relation, onWholeModel, onObject, share }: GrantSubject): Promise<Condition> {
     return or(
-      and((await this.#filter(onWholeModel)) ?? never, constant(await this.wholeModel(share))),
-      and((await this.#filter(onObject)) ?? never, related(relation, shareable)),
+      and((await this.#filter(onWholeModel)) ?? never, constant(await this.unrestricted(share))),
+      and((await this.#filter(onObject)) ?? never, related(relation, await this.permission(share))),
     );
   }
 
-  /** What must hold whatever allows the permission. */
-  async #gate(permission: Permission): Promise<Condition> {
-    const bind = (rules: readonly Rule[]) => Promise.all(rules.map((rule) => this.rule(rule, { permission })));
-    const [extent, guards, denies] = await Promise.all([
-      this.inputs.extent(permission.model),
-      bind(permission.guards),
-      bind(permission.denies),
-    ]);
-    return and(extent, ...guards, ...denies.map(not));
-  }
-
-  async #recursive(permission: Permission): Promise<Condition> {
-    const { cycle } = permission;
-    const nodes = await remember(this.#cycles, cycle, () => Promise.all(cycle.map((member) => this.#node(member))));
-    const start = cycle.indexOf(permission);
+  async #walked(permission: Permission): Promise<Condition> {
+    const { walk } = permission;
+    const nodeOf = async (member: Permission) => reachNodeOf(member.model, await this.#within(walk, member));
+    const nodes = await remember(this.#walks, walk, () => Promise.all(walk.map(nodeOf)));
+    const start = walk.indexOf(permission);
     const node = nodes[start];
     if (!node || node.gate === never || nodes.every(({ base }) => base === never)) return never;
     return node.base === always || node.steps.length === 0
@@ -244,19 +261,31 @@ export class Binder implements Visibility {
       : { kind: 'reach', nodes, start };
   }
 
-  async #node(permission: Permission): Promise<ReachNode> {
-    const { cycle, model } = permission;
-    const bases = [await this.granted(permission)];
-    const steps: ReachNode['steps'][number][] = [];
-    for (const rule of permission.allows) {
-      const step = rule.requirements.find((r) => r.kind === 'via' && cycle.includes(r.permission));
-      const condition = await this.rule(rule, { permission, except: (requirement) => requirement === step });
-      if (step?.kind !== 'via') bases.unshift(condition);
-      else if (condition !== never)
-        steps.push({ condition, relation: step.relation, to: cycle.indexOf(step.permission) });
-    }
-    return { model, gate: await this.#gate(permission), base: or(...bases), steps };
+  /** The permission's condition, in which those of the walk are named and not written out. */
+  #within(walk: readonly Permission[], permission: Permission): Promise<Condition> {
+    const onSameObject = (used: Permission) =>
+      viaTargetsOf(used).some((target) => walk.includes(target)) ? this.#within(walk, used) : this.permission(used);
+    const instead = (requirement: Requirement) => {
+      if (requirement.kind === 'holds') return onSameObject(requirement.permission);
+      if (requirement.kind !== 'via' || !walk.includes(requirement.permission)) return undefined;
+      const { relation, permission: target } = requirement;
+      return this.#via(relation, { kind: 'reached', node: walk.indexOf(target) });
+    };
+    return fill(permission, (slot) =>
+      slot.kind === 'viewable' ? onSameObject(slot.permission) : this.slot(slot, instead),
+    );
   }
+}
+
+async function fill(permission: Permission, bind: (slot: Slot) => MaybePromise<Condition>): Promise<Condition> {
+  const formula = formulaOf(permission);
+  const bound = await Promise.all(slotsOf(formula).map(async (slot) => bind(slot)));
+  let next = 0;
+  return fold(formula, { and, or, not }, () => bound[next++] ?? never);
+}
+
+function readsViewer(filter: Filter): boolean {
+  return variablesOf(filter).length > 0;
 }
 
 function inAudience(viewer: Viewer | null, audience: Audience): boolean {

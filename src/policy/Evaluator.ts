@@ -1,10 +1,11 @@
 import { idOf } from '../model/ids.js';
-import { remember } from '../model/maybePromise.js';
+import { remember, type MaybePromise } from '../model/maybePromise.js';
 import type { Key, Model, Relation } from '../model/model.js';
-import type { Binder } from './Binder.js';
+import { checksPass, type Binder } from './Binder.js';
 import type { BatchCheck, Check, NamedCode } from './code.js';
 import type { Condition } from './condition.js';
-import { dependsOnCheck, needsCheck, type Permission, type Requirement, type Rule } from './permission.js';
+import { formulaOf, wallsOf, type Formula, type Slot } from './formula.js';
+import { dependsOnCheck, type Permission, type Requirement, type Rule } from './permission.js';
 
 export type Args = Readonly<Record<string, unknown>>;
 
@@ -22,17 +23,18 @@ export interface Objects {
     args: Args,
     permission?: Permission,
   ): Promise<unknown>;
-  extent(model: Model): Promise<Condition> | Condition;
 }
 
 /** Decides on single objects. SQL answers all it can; only checks, and `via` steps that lead to one, are walked here. */
 export class Evaluator {
   readonly #sqlParts = new Map<Permission | undefined, Map<Rule, Promise<Condition>>>();
-  readonly #granted = new Map<Permission, Promise<Condition>>();
+  readonly #slots = new Map<Slot, MaybePromise<Condition>>();
 
+  /** `beyond` decides on what `via` leads to, where that is to see other data than the object at hand does. */
   constructor(
     private readonly binder: Binder,
     private readonly objects: Objects,
+    private readonly beyond?: Evaluator,
   ) {}
 
   async holds(permission: Permission, key: Key, args = noArgs, visited = new Set<string>()): Promise<boolean> {
@@ -43,18 +45,13 @@ export class Evaluator {
     }
     const place = `${permission.name} ${idOf(key)}`;
     if (visited.has(place)) return false;
-    visited.add(place);
+    if (!this.beyond) visited.add(place);
+    return this.#isTrue(formulaOf(permission), key, args, visited);
+  }
 
-    if (!(await objects.test(model, key, await objects.extent(model)))) return false;
-    for (const rule of permission.guards) if (!(await this.matches(rule, key, args, permission))) return false;
-    for (const rule of permission.denies) if (await this.matches(rule, key, args, permission)) return false;
-    const granted = await remember(this.#granted, permission, () => binder.granted(permission));
-    if (await objects.test(model, key, granted)) return true;
-    // Rules without a check go first, so that code runs only where it can change the answer.
-    for (const rule of permission.allows.toSorted((a, b) => Number(needsCheck(a)) - Number(needsCheck(b)))) {
-      if (await this.matches(rule, key, args, permission, visited)) return true;
-    }
-    return false;
+  /** Whether no guard and no `@deny` stands against the permission, for an action that something else allows. */
+  async unopposed(permission: Permission, key: Key): Promise<boolean> {
+    return this.binder.settled ?? this.#isTrue({ kind: 'and', items: wallsOf(permission) }, key, noArgs, new Set());
   }
 
   async matches(
@@ -67,7 +64,7 @@ export class Evaluator {
     const { model } = rule;
     if (!model) throw new Error(`${rule.directive} speaks of no model, so it cannot be tested on a key.`);
     const parts = remember(this.#sqlParts, permission, () => new Map<Rule, Promise<Condition>>());
-    const condition = await remember(parts, rule, () => this.binder.rule(rule, { permission, except: dependsOnCheck }));
+    const condition = await remember(parts, rule, () => this.binder.rule(rule, { permission, instead: checksPass }));
     if (!(await this.objects.test(model, key, condition))) return false;
 
     const passes = async (requirement: Requirement): Promise<boolean> => {
@@ -78,13 +75,29 @@ export class Evaluator {
       }
       if (requirement.kind !== 'via') return false;
       const keys = await this.objects.relatedKeys(requirement.relation, key);
-      return (await Promise.all(keys.map((next) => this.holds(requirement.permission, next, args, visited)))).includes(
-        true,
-      );
+      const held = keys.map((next) => (this.beyond ?? this).holds(requirement.permission, next, args, visited));
+      return (await Promise.all(held)).includes(true);
     };
     // `via` comes last in a rule, so a visited object that holds always decides the whole walk.
     for (const requirement of rule.requirements)
       if (dependsOnCheck(requirement) && !(await passes(requirement))) return false;
     return true;
+  }
+
+  async #isTrue(formula: Formula, key: Key, args: Args, visited: Set<string>): Promise<boolean> {
+    if ('items' in formula) {
+      const decisive = formula.kind === 'or';
+      for (const item of formula.items)
+        if ((await this.#isTrue(item, key, args, visited)) === decisive) return decisive;
+      return !decisive;
+    }
+    if (formula.kind === 'not') return !(await this.#isTrue(formula.item, key, args, visited));
+    const { permission } = formula;
+    if (formula.kind === 'rule') return this.matches(formula.rule, key, args, permission, visited);
+    return this.objects.test(
+      permission.model,
+      key,
+      await remember(this.#slots, formula, () => this.binder.slot(formula)),
+    );
   }
 }

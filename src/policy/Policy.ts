@@ -2,7 +2,7 @@ import { badInput, quoted } from '../model/errors.js';
 import type { BuiltinName, Field, Model } from '../model/model.js';
 import { didYouMean } from '../model/wording.js';
 import type { Code } from './code.js';
-import { permissionName, type Permission, type Rule } from './permission.js';
+import { newPermission, variantOf, type Permission, type Rule } from './permission.js';
 
 /** Every model with its permissions and field guards. It is filled at start-up and only read afterwards. */
 export class Policy {
@@ -14,18 +14,17 @@ export class Policy {
   readonly namedRoles = new Set<string>();
   readonly #byName = new Map<string, Model>();
   readonly #byModel = new Map<Model, Map<string, Permission>>();
+  readonly #creations = new Map<Model, Permission>();
 
   constructor(readonly models: readonly Model[]) {
     for (const model of models) {
       this.#byName.set(model.name.toLowerCase(), model).set(model.label.toLowerCase(), model);
-      const byAction = new Map<string, Permission>();
-      for (const action of model.actions) {
-        const name = permissionName(model, action);
-        const permission = { name, action, model, allows: [], denies: [], guards: [], needsCheck: false, cycle: [] };
-        byAction.set(action, permission);
-        this.permissions.set(name, permission);
-      }
-      this.#byModel.set(model, byAction);
+      const view = newPermission(model, 'view', undefined);
+      const own = model.actions.map((action) => (action === 'view' ? view : newPermission(model, action, view)));
+      for (const permission of own) this.permissions.set(permission.name, permission);
+      this.#byModel.set(model, new Map(own.map((permission) => [permission.action, permission])));
+      const add = own.find(({ action }) => action === 'add');
+      if (add) this.#creations.set(model, variantOf({ ...add, objectGrants: false }));
     }
   }
 
@@ -50,6 +49,16 @@ export class Policy {
     const permission = this.#byModel.get(model)?.get(action);
     if (!permission) throw new Error(`${model.name} has no action "${action}".`);
     return permission;
+  }
+
+  /** `add`, as it is asked of a new object: a grant on it, such as a hook may make, is no leave to create it. */
+  toCreate(model: Model): Permission {
+    return this.#creations.get(model) ?? this.of(model, 'add');
+  }
+
+  /** Every permission in every form in which it can be asked, but for those that guards make. */
+  get forms(): Permission[] {
+    return [...[...this.permissions.values()].flatMap((each) => [each, each.alone]), ...this.#creations.values()];
   }
 
   allOf(model: Model): Permission[] {

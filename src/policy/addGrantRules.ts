@@ -24,7 +24,10 @@ export function addGrantRules(policy: Policy): void {
   const subjects = policy.models.filter((model) => model !== grant).map((model) => subjectOf(policy, grant, model));
   add(['view', 'change', 'delete', 'approve'], 'Whoever may share its object or model', { kind: 'sharer', subjects });
   for (const action of ['change', 'delete', 'approve']) {
-    add(['view'], `Whoever may ${action} all grants`, { kind: 'wholeModel', permission: policy.of(grant, action) });
+    add(['view'], `Whoever may ${action} all grants`, {
+      kind: 'wholeModel',
+      permission: policy.of(grant, action).alone,
+    });
   }
 }
 
@@ -61,7 +64,6 @@ function subjectOf(policy: Policy, grant: Model, target: Model): GrantSubject {
     relation,
     onWholeModel: about(true),
     onObject: about(false),
-    view: policy.of(target, 'view'),
     share: policy.of(target, 'share'),
   };
 }

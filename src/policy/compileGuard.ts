@@ -4,7 +4,7 @@ import { parseFilter } from '../model/parseFilter.js';
 import { didYouMean } from '../model/wording.js';
 import { findCode } from './addRule.js';
 import { describeFilter, describeRoles } from './describe.js';
-import type { Permission, Requirement, Rule } from './permission.js';
+import { variantOf, type Permission, type Requirement, type Rule } from './permission.js';
 import type { Policy } from './Policy.js';
 
 /** A guard directive and its arguments. */
@@ -103,10 +103,11 @@ function permissionRequirement(
 
   // A guard on a type is part of that model's permissions, so it asks what they are without their guards.
   const guards = place.onType && found.model === model ? [] : found.guards;
-  if (bare) return { kind: 'holds', permission: guards === found.guards ? found : { ...found, guards } };
+  if (bare)
+    return { kind: 'holds', permission: guards === found.guards ? found.alone : variantOf({ ...found, guards }) };
   // `via` needs an object, so it cannot count here, and leaving it out keeps two models from depending on each other.
   const allows = found.allows.filter(({ requirements }) => !requirements.some(({ kind }) => kind === 'via'));
-  return { kind: 'wholeModel', permission: { ...found, guards, allows } };
+  return { kind: 'wholeModel', permission: variantOf({ ...found, guards, allows }) };
 }
 
 function lookUp(

@@ -9,12 +9,14 @@ export interface Holder {
   readonly until: string | undefined;
 }
 
-/** One permission in a cycle of `via` rules. It holds where `gate` does and `base` or a step leads to one that holds. */
+/** One permission of a walk along `via`. It holds where `gate` does and `base` or a step leads to one that holds. */
 export interface ReachNode {
   readonly model: Model;
   readonly gate: Condition;
   readonly base: Condition;
   readonly steps: readonly { readonly condition: Condition; readonly relation: Relation; readonly to: number }[];
+  /** Set where one step is not enough. The rest then only finds the candidates, and this decides on them. */
+  readonly exactly: Condition | undefined;
 }
 
 export const now = Symbol('now');
@@ -34,6 +36,8 @@ export type Condition =
   | { readonly kind: 'related'; readonly relation: Relation; readonly condition: Condition }
   | { readonly kind: 'granted'; readonly model: Model; readonly action: string; readonly holder: Holder }
   | { readonly kind: 'reach'; readonly nodes: readonly ReachNode[]; readonly start: number }
+  /** Within a `reach`: its permission with this index holds on the row. */
+  | { readonly kind: 'reached'; readonly node: number }
   /** The keys that an entity's own global filters let through, as SQL from the ORM. */
   | { readonly kind: 'keyIn'; readonly model: Model; readonly subquery: string };
 

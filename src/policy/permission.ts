@@ -12,7 +12,7 @@ export type Requirement =
   | ({ readonly kind: 'check' } & NamedCode<Check | BatchCheck>)
   /** The permission, on a related object. */
   | { readonly kind: 'via'; readonly relation: Relation; readonly permission: Permission }
-  /** The permission, on this object. */
+  /** The permission, on this object. It comes without `view`, which is either known or being decided. */
   | { readonly kind: 'holds'; readonly permission: Permission }
   | { readonly kind: 'wholeModel'; readonly permission: Permission }
   | LookUp
@@ -32,7 +32,6 @@ export interface GrantSubject {
   readonly relation: Relation;
   readonly onWholeModel: Filter;
   readonly onObject: Filter;
-  readonly view: Permission;
   readonly share: Permission;
 }
 
@@ -49,7 +48,7 @@ export interface Rule {
   readonly source: string | undefined;
 }
 
-/** All that decides one action on one model. Checks, lists, `explain` and the docs are read off this value. */
+/** All that decides one action on one model. `formulaOf` says how its parts combine. */
 export interface Permission {
   readonly name: string;
   readonly action: string;
@@ -58,14 +57,33 @@ export interface Permission {
   readonly denies: Rule[];
   /** The guards of the model's type. All must pass. */
   readonly guards: Rule[];
+  /** The `view` that holding it includes; undefined for `view` itself, and where that is not asked. */
+  readonly view: Permission | undefined;
+  /** The same without `view`: for an object that is known to be viewable, and for the result of a write. */
+  readonly alone: Permission;
+  /** Whether a grant on the object counts. */
+  readonly objectGrants: boolean;
   /** Whether a check takes part, so that SQL alone cannot decide. */
   needsCheck: boolean;
-  /** The permissions that lead back to this one through `via`, itself included; empty if none do. */
-  cycle: readonly Permission[];
+  /** The permissions that SQL decides together with it, by walking along `via`; empty where it is written out. */
+  walk: readonly Permission[];
 }
 
 export function permissionName(model: Model, action: string): string {
   return `${model.app}.${action}_${model.modelName}`;
+}
+
+/** One without rules, which start-up then adds. */
+export function newPermission(model: Model, action: string, view: Permission | undefined): Permission {
+  const own = { name: permissionName(model, action), action, model, allows: [], denies: [], guards: [] };
+  const alone = variantOf({ ...own, objectGrants: model.objectGrants });
+  return { ...alone, view, alone };
+}
+
+/** A permission with these parts, and without `view`. */
+export function variantOf(parts: Omit<Permission, 'view' | 'alone' | 'needsCheck' | 'walk'>): Permission {
+  const variant = { ...parts, view: undefined, needsCheck: false, walk: [] };
+  return Object.assign(variant, { alone: variant as unknown as Permission });
 }
 
 export function rulesOf(permission: Permission): Rule[] {
@@ -81,19 +99,53 @@ export function needsCheck(rule: Rule): boolean {
   return rule.requirements.some(dependsOnCheck);
 }
 
-export function permissionsUsedBy(requirement: Requirement): Permission[] {
-  if (requirement.kind === 'sharer') return requirement.subjects.flatMap(({ view, share }) => [view, share]);
-  if (requirement.kind === 'lookUp') return [requirement.view, requirement.permission];
-  return 'permission' in requirement ? [requirement.permission] : [];
+/** Another permission that takes part, and what it is asked of. */
+export interface Reference {
+  readonly permission: Permission;
+  readonly on: Relation | 'object' | 'model';
+  /** The kind of requirement that asks for it. */
+  readonly by: Requirement['kind'] | 'view';
 }
 
-/** A permission and all that it depends on, at any depth. */
-export function closureOf(start: Permission): Set<Permission> {
-  const found = new Set([start]);
-  for (const permission of found) {
-    for (const rule of rulesOf(permission)) {
-      for (const used of rule.requirements.flatMap(permissionsUsedBy)) found.add(used);
-    }
+export function referencesIn(requirement: Requirement): Reference[] {
+  const by = requirement.kind;
+  switch (requirement.kind) {
+    case 'via':
+      return [{ permission: requirement.permission, on: requirement.relation, by }];
+    case 'holds':
+      return [{ permission: requirement.permission, on: 'object', by }];
+    case 'wholeModel':
+    case 'lookUp':
+      return [{ permission: requirement.permission, on: 'model', by }];
+    case 'sharer':
+      return requirement.subjects.flatMap(({ relation, share }) => [
+        { permission: share, on: relation, by },
+        { permission: share.alone, on: 'model', by },
+      ]);
+    default:
+      return [];
   }
+}
+
+export function permissionsUsedBy({ requirements }: Rule): Permission[] {
+  return requirements.flatMap(referencesIn).map(({ permission }) => permission);
+}
+
+export function referencesOf(permission: Permission): Reference[] {
+  const named = rulesOf(permission).flatMap(({ requirements }) => requirements.flatMap(referencesIn));
+  return permission.view ? [{ permission: permission.view, on: 'object', by: 'view' }, ...named] : named;
+}
+
+/** What the permission asks of related objects through `via`, once for each time that it does. */
+export function viaTargetsOf(permission: Permission): Permission[] {
+  return referencesOf(permission).flatMap(({ permission: used, on, by }) =>
+    by === 'via' ? used : on === 'object' ? viaTargetsOf(used) : [],
+  );
+}
+
+/** These permissions and all that they depend on, at any depth. */
+export function closureOf(start: Iterable<Permission>): Set<Permission> {
+  const found = new Set(start);
+  for (const permission of found) for (const reference of referencesOf(permission)) found.add(reference.permission);
   return found;
 }

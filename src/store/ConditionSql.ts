@@ -1,12 +1,12 @@
 import { remember } from '../model/maybePromise.js';
-import type { Model, Relation } from '../model/model.js';
+import type { JoinTable, Model, Relation } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
 import { or, type Condition } from '../policy/condition.js';
 import { compareSql } from './compareSql.js';
 import { givesSql, heldBySql, inForceSql } from './grantedSql.js';
 import { grantTableOf } from './grantTableOf.js';
 import type { Planning } from './PlannedQuery.js';
-import { reachedKeysSql, reachUpSql, seedsSql, type Reach } from './reachSql.js';
+import { reachedKeysSql, reachUpSql, seedsSql, type Reach, type ReachedSql } from './reachSql.js';
 import { readSizes } from './readSizes.js';
 import { amongSql, equalSql, hasOverSql, heldKeySql, ident, rowSql, tableSql, verbatim, type RowSql } from './sql.js';
 
@@ -17,11 +17,15 @@ import { amongSql, equalSql, hasOverSql, heldKeySql, ident, rowSql, tableSql, ve
  */
 export type Purpose = 'test' | 'search' | 'scan';
 
+/** The levels of nested `exists` that the planner may still try both ways. */
+const MAX_REPLANNED = 2;
+
 /** Writes the conditions of one statement. The SQL may be null where the condition is false. */
 export class ConditionSql {
   #aliases = 0;
   #indexed = true;
   #recursions = 0;
+  #reached: ReachedSql | undefined;
   #walks: Map<Reach, { seeds: string; keys: string }> | undefined;
   readonly #shared: string[] = [];
 
@@ -44,6 +48,11 @@ export class ConditionSql {
     if (model.indexed === false) this.#indexed = false;
     const alias = this.alias();
     return { from: `${tableSql(model.table)} ${alias}`, row: rowSql(alias), alias };
+  }
+
+  /** The same for the rows that a question is about, as opposed to those that its conditions lead to. */
+  subject(model: Model): { from: string; row: RowSql; alias: string } {
+    return this.table(model);
   }
 
   where(condition: Condition, row: RowSql, purpose: Purpose = 'test'): string {
@@ -71,7 +80,7 @@ export class ConditionSql {
         const before = this.#recursions;
         const where = `${target.link} and ${this.where(condition.condition, target.row, purpose)}`;
         // PostgreSQL plans a plain `exists` twice, to compare it with a hashed one, and so doubles its work at each level.
-        const tangled = purpose !== 'search' && this.#recursions - before > 1;
+        const tangled = purpose !== 'search' && (this.#recursions - before > 1 || depthOf(condition) > MAX_REPLANNED);
         return this.#exists(target.from, where, purpose, tangled);
       }
       case 'granted': {
@@ -92,11 +101,23 @@ export class ConditionSql {
         const up = reachUpSql(this, condition, row, begun.seeds);
         return `case when ${hasOverSql(begun.keys, readSizes.shortWalk)} then ${up} else ${among} end`;
       }
+      case 'reached':
+        if (!this.#reached) throw new Error('A step of a walk stands outside that walk.');
+        return this.#reached(condition.node, row);
       case 'keyIn': {
         const { from, parts } = this.keyList(condition.model, verbatim(condition.subquery));
         return this.#exists(from, equalSql(parts, condition.model.key.map(row)), purpose);
       }
     }
+  }
+
+  /** Writes a condition of a walk, in which `reached` tells what has been found to hold. */
+  whereReached(condition: Condition, row: RowSql, reached: ReachedSql): string {
+    const outer = this.#reached;
+    this.#reached = reached;
+    const sql = this.where(condition, row);
+    this.#reached = outer;
+    return sql;
   }
 
   /** Selects the keys that recursion reaches from all that the viewer holds. */
@@ -134,7 +155,7 @@ export class ConditionSql {
   }
 
   /** A FROM item for a statement that selects keys of the model. */
-  keyList(model: Model, select: string): { from: string; parts: string[] } {
+  keyList(model: Pick<Model, 'key'>, select: string): { from: string; parts: string[] } {
     const alias = this.alias();
     const names = model.key.map((_, index) => `k${index}`);
     return { from: `(${select}) ${alias}(${names.join(', ')})`, parts: names.map((name) => `${alias}.${name}`) };
@@ -154,9 +175,13 @@ export class ConditionSql {
   /** The same as `link`, with the join table as a FROM item. */
   join({ local, remote, through }: Relation, source: RowSql, target: RowSql): { from: string[]; where: string } {
     if (!through) return { from: [], where: equalSql(remote.map(target), local.map(source)) };
-    const { from, alias } = this.table(through);
+    const { from, alias } = this.joinTable(through, source);
     const columns = [...through.local, ...through.remote].map((name) => `${alias}.${ident(name)}`);
     return { from: [from], where: equalSql(columns, [...local.map(source), ...remote.map(target)]) };
+  }
+
+  protected joinTable(through: JoinTable, _source: RowSql): { from: string; alias: string } {
+    return this.table(through);
   }
 
   /** `offset 0` keeps it a look-up for each row. A plan for all viewers would read all that an average one holds. */
@@ -164,4 +189,10 @@ export class ConditionSql {
     const eachRow = tangled || (this.planning === 'once' && purpose !== 'search');
     return `exists (select from ${from} where ${where}${eachRow ? ' offset 0' : ''})`;
   }
+}
+
+function depthOf(condition: Condition): number {
+  if ('items' in condition) return Math.max(0, ...condition.items.map(depthOf));
+  if (condition.kind === 'not') return depthOf(condition.item);
+  return condition.kind === 'related' ? 1 + depthOf(condition.condition) : 0;
 }

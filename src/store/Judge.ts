@@ -2,7 +2,7 @@ import { badInput, GrantlineError, notFound } from '../model/errors.js';
 import { parseId } from '../model/ids.js';
 import { andThen } from '../model/maybePromise.js';
 import type { Key, Model } from '../model/model.js';
-import { Binder } from '../policy/Binder.js';
+import { Binder, type BinderOptions } from '../policy/Binder.js';
 import { CodeError } from '../policy/code.js';
 import { Evaluator, noArgs, type Args } from '../policy/Evaluator.js';
 import type { Facts } from '../policy/facts.js';
@@ -19,17 +19,19 @@ import { StoredObjects } from './StoredObjects.js';
 
 const MAX_CODE_DEPTH = 32;
 
-export interface JudgeOptions {
+export interface JudgeOptions extends BinderOptions {
   /** What scopes and checks get as `context`, with `em` set to the session's. */
   context?: object;
-  /** Counts only grants that last until then; `infinity` for those that never expire. */
-  until?: string;
   /** The judge whose scope or check is asking. */
   asker?: Judge;
   /** The viewer's facts, where they were loaded along with other users'. */
   facts?: Facts;
-  /** Rows that several judges share, or that stand in for a write that the database refused. */
+  /** Rows that several judges share, or that stand in for the stored ones. */
   objects?: StoredObjects;
+  /** The rows that `via` leads to, where they are others than `objects`. */
+  beyond?: StoredObjects;
+  /** Another judge's, so that scopes keep the answers that they gave there. */
+  binder?: Binder;
 }
 
 /** Decides for one viewer. It keeps their groups, roles and scopes, so make a new one after anything was written. */
@@ -62,23 +64,29 @@ export class Judge {
     });
     const facts = async (of: Viewer): Promise<Facts> =>
       options.facts ?? asker?.binder.facts() ?? whileDeciding(() => loadFacts(session, engine.policy, of, until));
-    this.binder = new Binder(
-      engine.policy,
-      viewer,
+    this.binder =
+      options.binder ??
+      new Binder(
+        engine.policy,
+        viewer,
+        {
+          loadFacts: facts,
+          runScope: (...call) => this.code.scope(...call),
+          lookUp: (lookUp) => this.#passes(lookUp),
+          extent,
+        },
+        options,
+      );
+    const beyond = options.beyond && { ...options, objects: options.beyond, beyond: undefined, binder: this.binder };
+    this.evaluator = new Evaluator(
+      this.binder,
       {
-        loadFacts: facts,
-        runScope: (...call) => this.code.scope(...call),
-        lookUp: (lookUp) => this.#passes(lookUp),
-        extent,
+        test: (...call) => this.objects.test(...call),
+        relatedKeys: (...call) => this.objects.relatedKeys(...call),
+        runCheck: (...call) => this.code.check(...call),
       },
-      until,
+      beyond && new Judge(engine, session, viewer, beyond).evaluator,
     );
-    this.evaluator = new Evaluator(this.binder, {
-      test: (...call) => this.objects.test(...call),
-      relatedKeys: (...call) => this.objects.relatedKeys(...call),
-      runCheck: (...call) => this.code.check(...call),
-      extent,
-    });
   }
 
   async sees(model: Model, key: Key): Promise<boolean> {
@@ -137,7 +145,7 @@ export class Judge {
   }
 
   async #standing(permission: Permission, key: Key, args: Args): Promise<'allowed' | 'refused' | 'hidden'> {
-    const holds = () => this.evaluator.holds(permission, key, args);
+    const holds = () => this.evaluator.holds(permission.alone, key, args);
     // Asked together they share a statement. But a check must not run on a hidden object: its error would give it away.
     const [sees, held] = await Promise.all([
       this.sees(permission.model, key),
@@ -149,7 +157,7 @@ export class Judge {
 
   async #passes(lookUp: LookUp): Promise<boolean> {
     const [key, second] = (await lookUpKeys(this.session, this.binder, lookUp)) ?? [];
-    return key !== undefined && !second && this.evaluator.holds(lookUp.permission, key);
+    return key !== undefined && !second && this.evaluator.holds(lookUp.permission.alone, key);
   }
 
   #context(): object {
@@ -163,6 +171,7 @@ export class Judge {
     if (this.#depth >= MAX_CODE_DEPTH) {
       throw new CodeError(`The permission code "${name}" asks about a permission that depends on itself.`);
     }
-    return (this.#nested ??= new Judge(this.engine, this.session, this.viewer, { ...this.options, asker: this }));
+    const options = { ...this.options, asker: this, binder: undefined };
+    return (this.#nested ??= new Judge(this.engine, this.session, this.viewer, options));
   }
 }

@@ -32,7 +32,7 @@ export class StoredObjects {
     const sql = this.newSql?.() ?? new ConditionSql();
     const { model, target } = relation;
     const given = keysSql(model.key, keys);
-    const source = sql.table(model);
+    const source = sql.subject(model);
     const { from, row, link } = sql.linked(relation, source.row);
     const parts = target.key.map((column, index) => `${readSql(column, row(column))} as k${index}`);
     const rows = await this.session.query(
@@ -84,7 +84,7 @@ interface Question {
 
 function flagsSql(sql: ConditionSql, { model, keys, conditions }: Question): string {
   const given = keysSql(model.key, keys);
-  const { from, row } = sql.table(model);
+  const { from, row } = sql.subject(model);
   const flags = conditions.map((condition) => `(${sql.where(condition, row)}) is true`);
   return `select distinct on (n) ${given.position} as n, array[${flags.join(', ')}] as flags from ${given.from}, ${from}
        where ${equalSql(model.key.map(row), given.parts)}`;

@@ -1,29 +1,32 @@
-import type { Column, Relation } from '../model/model.js';
+import type { Column, Model, Relation } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
-import { and, never, type Condition, type ReachNode } from '../policy/condition.js';
+import { and, never, or, related, type Condition, type ReachNode } from '../policy/condition.js';
 import type { ConditionSql } from './ConditionSql.js';
 import { amongSql, equalSql, heldKeySql, operandType, type RowSql } from './sql.js';
 
 export type Reach = Extract<Condition, { kind: 'reach' }>;
 
+/** Tests whether a row is one on which the permission with this index has been found to hold. */
+export type ReachedSql = (node: number, row: RowSql) => string;
+
 /**
- * A recursive table of places: which permission of the cycle, and on which object. Each permission has its own key
- * columns, since keys differ in type. UNION drops places that were seen before, which ends the walk on cyclic data.
+ * A recursive table of places: which permission of the walk, and on which object. Each model has its own key columns,
+ * since keys differ in type. UNION drops places that were seen before, which ends the walk on cyclic data.
  */
 class Walk {
   readonly name: string;
+  readonly #models: readonly Model[];
 
   constructor(
     sql: ConditionSql,
     private readonly nodes: readonly ReachNode[],
   ) {
     this.name = sql.alias();
+    this.#models = [...new Set(nodes.map(({ model }) => model))];
   }
 
   get columns(): string {
-    return ['node', ...this.nodes.flatMap(({ model }, node) => model.key.map((_, part) => `k${node}_${part}`))].join(
-      ', ',
-    );
+    return ['node', ...this.#models.flatMap(({ key }, at) => key.map((_, part) => `k${at}_${part}`))].join(', ');
   }
 
   /** Selects the keys of one permission from this table of places, or from another. */
@@ -31,9 +34,8 @@ class Walk {
     return `select ${this.#slots(node, places).join(', ')} from ${places} where ${places}.node = ${node}`;
   }
 
-  /** The columns of the other permissions are null, and so match nothing. */
   isAmong(node: number, places: string): string {
-    return amongSql(this.#slots(node), this.keysAt(node, places));
+    return `${this.name}.node = ${node} and ${amongSql(this.#slots(node), this.keysAt(node, places))}`;
   }
 
   isAt(node: number, row: RowSql): string {
@@ -41,8 +43,8 @@ class Walk {
   }
 
   place(node: number, row: RowSql): string {
-    const values = this.nodes.flatMap(({ model }, index) =>
-      model.key.map((column) => `${index === node ? row(column) : 'null'}::${operandType(column)}`),
+    const values = this.#models.flatMap((model) =>
+      model.key.map((column) => `${model === this.nodes[node]?.model ? row(column) : 'null'}::${operandType(column)}`),
     );
     return `select ${node}, ${values.join(', ')}`;
   }
@@ -54,7 +56,8 @@ class Walk {
   }
 
   #slots(node: number, places = this.name): string[] {
-    return this.#keyOf(node).map((_, part) => `${places}.k${node}_${part}`);
+    const at = this.#models.findIndex((model) => model === this.nodes[node]?.model);
+    return this.#keyOf(node).map((_, part) => `${places}.k${at}_${part}`);
   }
 
   #keyOf(node: number): readonly Column[] {
@@ -76,6 +79,14 @@ export function reachUpSql(sql: ConditionSql, { nodes, start }: Reach, row: RowS
       return `${walk.place(to, next.key)} from ${next.from} where ${walk.isAt(node, here.row)} and ${next.link} and ${open}`;
     }),
   );
+  if (nodes.some(({ exactly }) => exactly)) {
+    const key = nodes[start]?.model.key ?? [];
+    const held = sql.keyList(
+      { key },
+      `${walk.define(walk.place(start, row), steps)}${heldKeysSql(sql, walk, nodes, start)}`,
+    );
+    return `exists (select from ${held.from} where ${equalSql(held.parts, key.map(row))} offset 0)`;
+  }
   const ends = nodes.flatMap(({ model, gate, base }, node) => {
     if (base === never) return [];
     if (seeds) return walk.isAmong(node, seeds);
@@ -113,7 +124,49 @@ export function reachedKeysSql(sql: ConditionSql, { nodes, start }: Reach, seeds
       return `${walk.place(node, here.row)} from ${held.from} where ${walk.isAt(to, held.key)} and ${held.link} and ${open}`;
     }),
   );
-  return `${walk.define(seeds, steps)} ${walk.keysAt(start)}`;
+  const inexact = nodes.some(({ exactly }) => exactly);
+  return walk.define(seeds, steps) + (inexact ? heldKeysSql(sql, walk, nodes, start) : ` ${walk.keysAt(start)}`);
+}
+
+/**
+ * Continues the WITH of a walk whose places are only candidates, and selects the keys that hold. Each round adds the
+ * places that follow from those found so far, until none does. A jsonb object serves as the set of them.
+ */
+function heldKeysSql(sql: ConditionSql, walk: Walk, nodes: readonly ReachNode[], start: number): string {
+  const [rounds, found] = [sql.alias(), sql.alias()];
+  const keyOf = (node: number, row: RowSql) => nodes[node]?.model.key.map(row).join(', ');
+  const nameOf = (node: number, row: RowSql) => `jsonb_build_array(${node}, ${keyOf(node, row)})::text`;
+  const reached: ReachedSql = (node, row) => `${rounds}.held -> ${nameOf(node, row)} is not null`;
+  const placesAt = (node: number, model: Model, select: (row: RowSql) => string, test: (row: RowSql) => string) => {
+    const { from, row, alias } = sql.table(model);
+    return `select ${select(row)} from ${walk.name},
+      lateral (select * from ${from} where ${walk.isAt(node, row)} offset 0) ${alias} where ${test(row)}`;
+  };
+  const following = nodes.map((each, node) => {
+    const holds = (row: RowSql) => sql.whereReached(conditionOf(each), row, reached);
+    const isNew = (row: RowSql) => `case when ${reached(node, row)} then false else ${holds(row)} end`;
+    return placesAt(node, each.model, (row) => nameOf(node, row), isNew);
+  });
+  const last = `(select held from ${rounds} order by round desc limit 1)`;
+  const model = (nodes[start] as ReachNode).model;
+  return `, ${rounds}(round, held) as (
+      select 0, '{}'::jsonb union all
+      select round + 1, held || more from ${rounds}, lateral (
+        select jsonb_object_agg(name, true) as more from (${following.join(' union all ')}) ${found}(name)
+      ) ${found} where more is not null
+    ) ${placesAt(
+      start,
+      model,
+      (row) => `${keyOf(start, row)}`,
+      (row) => `${last} -> ${nameOf(start, row)} is not null`,
+    )}`;
+}
+
+function conditionOf({ exactly, gate, base, steps }: ReachNode): Condition {
+  const taken = steps.map(({ condition, relation, to }) =>
+    and(condition, related(relation, { kind: 'reached', node: to })),
+  );
+  return exactly ?? and(gate, or(base, ...taken));
 }
 
 /** Joins a row to the keys that a relation leads to. Where the row holds the key itself, that takes no second table. */

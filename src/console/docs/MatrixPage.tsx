@@ -1,5 +1,5 @@
 import { Anchor, Group, Table, Text } from '@mantine/core';
-import { CheckCircleFillIcon, CircleIcon, DashIcon } from '@primer/octicons-react';
+import { CheckCircleFillIcon, CircleIcon, DashIcon, XIcon } from '@primer/octicons-react';
 import type { Coverage, Holder } from '../../graphql/catalog/catalogTypes.js';
 import { audienceNames } from '../access/audiences.js';
 import { type Role, useRoles } from '../access/useRoles.js';
@@ -17,6 +17,7 @@ const marks = {
   all: { Mark: CheckCircleFillIcon, text: 'All objects', color: 'var(--allowed)' },
   some: { Mark: CircleIcon, text: 'Some, by a rule or code', color: 'var(--mantine-color-anchor)' },
   none: { Mark: DashIcon, text: 'Only by a grant', color: 'var(--mantine-color-dark-3)' },
+  refused: { Mark: XIcon, text: 'Refused, even with a grant', color: 'var(--mantine-color-red-6)' },
 };
 const audiences = ['ANYONE', 'AUTHENTICATED', 'STAFF'] as const;
 
@@ -31,7 +32,7 @@ export function MatrixPage({ meta }: { meta: Meta }) {
   const answer = useCall<{ columns: Coverage[] }>({
     builtIn: '_meta',
     variables: { holders: ['[_Holder!]!', holders] },
-    select: 'columns: _coverage(holders: $holders) { all some }',
+    select: 'columns: _coverage(holders: $holders) { all some refused }',
   });
   const models = byApp(meta.models)
     .flatMap(([, ofApp]) => ofApp)
@@ -104,8 +105,9 @@ function Row({ name, columns }: { name: string; columns: Coverage[] }) {
       <Table.Th scope="row" className="mono" fw={400}>
         {name}
       </Table.Th>
-      {columns.map(({ all, some }, index) => {
-        const { Mark, text, color } = marks[all.includes(name) ? 'all' : some.includes(name) ? 'some' : 'none'];
+      {columns.map((column, index) => {
+        const mark = (['all', 'some', 'refused'] as const).find((extent) => column[extent].includes(name));
+        const { Mark, text, color } = marks[mark ?? 'none'];
         return (
           <Table.Td key={index} title={text}>
             <Mark size={14} fill={color} aria-label={text} />

@@ -1,7 +1,8 @@
 import { remember } from '../../model/maybePromise.js';
 import type { Model } from '../../model/model.js';
 import { always, never, type Condition } from '../../policy/condition.js';
-import { dependsOnCheck, type Permission, type Rule } from '../../policy/permission.js';
+import { checksPass } from '../../policy/Binder.js';
+import type { Permission, Rule } from '../../policy/permission.js';
 import type { Judge } from '../../store/Judge.js';
 import { Ordering } from '../../store/reads/Ordering.js';
 import { readList } from '../../store/reads/readList.js';
@@ -32,8 +33,7 @@ export class Prospects {
     for (const rule of permission.allows) {
       const targets = rule.requirements.flatMap((it) => (it.kind === 'via' ? it.relation.target : []));
       const seen = await Promise.all(targets.map((target) => this.model(target)));
-      if (seen.every(Boolean) && (await binder.rule(rule, { permission, except: dependsOnCheck })) !== never)
-        return true;
+      if (seen.every(Boolean) && (await binder.rule(rule, { permission, instead: checksPass })) !== never) return true;
     }
     return (await binder.granted(permission)) === always;
   }
@@ -47,7 +47,7 @@ export class Prospects {
       for (const requirement of rule.requirements) {
         if (requirement.kind === 'lookUp' && !(await this.#permission(requirement.permission))) return false;
       }
-      const condition = await binder.rule(rule, { except: (it) => it.kind === 'lookUp' || dependsOnCheck(it) });
+      const condition = await binder.rule(rule, { instead: (it) => (it.kind === 'lookUp' ? always : checksPass(it)) });
       if (!couldHold(condition, (model) => model !== creating)) return false;
     }
     return true;

@@ -90,6 +90,7 @@ export interface Holder {
 export interface Coverage {
   all: string[];
   some: string[];
+  refused: string[];
 }
 
 export interface Flow {

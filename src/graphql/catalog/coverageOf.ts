@@ -1,4 +1,5 @@
 import { variablesOf } from '../../model/filter.js';
+import { fold, formulaOf, wallsOf, type Formula, type Logic } from '../../policy/formula.js';
 import { closureOf, type Audience, type Permission, type Requirement, type Rule } from '../../policy/permission.js';
 import type { Policy } from '../../policy/Policy.js';
 import type { Coverage, Holder } from './catalogTypes.js';
@@ -8,12 +9,21 @@ const NONE = 0;
 const SOME = 1;
 const ALL = 2;
 
+const logic: Logic<number> = {
+  and: (...items) => Math.min(ALL, ...items),
+  or: (...items) => Math.max(NONE, ...items),
+  not: (item) => ALL - item,
+};
+
 const widestFirst: readonly Audience[] = ['ANYONE', 'AUTHENTICATED', 'STAFF', 'SUPERUSER'];
 
 /** How far each permission reaches for a kind of viewer. A Binder cannot tell: it would run scopes for nobody real. */
 export function coverageOf(policy: Policy, holder: Holder): Coverage {
-  const permissions = [...policy.permissions.values()].filter(({ model }) => model.exposed);
-  if (holder.audience === 'SUPERUSER') return { all: permissions.map(({ name }) => name), some: [] };
+  // A new object need not be viewable.
+  const permissions = [...policy.permissions.values()]
+    .filter(({ model }) => model.exposed)
+    .map((permission) => (permission.action === 'add' ? permission.alone : permission));
+  if (holder.audience === 'SUPERUSER') return { all: permissions.map(({ name }) => name), some: [], refused: [] };
 
   const anonymous = holder.audience === 'ANYONE';
   const granted = new Set(anonymous ? [] : holder.permissions);
@@ -21,55 +31,73 @@ export function coverageOf(policy: Policy, holder: Holder): Coverage {
   if (holder.audience === 'STAFF') roles.add('staff');
   const known = new Map<Permission, number>();
   const reach = (permission: Permission) => known.get(permission) ?? NONE;
+  const ofWholeModel = ({ alone }: Permission) => ofFormula(formulaOf(alone), 'model');
 
-  function ofRequirement(requirement: Requirement): number {
+  /** On the `model`, what takes an object does not match, and SOME is left to code. */
+  function ofRequirement(requirement: Requirement, on: 'objects' | 'model'): number {
+    const byObject = on === 'objects' ? SOME : NONE;
     switch (requirement.kind) {
       case 'audience':
         return widestFirst.indexOf(requirement.audience) <= widestFirst.indexOf(holder.audience) ? ALL : NONE;
       case 'role':
         return requirement.any.some((role) => roles.has(role)) ? ALL : NONE;
       case 'holds':
-        return reach(requirement.permission);
+        return on === 'objects' ? reach(requirement.permission) : ofWholeModel(requirement.permission);
       case 'wholeModel':
-        return granted.has(requirement.permission.name) || reach(requirement.permission) === ALL ? ALL : NONE;
+        return ofWholeModel(requirement.permission);
       case 'via':
-        return Math.min(SOME, reach(requirement.permission));
+        return Math.min(byObject, reach(requirement.permission));
       case 'sharer':
-        return requirement.subjects.some(({ share }) => reach(share) > NONE) ? SOME : NONE;
+        return Math.min(byObject, logic.or(...requirement.subjects.map(({ share }) => reach(share))));
+      case 'filter':
+        return requirement.filter.kind === 'and' && requirement.filter.items.length === 0 ? ALL : byObject;
+      case 'check':
+        return byObject;
       default:
         return SOME;
     }
   }
 
-  function ofRule({ effect, requirements }: Rule): number {
+  function ofRule({ effect, requirements }: Rule, on: 'objects' | 'model'): number {
     const needsViewer = requirements.some(
       (it) => it.kind === 'filter' && variablesOf(it.filter).some(({ root }) => root === 'user'),
     );
     if (anonymous && needsViewer) return effect === 'deny' ? ALL : NONE;
-    return Math.min(ALL, ...requirements.map(ofRequirement));
+    return logic.and(...requirements.map((requirement) => ofRequirement(requirement, on)));
   }
 
-  function ofPermission({ name, allows, denies, guards }: Permission): number {
-    const allowed = Math.max(granted.has(name) ? ALL : NONE, ...allows.map(ofRule));
-    return Math.min(allowed, ...guards.map(ofRule), ...denies.map((rule) => ALL - ofRule(rule)));
+  function ofFormula(formula: Formula, on: 'objects' | 'model'): number {
+    return fold(formula, logic, (slot) => {
+      if (slot.kind === 'rule') return ofRule(slot.rule, on);
+      if (slot.kind === 'granted') return granted.has(slot.permission.name) ? ALL : NONE;
+      return slot.kind === 'extent' ? ALL : reach(slot.permission);
+    });
   }
 
-  // A guard may name a variant of a permission, which only the closure holds.
-  const involved = new Set(permissions.flatMap((permission) => [...closureOf(permission)]));
+  const involved = closureOf(permissions);
   // Rules may refer to one another in cycles, so this repeats until nothing grows.
   for (let grew = true; grew;) {
     grew = false;
     for (const permission of involved) {
-      const extent = ofPermission(permission);
+      const extent = ofFormula(formulaOf(permission), 'objects');
       if (extent <= reach(permission)) continue;
       known.set(permission, extent);
       grew = true;
     }
   }
 
-  // An action counts only on the objects that can be viewed.
-  const effective = (it: Permission) =>
-    Math.min(reach(it), it.action === 'add' ? ALL : reach(policy.of(it.model, 'view')));
-  const having = (extent: number) => permissions.filter((it) => effective(it) === extent).map(({ name }) => name);
-  return { all: having(ALL), some: having(SOME) };
+  // A guard that asks for a permission can be met by a grant, so it does not count here.
+  const walledOff = (permission: Permission | undefined) =>
+    permission !== undefined &&
+    wallsOf(permission).some(
+      (wall) =>
+        (wall.kind !== 'rule' || wall.rule.requirements.every((it) => !('permission' in it))) &&
+        ofFormula(wall, 'objects') === NONE,
+    );
+  const names = (test: (permission: Permission) => boolean) => permissions.filter(test).map(({ name }) => name);
+  return {
+    all: names((it) => reach(it) === ALL),
+    some: names((it) => reach(it) === SOME),
+    refused: names((it) => walledOff(it) || walledOff(it.view)),
+  };
 }

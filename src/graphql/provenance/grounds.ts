@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Key } from '../../model/model.js';
 import { always, and, never, type Condition } from '../../policy/condition.js';
-import { dependsOnCheck, needsCheck, type Permission, type Rule } from '../../policy/permission.js';
+import { checksPass } from '../../policy/Binder.js';
+import { needsCheck, type Permission, type Rule } from '../../policy/permission.js';
 import { Disclosure } from '../../store/answers/Disclosure.js';
 import type { Judge } from '../../store/Judge.js';
 
@@ -73,19 +74,15 @@ export async function verdictsOn(judge: Judge, permission: Permission, key: Key)
 async function ruleGround(judge: Judge, permission: Permission, rule: Rule): Promise<Ground & { exact: boolean }> {
   const { binder } = judge;
   const by = rule.directive;
-  const whole = await binder.rule(rule, { permission, except: dependsOnCheck });
+  const whole = await binder.rule(rule, { permission, instead: checksPass });
   if (whole === never || needsCheck(rule)) return { by, condition: never, exact: whole === never };
 
   const disclosure = new Disclosure(judge);
   const parts = rule.requirements.map(async (requirement) => {
-    const except = (other: unknown) => other !== requirement;
-    const plain = await binder.rule(rule, { permission, except });
+    const plain = await binder.rule({ ...rule, requirements: [requirement] }, { permission });
     if (requirement.kind === 'filter' || requirement.kind === 'scope')
       return disclosure.surely(permission.model, plain);
-    if (requirement.kind !== 'via') return plain;
-    return requirement.permission.action === 'view'
-      ? and(await binder.field(requirement.relation), plain)
-      : binder.rule(rule, { permission, except, visibility: binder });
+    return requirement.kind === 'via' ? and(await binder.field(requirement.relation), plain) : plain;
   });
   const condition = and(...(await Promise.all(parts)));
   return { by, condition, exact: isDeepStrictEqual(condition, whole) };

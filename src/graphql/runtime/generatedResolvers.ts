@@ -45,7 +45,7 @@ export function generatedResolvers(blueprint: Blueprint): Map<string, Resolve> {
     for (const permission of blueprint.engine.policy.allOf(model)) {
       const holds = reading(
         (parent) => rowOf(parent).flag(permission),
-        ({ operation, parent }) => operation.judge.evaluator.holds(permission, rowOf(parent).key),
+        ({ operation, parent }) => operation.judge.evaluator.holds(permission.alone, rowOf(parent).key),
       );
       add(names.permissions, { [permission.action]: permission.action === 'view' ? reading(() => true) : holds });
     }

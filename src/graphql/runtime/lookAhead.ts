@@ -43,7 +43,7 @@ export async function lookAhead(
       const asked = selectedFields(info, blueprint.generated.get(model)?.permissions ?? '', own);
       for (const permission of engine.policy.allOf(model)) {
         if (!asked.has(permission.action) || permission.action === 'view' || permission.needsCheck) continue;
-        await flag(selection, permission, () => binder.permission(permission));
+        await flag(selection, permission, () => binder.permission(permission.alone));
       }
     }
     for (const rule of blueprint.guards.fields.get(`${model.name}.${name}`) ?? []) {

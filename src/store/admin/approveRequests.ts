@@ -5,7 +5,7 @@ import { grantTableOf } from '../grantTableOf.js';
 import type { Judge } from '../Judge.js';
 import { arrayParam, param, tableSql } from '../sql.js';
 import { actorOf, writeGrants } from './audit.js';
-import { builtinPermission, giving, holdsOnAll, requireVisible } from './decisions.js';
+import { builtinPermission, giving, holdsOnAll, requireUnopposed, requireVisible } from './decisions.js';
 import { checkedExpiry, checkedList } from './input.js';
 import { requireHolding, type Subjects } from './requireHolding.js';
 import { lockGrants, requirePending, type StoredGrant } from './storedGrants.js';
@@ -27,7 +27,7 @@ export function approveRequests(outer: Judge, givenIds: readonly string[], expir
 
   return giving(outer, async (judge) => {
     await requireVisible(judge, approve.model, keys);
-    if (!(await holdsOnAll(judge, approve, keys))) throw judge.denial(`the permission "${approve.name}"`);
+    if (!(await holdsOnAll(judge, approve.alone, keys))) throw judge.denial(`the permission "${approve.name}"`);
     const requests = await lockGrants(judge, ids);
     requirePending(requests);
     const batches = batchesOf(judge, requests);
@@ -39,6 +39,7 @@ export function approveRequests(outer: Judge, givenIds: readonly string[], expir
     for (const batch of batches) {
       for (const { requestId, id } of await move(judge, batch, expiresAt)) grantIds.set(requestId, id);
     }
+    await requireUnopposed(judge, builtinPermission(judge, 'Grant', 'add'), [...grantIds.values()]);
     return [...new Set(ids.flatMap((id) => grantIds.get(id) ?? []))];
   });
 }

@@ -4,7 +4,16 @@ import { idOf, parseIds } from '../../model/ids.js';
 import type { Judge } from '../Judge.js';
 import { arrayParam, param } from '../sql.js';
 import { actorOf, auditChange } from './audit.js';
-import { builtinId, builtinPermission, giving, requireStill, requireVisible, takingAway } from './decisions.js';
+import {
+  builtinId,
+  builtinPermission,
+  giving,
+  requireMayAdd,
+  requireUnopposed,
+  requireVisible,
+  takingAway,
+  writeJudged,
+} from './decisions.js';
 import { checkedUserId, requireUsers, type UserId } from './holders.js';
 import { checkedList, checkedName } from './input.js';
 import { uniqueName } from './uniqueName.js';
@@ -19,13 +28,14 @@ export async function createGroup(outer: Judge, input: { name: string }): Promis
   const add = builtinPermission(outer, 'Group', 'add');
   const id = randomUUID();
   return giving(outer, async (judge) => {
-    await judge.require(add);
+    await requireMayAdd(judge, add);
     const values = [param(id, 'uuid'), param(name), param(actorOf(judge))].join(', ');
-    await uniqueName(
-      judge.session.query(`insert into grantline."group" (id, name, created_by) values (${values})`),
-      'a group',
+    await writeJudged(judge, add, { id, values: { name, createdBy: actorOf(judge) } }, () =>
+      uniqueName(
+        judge.session.query(`insert into grantline."group" (id, name, created_by) values (${values})`),
+        'a group',
+      ),
     );
-    await requireStill(judge, add, id);
     await auditChange(judge, 'Group', 'create', id, { name });
     return id;
   });
@@ -42,8 +52,9 @@ export async function updateGroup(outer: Judge, givenId: string, input: { name: 
     if (!old) throw notFound(change.model);
     await judge.require(change, [id]);
     if (old.name === name) return id;
-    await uniqueName(judge.session.query(`update grantline."group" set name = ${param(name)} ${where}`), 'a group');
-    await requireStill(judge, change, id);
+    await writeJudged(judge, change, { id, values: { name } }, () =>
+      uniqueName(judge.session.query(`update grantline."group" set name = ${param(name)} ${where}`), 'a group'),
+    );
     await auditChange(judge, 'Group', 'update', id, { name, was: old });
     return id;
   });
@@ -122,6 +133,7 @@ async function writeMembers(
        groups as (${statement('subgroup', 'subgroup_id', arrayParam(groups, 'uuid'))} returning subgroup_id::text)
      select array(table users order by 1) as users, array(table groups order by 1) as groups`,
   );
+  await requireUnopposed(judge, builtinPermission(judge, 'Group', 'change'), [id]);
   if (changed && changed.users.length + changed.groups.length > 0) await auditChange(judge, 'Group', verb, id, changed);
   return id;
 }

@@ -37,8 +37,10 @@ export async function requireHolding(
   }
 }
 
-export async function holdsEverywhere({ binder }: Judge, permission: Permission): Promise<boolean> {
-  return (await binder.wholeModel(permission)) && !(await binder.hasPersonalDenial(permission));
+/** Whoever gets it may use it on all that they can view, so the giver must be able to view all too. */
+async function holdsEverywhere({ binder }: Judge, permission: Permission): Promise<boolean> {
+  const { view, action } = permission;
+  return (await binder.unrestricted(permission)) && (!view || action === 'add' || binder.unrestricted(view));
 }
 
 /** A grant on a row also counts for the subtype that the row has, whose rules may be stricter. */

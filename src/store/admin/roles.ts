@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { badInput, notFound } from '../../model/errors.js';
+import type { Permission } from '../../policy/permission.js';
 import type { Judge } from '../Judge.js';
 import { arrayParam, param } from '../sql.js';
 import { auditChange } from './audit.js';
-import { builtinId, builtinPermission, giving, requireStill, takingAway } from './decisions.js';
+import { builtinId, builtinPermission, giving, requireMayAdd, takingAway, writeJudged } from './decisions.js';
 import { findRoles, includedRoles } from './gifts.js';
 import { checkedList, checkedName } from './input.js';
 import { requireHolding } from './requireHolding.js';
@@ -27,9 +28,8 @@ export async function createRole(outer: Judge, input: RoleInput): Promise<string
   const add = builtinPermission(outer, 'Role', 'add');
   const id = randomUUID();
   return giving(outer, async (judge) => {
-    await judge.require(add);
-    const role = await saveRole(judge, id, input, { name: '', permissions: [], includes: [] });
-    await requireStill(judge, add, id);
+    await requireMayAdd(judge, add);
+    const role = await saveRole(judge, add, id, input, { name: '', permissions: [], includes: [] });
     await auditChange(judge, 'Role', 'create', id, role);
     return id;
   });
@@ -40,8 +40,7 @@ export async function updateRole(outer: Judge, givenId: string, input: RoleInput
   const permission = builtinPermission(outer, 'Role', 'change');
   return takingAway(outer, { permission, id }, async (judge) => {
     const was = await readRole(judge, id);
-    const role = await saveRole(judge, id, input, was);
-    await requireStill(judge, permission, id);
+    const role = await saveRole(judge, permission, id, input, was);
     if (JSON.stringify(role) !== JSON.stringify(was)) await auditChange(judge, 'Role', 'update', id, { ...role, was });
     return id;
   });
@@ -68,7 +67,7 @@ async function readRole(judge: Judge, id: string): Promise<Role> {
 }
 
 /** Whatever the role gains goes to all its holders, so the viewer must hold it: permissions, included roles and a name. */
-async function saveRole(judge: Judge, id: string, input: RoleInput, was: Role): Promise<Role> {
+async function saveRole(judge: Judge, permission: Permission, id: string, input: RoleInput, was: Role): Promise<Role> {
   const role = await parseRole(judge, input, was);
   const included = await includedRoles(judge, gained(role.includes, was.includes));
   if (included.some((each) => each.id === id)) {
@@ -79,16 +78,17 @@ async function saveRole(judge: Judge, id: string, input: RoleInput, was: Role): 
     roles: [...gained([role.name], [was.name]), ...included.map(({ name }) => name)],
   });
   const [roleId, includes] = [param(id, 'uuid'), arrayParam(role.includes, 'uuid')];
-  const write = judge.session.query(
-    `with saved as (
+  const write = () =>
+    judge.session.query(
+      `with saved as (
        insert into grantline.role (id, name, permissions) values (${roleId}, ${param(role.name)}, ${arrayParam(role.permissions)})
        on conflict (id) do update set name = excluded.name, permissions = excluded.permissions
      ), dropped as (
        delete from grantline.included_role where role_id = ${roleId} and included_id <> all(${includes})
      )
      insert into grantline.included_role (role_id, included_id) select ${roleId}, unnest(${includes}) on conflict do nothing`,
-  );
-  await uniqueName(write, 'a role');
+    );
+  await writeJudged(judge, permission, { id, values: { ...role } }, () => uniqueName(write(), 'a role'));
   return role;
 }
 

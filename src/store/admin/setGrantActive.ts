@@ -3,7 +3,7 @@ import { parseId } from '../../model/ids.js';
 import type { Judge } from '../Judge.js';
 import { param } from '../sql.js';
 import { writeGrants } from './audit.js';
-import { builtinId, builtinPermission, giving, takingAway } from './decisions.js';
+import { builtinId, builtinPermission, giving, requireUnopposed, takingAway } from './decisions.js';
 import { giftOfRole } from './gifts.js';
 import { requireHolding } from './requireHolding.js';
 import { lockGrants, readGrants, type StoredGrant } from './storedGrants.js';
@@ -38,6 +38,9 @@ async function setStatus(judge: Judge, id: string, status: 'APPROVED' | 'SUSPEND
     `update grantline."grant" g set status = ${param(status)} where id = ${param(id, 'uuid')}`,
     param(status === 'APPROVED' ? 'grant.activate' : 'grant.suspend'),
   );
+  for (const action of status === 'APPROVED' ? ['change', 'add'] : ['change']) {
+    await requireUnopposed(judge, builtinPermission(judge, 'Grant', action), [id]);
+  }
 }
 
 /** Switching a grant on hands it out anew. */

@@ -9,9 +9,8 @@ import { subjectRows } from './subjectRows.js';
 /** With the object's key, these make a grant unique. */
 export const identityColumns = 'user_id, group_id, permission, role_id, model';
 
-/** Writes and audits the grants that are new or differ. `renewed` are those that existed and were changed. */
-export async function upsertGrants(judge: Judge, parsed: ParsedGrant, roleId: string | undefined) {
-  const { userId, groupId, permissions, model, on, expiresAt } = parsed;
+/** The grants that a call speaks of, as SQL. */
+function wantedGrants({ userId, groupId, permissions, model, on }: ParsedGrant, roleId: string | undefined) {
   const names = roleId ? [null] : permissions.map(({ name }) => name);
   const labels = roleId ? [model?.label ?? null] : permissions.map((permission) => permission.model.label);
   const rows = on && subjectRows(on);
@@ -19,6 +18,13 @@ export async function upsertGrants(judge: Judge, parsed: ParsedGrant, roleId: st
   const gifts = `unnest(${arrayParam(names)}, ${arrayParam(labels)}) with ordinality as p(permission, model, n)`;
   const from = rows ? `${rows.from} cross join ${gifts}` : gifts;
   const [user, group, role] = [param(userId), param(groupId, 'uuid'), param(roleId, 'uuid')];
+  return { rows, table, from, user, group, role, count: (on?.keys.length ?? 1) * names.length };
+}
+
+/** Writes and audits the grants that are new or differ. `renewed` are those that existed and were changed. */
+export async function upsertGrants(judge: Judge, parsed: ParsedGrant, roleId: string | undefined) {
+  const { on, expiresAt } = parsed;
+  const { rows, table, from, user, group, role, count } = wantedGrants(parsed, roleId);
   const actor = param(actorOf(judge));
   // One order for all writers, so that two calls on the same objects wait for each other and do not deadlock.
   const order = rows ? `${rows.values}, p.permission` : 'p.permission';
@@ -37,6 +43,18 @@ export async function upsertGrants(judge: Judge, parsed: ParsedGrant, roleId: st
   );
 
   // A statement of its own, because only a new one sees what a racing call has just made.
+  const found = await findGrants(judge, parsed, roleId);
+  if (on && found.length < count) throw notFound(on.model, 'ids');
+  return {
+    ids: [...new Set(found)],
+    renewed: written.filter(({ action }) => action === 'grant.renew').map(({ id }) => id),
+  };
+}
+
+/** The ids of those of the call's grants that exist, by object and then by permission. */
+export async function findGrants(judge: Judge, parsed: ParsedGrant, roleId: string | undefined): Promise<string[]> {
+  const { userId } = parsed;
+  const { rows, table, from, user, group, role } = wantedGrants(parsed, roleId);
   const same = [
     rows ? rows.isGranted : 'g.object_id is null',
     userId === undefined ? `g.user_id is null and g.group_id = ${group}` : `g.user_id = ${user} and g.group_id is null`,
@@ -44,13 +62,9 @@ export async function upsertGrants(judge: Judge, parsed: ParsedGrant, roleId: st
     'g.model is not distinct from p.model',
   ];
   // A look-up for each row, since the planner knows nothing yet of the grants that were just written.
-  const found = await judge.session.query<{ id: string }>(
+  const found = await judge.session.query<{ id: string | null }>(
     `select (select g.id from only ${table} g where ${same.join(' and ')}) as id
      from ${from} order by ${rows ? 'k.n, ' : ''} p.n`,
   );
-  if (on && found.length < on.keys.length * names.length) throw notFound(on.model, 'ids');
-  return {
-    ids: [...new Set(found.map(({ id }) => id))],
-    renewed: written.filter(({ action }) => action === 'grant.renew').map(({ id }) => id),
-  };
+  return found.flatMap(({ id }) => id ?? []);
 }

@@ -43,6 +43,11 @@ export class Explanation {
     const place = `${permission.name} ${key && idOf(key)}`;
     if (this.#visited.has(place) || this.#visited.size >= MAX_OBJECTS) return [];
     this.#visited.add(place);
+    const { view, model } = permission;
+    if (key && view && !held && !(await this.subject.sees(model, key))) {
+      const text = `Every action on a ${model.verboseName} needs "${view.name}" as well`;
+      return [reason('RULE', false, text, await this.reasons(view, key, false))];
+    }
     const question = { permission, key };
     const gates = [...permission.guards, ...permission.denies];
     const passing = (rule: Rule) => truthOf(rule.effect === 'guard');
@@ -96,9 +101,8 @@ export class Explanation {
     const because: Reason[] = [];
     let truth: Truth;
     if (!key) {
-      const condition = await binder.rule(alone, { permission });
-      truth = truthOf(condition === always);
-      if (requirement.kind === 'check' || (condition !== always && condition !== never)) {
+      truth = truthOf((await binder.rule(alone, { permission, instead: binder.withoutObject })) === always);
+      if (truth === 'no' && (requirement.kind === 'check' || (await binder.rule(alone, { permission })) !== never)) {
         return { truth, because: [reason('RULE', false, 'It depends on the object')] };
       }
     } else if (requirement.kind === 'filter' || requirement.kind === 'scope') {

@@ -1,5 +1,6 @@
 import { isViewerId, type Filter } from '../../model/filter.js';
 import type { Key } from '../../model/model.js';
+import type { Visibility } from '../../policy/bindFilter.js';
 import { rulesOf, type Permission } from '../../policy/permission.js';
 import { ConditionSql } from '../ConditionSql.js';
 import { givesSql, inForceSql } from '../grantedSql.js';
@@ -11,12 +12,16 @@ import { givesRoleSql, givesWholeModelSql, wholeModelGrants } from './wholeModel
 /**
  * Selects, in order of id, the users that the grants and rules of these places name, directly or through groups. Anyone
  * else fares like a stranger. Being named does not mean holding: a `@deny` names users too. `personal` is false
- * for those who are named only through their groups.
+ * for those who are named only through their groups. A value that `reader` may not read names nobody.
  */
-export function candidatesSql(places: Places, after: string, limit: number): string {
+export async function candidatesSql(reader: Visibility, places: Places) {
   const sql = new ConditionSql();
-  const named = [...places].flatMap(([permission, keys]) => namedBy(sql, permission, [...keys.values()]));
-  return `with recursive named(user_id, group_id) as (${[...new Set(named)].join(' union all ')}),
+  const named: string[] = [];
+  for (const [permission, keys] of places) named.push(...(await namedBy(sql, reader, permission, [...keys.values()])));
+  return (
+    after: string,
+    limit: number,
+  ) => `with recursive named(user_id, group_id) as (${[...new Set(named)].join(' union all ')}),
     named_group(id) as (
       select group_id from named where group_id is not null
       union select subgroup_id from grantline.subgroup join named_group on group_id = named_group.id
@@ -27,7 +32,7 @@ export function candidatesSql(places: Places, after: string, limit: number): str
     ) candidate(id, personal) where id > ${param(after)} group by id order by id limit ${limit}`;
 }
 
-function namedBy(sql: ConditionSql, permission: Permission, keys: readonly Key[]): string[] {
+async function namedBy(sql: ConditionSql, reader: Visibility, permission: Permission, keys: readonly Key[]) {
   const { model, action } = permission;
   const requirements = rulesOf(permission).flatMap((rule) => rule.requirements);
   const holders = (from: string, test: string) =>
@@ -50,37 +55,42 @@ function namedBy(sql: ConditionSql, permission: Permission, keys: readonly Key[]
   const { from, row } = sql.table(model);
   const start = { from: `${given.from}, ${from}`, where: equalSql(model.key.map(row), given.parts), row };
   for (const requirement of requirements) {
-    if (requirement.kind === 'filter') selects.push(...comparedWithViewer(sql, requirement.filter, start));
+    if (requirement.kind === 'filter')
+      selects.push(...(await comparedWithViewer(sql, reader, requirement.filter, start)));
   }
   return selects;
 }
 
 /** Selects the values that a filter compares with the viewer's id or groups. */
-function comparedWithViewer(
+async function comparedWithViewer(
   sql: ConditionSql,
+  reader: Visibility,
   filter: Filter,
   at: { from: string; where: string; row: RowSql },
-): string[] {
+): Promise<string[]> {
   switch (filter.kind) {
     case 'and':
     case 'or':
-      return filter.items.flatMap((item) => comparedWithViewer(sql, item, at));
+      return (await Promise.all(filter.items.map((item) => comparedWithViewer(sql, reader, item, at)))).flat();
     case 'not':
-      return comparedWithViewer(sql, filter.item, at);
+      return comparedWithViewer(sql, reader, filter.item, at);
     case 'present':
       return [];
     case 'some': {
-      const { from, link, row } = sql.linked(filter.relation, at.row);
-      return comparedWithViewer(sql, filter.filter, {
+      const { relation } = filter;
+      const [readable, viewable] = [await reader.field(relation), await reader.model(relation.target)];
+      const { from, link, row } = sql.linked(relation, at.row);
+      return comparedWithViewer(sql, reader, filter.filter, {
         from: `${at.from}, ${from}`,
-        where: `${at.where} and ${link}`,
+        where: `${at.where} and ${link} and ${sql.where(readable, at.row)} and ${sql.where(viewable, row)}`,
         row,
       });
     }
     case 'compare': {
       const { column, operand } = filter;
       const value = column.array ? `unnest(${at.row(column)})` : at.row(column);
-      const select = (columns: string) => [`select ${columns} from ${at.from} where ${at.where}`];
+      const readable = sql.where(await reader.field(filter.field), at.row);
+      const select = (columns: string) => [`select ${columns} from ${at.from} where ${at.where} and ${readable}`];
       if (operand.kind === 'groups') return select(`null::text, ${value}::uuid`);
       const operands = operand.kind === 'list' ? operand.items : [operand];
       return operands.some(isViewerId) ? select(`${value}::text collate "default", null::uuid`) : [];

@@ -20,11 +20,5 @@ export async function explain(judge: Judge, permission: Permission, key?: Key, r
   if (settled === true) return only(allowed, reason('SUPERUSER', true, 'A superuser holds every permission'));
   if (settled === false) return only(allowed, reason('INACTIVE', true, 'An inactive account holds no permission'));
 
-  const explanation = new Explanation(judge, reader);
-  const view = judge.engine.policy.of(model, 'view');
-  if (key && permission !== view && !(await judge.sees(model, key))) {
-    const text = `Every action on a ${model.verboseName} needs "${view.name}" as well`;
-    return only(allowed, reason('RULE', false, text, await explanation.reasons(view, key, false)));
-  }
-  return { allowed, reasons: await explanation.reasons(permission, key, allowed) };
+  return { allowed, reasons: await new Explanation(judge, reader).reasons(permission, key, allowed) };
 }

@@ -41,10 +41,12 @@ export async function whoCan(
   await requireAdministrator(caller, permission.model, key);
   if (!(await caller.sees(permission.model, key))) return null;
 
-  // The judges share their objects, so that their questions share statements.
+  // The judges share their objects, so that their questions share statements. They read only what the caller may, since
+  // whom a rule names is the value of a field.
+  const visibility = caller.binder.settled ? undefined : caller.binder;
   const holds: Holds = (viewer, facts) =>
-    new Judge(engine, session, viewer, { context: options.context, objects, facts }).can(permission, key);
-  const places = await placesBehind(caller, [permission, policy.of(permission.model, 'view')], key);
+    new Judge(engine, session, viewer, { context: options.context, objects, facts, visibility }).can(permission, key);
+  const { places, complete } = await placesBehind(caller, permission, key);
   const audience = await widestAudience(holds);
   const listable = [...places.keys()].flatMap(rulesOf).every(({ requirements }) => requirements.every(isListable));
 
@@ -57,13 +59,14 @@ export async function whoCan(
     return remember(verdicts, likeness, () => holds(viewer, facts));
   }
 
-  let exact = listable;
+  let exact = listable && complete;
+  const candidates = await candidatesSql(caller.binder, places);
   const userIds: string[] = [];
   const batch = Math.max(first + 1, MIN_BATCH);
   for (let tried = 0, more = true; more && userIds.length <= first; tried += batch) {
     if (tried > limits.rows)
       throw new GrantlineError('LIMIT_EXCEEDED', `More than ${limits.rows} users had to be tried.`);
-    const named = await session.query<{ id: string; personal: boolean }>(candidatesSql(places, after, batch));
+    const named = await session.query<{ id: string; personal: boolean }>(candidates(after, batch));
     const ids = named.map(({ id }) => id);
     const viewers = await viewersOf(caller, ids);
     const facts = await loadFactsOfMany(session, policy, viewers);

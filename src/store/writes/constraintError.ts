@@ -5,7 +5,7 @@ import { sqlState } from '../databaseErrors.js';
 import type { Judge } from '../Judge.js';
 import type { Session } from '../Session.js';
 import { arrayParam, param, tableSql } from '../sql.js';
-import { sameTable } from './DraftSql.js';
+import { sameTable } from './overlays.js';
 import { invalid, type Assignment } from './parseInput.js';
 
 /** Names the fields behind a broken constraint, and never its values. Any other error comes back as it is. */

@@ -10,7 +10,8 @@ import { entityData } from './entityData.js';
 import { loadEntities, lockObjects } from './lockObjects.js';
 import { orderOf } from './positions.js';
 import { runReplacement, type Replacement } from './Replacement.js';
-import { requireGuards, requireStillHeld } from './verdicts.js';
+import { requireGuards, verdictOnChanged } from './verdicts.js';
+import { judgeAround } from './warrant.js';
 
 /** Puts siblings in the order of `keys`. They swap places among themselves, so those left out keep theirs. */
 export async function reorderObjects(
@@ -32,9 +33,10 @@ export async function reorderObjects(
   await lockObjects(caller, change, keys, { args: noArgs, replacement }, async (judge) => {
     await Promise.all(keys.map((key) => requireGuards(judge, [order.position], key, noArgs)));
     const positions = await positionsOf(judge, model, order, keys);
+    const judgeResult = await judgeAround(judge, verdictOnChanged(change, noArgs), { model, storedKeys: keys });
     if (replacement) await runReplacement(judge, replacement);
     else await writePositions(judge, order.position, await loadEntities(judge, model, keys), positions);
-    await requireStillHeld(judge.with(), change, keys, noArgs);
+    await judgeResult(keys);
   });
 }
 

@@ -2,16 +2,15 @@ import { wrap } from '@mikro-orm/postgresql';
 import type { Key, Model } from '../../model/model.js';
 import type { Args } from '../../policy/Evaluator.js';
 import type { Judge } from '../Judge.js';
-import { Draft } from './Draft.js';
-import { entityData } from './entityData.js';
+import { draftOf } from './draftOf.js';
 import { planLinks, requireViewableTargets, writeLinks } from './links.js';
-import { loadEntities, lockObjects } from './lockObjects.js';
+import { lockObjects } from './lockObjects.js';
 import { invalid, parseInput, parseLinks, suppliedFields, type Assignment, type Input } from './parseInput.js';
 import { appendedPosition } from './positions.js';
 import { runReplacement, type Replacement } from './Replacement.js';
 import { watchSharedLinks } from './sharedLinks.js';
-import { requireGuards, requireStillHeld } from './verdicts.js';
-import { writeDraft } from './writeDraft.js';
+import { requireGuards, verdictOnChanged } from './verdicts.js';
+import { judgeAroundResolver, writeDraft } from './writeDraft.js';
 
 /** Changes the supplied fields, if the viewer may change the object both as it is and as it becomes. */
 export async function updateObject(
@@ -24,7 +23,7 @@ export async function updateObject(
 ): Promise<void> {
   const { policy, limits } = caller.engine;
   const change = policy.of(model, 'change');
-  const verdict = (judge: Judge) => requireStillHeld(judge, change, [key], args);
+  const verdict = verdictOnChanged(change, args);
 
   await writeDraft(caller, verdict, (send) =>
     lockObjects(caller, change, [key], { args, replacement }, async (judge) => {
@@ -33,8 +32,9 @@ export async function updateObject(
       await requireGuards(judge, fields, key, args);
       if (replacement) {
         await requireViewableTargets(judge, parseLinks(fields, input, limits));
+        const judgeResult = await judgeAroundResolver(judge, verdict, model, input, key);
         await runReplacement(judge, replacement);
-        return verdict(judge.with());
+        return judgeResult([key]);
       }
       const keyField = fields.find((field) => field.kind !== 'computed' && field.primary);
       if (keyField) throw invalid(keyField, 'is part of the key, so it cannot be changed');
@@ -43,11 +43,8 @@ export async function updateObject(
       assignments.push(...(await appendedPosition(session, model, assignments, key)));
       const links = await planLinks(judge, assignments, key);
       const requireSameLinks = await watchSharedLinks(judge, model, assignments, key);
-      const [entity = {}] = await loadEntities(judge, model, [key]);
-      const draft = new Draft(session.em, model, entity, key, assignments, links);
-      const data = await entityData(judge, wrap(entity, true).__meta, assignments);
-      session.em.assign(entity, data, { mergeObjectProperties: false, onlyProperties: true });
-      writeEvenIfEqual(judge, entity, assignments);
+      const draft = await draftOf(judge, { model, storedKey: key, assignments, links });
+      writeEvenIfEqual(judge, draft.entity, assignments);
 
       await send(judge, draft, async () => {
         // Links go first, so that a hook which loads them gets the new ones.

@@ -1,14 +1,23 @@
 import { GrantlineError } from '../../model/errors.js';
 import type { Field, Key, Model } from '../../model/model.js';
+import { checksPass } from '../../policy/Binder.js';
 import { neededBy } from '../../policy/compileGuard.js';
-import { always, never } from '../../policy/condition.js';
+import { never } from '../../policy/condition.js';
 import type { Args } from '../../policy/Evaluator.js';
-import { dependsOnCheck, type Permission, type Rule } from '../../policy/permission.js';
+import type { Permission, Rule } from '../../policy/permission.js';
 import type { Judge } from '../Judge.js';
+
+/** All that a write asks of the objects as it leaves them. */
+export interface Verdict {
+  readonly permission: Permission;
+  readonly guards: readonly Rule[];
+  /** Throws the denial. */
+  require(judge: Judge, keys: readonly Key[]): Promise<void>;
+}
 
 /** Refuses, before anything is written, a field whose guard no object could pass. */
 export function requireGuardsPossible(judge: Judge, fields: readonly Field[]): Promise<void> {
-  const possible = async (rule: Rule) => (await judge.binder.rule(rule, { except: dependsOnCheck })) !== never;
+  const possible = async (rule: Rule) => (await judge.binder.rule(rule, { instead: checksPass })) !== never;
   return requireEachGuard(judge, fields, possible);
 }
 
@@ -16,35 +25,36 @@ export function requireGuards(judge: Judge, fields: readonly Field[], key: Key, 
   return requireEachGuard(judge, fields, (rule) => judge.evaluator.matches(rule, key, args));
 }
 
-/** Judges a new object. It need not be viewable. */
-export async function requireAdded(judge: Judge, model: Model, key: Key, args: Args): Promise<void> {
-  const add = judge.engine.policy.of(model, 'add');
-  if (!(await allowsAdding(judge, add, key, args))) throw judge.denial(`the permission "${add.name}"`);
-}
-
-/** Judges objects as a write left them. They need not be viewable any more. */
-export async function requireStillHeld(
-  judge: Judge,
-  permission: Permission,
-  keys: readonly Key[],
+/** For a new object, and the fields that were chosen for it. It need not be viewable. */
+export function verdictOnNew(
+  { engine: { policy } }: Judge,
+  model: Model,
+  chosen: readonly Field[],
   args: Args,
-): Promise<void> {
-  const held = await Promise.all(keys.map((key) => judge.evaluator.holds(permission, key, args)));
-  if (held.includes(false)) throw judge.denial(`the permission "${permission.name}" on the object as it would become`);
+): Verdict {
+  const add = policy.toCreate(model);
+  return {
+    permission: add,
+    guards: chosen.flatMap((field) => policy.writeGuards.get(field) ?? []),
+    async require(judge, keys) {
+      for (const key of keys) {
+        if (!(await judge.evaluator.holds(add, key, args))) throw judge.denial(`the permission "${add.name}"`);
+        await requireGuards(judge, chosen, key, args);
+      }
+    },
+  };
 }
 
-/** A grant on the object itself, such as a hook or trigger may make, is no leave to create it. */
-async function allowsAdding(judge: Judge, add: Permission, key: Key, args: Args): Promise<boolean> {
-  const { binder, evaluator, objects } = judge;
-  if (binder.settled !== undefined) return evaluator.holds(add, key, args);
-  const [granted] = await Promise.all([binder.granted(add), binder.permission(add)]);
-  const [held, onObject] = await Promise.all([
-    evaluator.holds(add, key, args),
-    granted !== always && objects.test(add.model, key, granted),
-  ]);
-  if (!held || !onObject) return held;
-  for (const rule of add.allows) if (await evaluator.matches(rule, key, args, add)) return true;
-  return false;
+/** For objects as a write leaves them. They need not be viewable any more. */
+export function verdictOnChanged({ alone }: Permission, args: Args): Verdict {
+  return {
+    permission: alone,
+    guards: [],
+    async require(judge, keys) {
+      const held = await Promise.all(keys.map((key) => judge.evaluator.holds(alone, key, args)));
+      if (held.includes(false)) throw judge.denial(`the permission "${alone.name}" on the object as it would become`);
+    },
+  };
 }
 
 async function requireEachGuard(

@@ -1,0 +1,98 @@
+import type { Filter } from '../model/filter.js';
+import { remember } from '../model/maybePromise.js';
+import { needsCheck, type Permission, type Requirement, type Rule } from './permission.js';
+
+/** What a formula leaves open. Each reader fills these slots in its own way: with SQL, a verdict or a coverage. */
+export type Slot =
+  | { readonly kind: 'rule'; readonly permission: Permission; readonly rule: Rule }
+  | { readonly kind: 'granted'; readonly permission: Permission }
+  /** The row is an object of the permission's model at all. */
+  | { readonly kind: 'extent'; readonly permission: Permission }
+  /** This other permission, `view`, holds on the same object. */
+  | { readonly kind: 'viewable'; readonly permission: Permission };
+
+/** What it means to hold a permission, for any viewer. */
+export type Formula =
+  | { readonly kind: 'and' | 'or'; readonly items: readonly Formula[] }
+  | { readonly kind: 'not'; readonly item: Formula }
+  | Slot;
+
+export interface Logic<T> {
+  and(...items: T[]): T;
+  or(...items: T[]): T;
+  not(item: T): T;
+}
+
+const formulas = new WeakMap<Permission, Formula>();
+
+/** The one place that says how rules, grants and `view` combine. Ask only once start-up has analysed the rules. */
+export function formulaOf(permission: Permission): Formula {
+  return remember(formulas, permission, () => compile(permission));
+}
+
+export function fold<T>(formula: Formula, logic: Logic<T>, valueOf: (slot: Slot) => T): T {
+  if ('items' in formula) return logic[formula.kind](...formula.items.map((item) => fold(item, logic, valueOf)));
+  return formula.kind === 'not' ? logic.not(fold(formula.item, logic, valueOf)) : valueOf(formula);
+}
+
+export function slotsOf(formula: Formula): Slot[] {
+  if ('items' in formula) return formula.items.flatMap(slotsOf);
+  return formula.kind === 'not' ? slotsOf(formula.item) : [formula];
+}
+
+const all = (...items: Formula[]): Formula => ({ kind: 'and', items });
+const any = (...items: Formula[]): Formula => ({ kind: 'or', items });
+
+function compile(permission: Permission): Formula {
+  const { view, allows } = permission;
+  const slot = (rule: Rule): Slot => ({ kind: 'rule', permission, rule });
+  // Rules with a check go last, so that code runs only where it can change the answer.
+  const allowedBy = (rules: readonly Rule[]) =>
+    any(
+      ...rules.filter((rule) => !needsCheck(rule)).map(slot),
+      { kind: 'granted', permission },
+      ...rules.filter(needsCheck).map(slot),
+    );
+  const gate = [{ kind: 'extent', permission } as const, ...wallsOf(permission)];
+  if (!view) return all(...gate, allowedBy(allows));
+
+  const viewable: Slot = { kind: 'viewable', permission: view };
+  // A rule that gives `view` too need not ask for it, which would walk the same relations a second time. But a check
+  // must never run on a hidden object, so there `view` comes first.
+  const givingView = permission.needsCheck ? [] : allows.filter((rule) => view.allows.some((it) => implies(rule, it)));
+  if (givingView.length === 0) return all(viewable, ...gate, allowedBy(allows));
+  const others = allows.filter((rule) => !givingView.includes(rule));
+  return all(...gate, any(all(...wallsOf(view), any(...givingView.map(slot))), all(viewable, allowedBy(others))));
+}
+
+/** The guards and denials, which hold whatever allows the permission. */
+export function wallsOf(permission: Permission): Formula[] {
+  return [
+    ...permission.guards.map((rule): Formula => ({ kind: 'rule', permission, rule })),
+    ...permission.denies.map((rule): Formula => ({ kind: 'not', item: { kind: 'rule', permission, rule } })),
+  ];
+}
+
+/** Whether `weaker` is sure to match wherever `rule` does. */
+function implies(rule: Rule, weaker: Rule): boolean {
+  return weaker.requirements.every(
+    (needed) =>
+      (needed.kind === 'audience' && needed.audience === 'ANYONE') ||
+      rule.requirements.some((given) => meets(given, needed)),
+  );
+}
+
+/** A scope never does, since it is told the permission and may answer each differently. */
+function meets(given: Requirement, needed: Requirement): boolean {
+  if (given.kind === 'audience' && needed.kind === 'audience') return given.audience === needed.audience;
+  if (given.kind === 'role' && needed.kind === 'role') return given.any.every((role) => needed.any.includes(role));
+  if (given.kind === 'filter' && needed.kind === 'filter')
+    return filterText(given.filter) === filterText(needed.filter);
+  if (given.kind !== 'via' || needed.kind !== 'via') return false;
+  return given.relation === needed.relation && [given.permission, given.permission.view].includes(needed.permission);
+}
+
+function filterText(filter: Filter): string {
+  const named = new Set(['field', 'column', 'relation']);
+  return JSON.stringify(filter, (key, value: { name?: string }) => (named.has(key) ? value.name : value));
+}
