@@ -14,6 +14,9 @@ export default defineConfig({
     // These have their own scripts, since they need more than Node.
     exclude: [...configDefaults.exclude, 'test/{browser,chinook,faults,package,fixtures}/**', 'bench/**'],
     globalSetup: ['test/support/globalSetup.ts'],
+    setupFiles: ['test/support/eachFile.ts'],
+    // A worker serves many files, so that it loads the dependencies and compiles PGlite once.
+    isolate: false,
     maxWorkers: 2,
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import pg from 'pg';
 import { openDatabase, type Database, type DatabaseOptions } from '../../src/store/openDatabase.js';
 import { emptyCluster } from './emptyCluster.js';
+import { reusingPglite } from './reusedPglite.js';
 
 /** Runs one statement on its own connection. */
 export async function sql(url: string, text: string, values?: unknown[]) {
@@ -30,12 +31,13 @@ export async function scratchDatabase(server = process.env.DATABASE_URL) {
   return { url, dataDir: undefined, drop: async () => void (await sql(server, `drop database ${name} with (force)`)) };
 }
 
-/** A fresh database that is dropped on close: on the DATABASE_URL server if there is one, else embedded. */
+/** An empty database whose contents end on close: on the DATABASE_URL server if there is one, else embedded. */
 export async function testDatabase(
   options: Omit<DatabaseOptions, 'url' | 'dataDir'> = {},
 ): Promise<Database & { url?: string }> {
-  const { url, dataDir, drop } = await scratchDatabase();
-  const database = await openDatabase({ ...options, url, dataDir }).catch(async (error) => {
+  if (!process.env.DATABASE_URL) return reusingPglite(() => openDatabase(options));
+  const { url, drop } = await scratchDatabase();
+  const database = await openDatabase({ ...options, url }).catch(async (error) => {
     await drop();
     throw error;
   });

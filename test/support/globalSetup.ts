@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { TestProject } from 'vitest/node';
-import { emptyCluster } from './emptyCluster.js';
+import { emptyArchive } from './emptyCluster.js';
 
 declare module 'vitest' {
   interface ProvidedContext {
@@ -15,7 +15,7 @@ declare module 'vitest' {
 export async function setup(project: TestProject) {
   const cwd = fileURLToPath(new URL('../..', import.meta.url));
   execFileSync(process.execPath, ['scripts/build.mjs', '--quick', '--no-console'], { cwd, stdio: 'inherit' });
-  await emptyCluster();
+  await emptyArchive();
   const scratch = mkdtempSync(join(tmpdir(), 'grantline-tests-'));
   project.provide('scratch', scratch);
   return () => rmSync(scratch, { recursive: true, force: true });
