@@ -192,14 +192,15 @@ describe('explain', () => {
       - RULE The owner may view, change and share it (schema.graphql:9)
       - RULE Whoever may do the same to its folder may view and change it (schema.graphql:10)
         - VIA The user lacks "app.change_folder" on folder 3, through "folder"
-          - GRANT No grant of "app.change_folder" was found
-          - RULE The owner may view, change and share it (schema.graphql:2)
-          - RULE Whoever may do the same to its parent may view and change it (schema.graphql:3)
-            - VIA The user lacks "app.change_folder" on folder 4, through "parent"
-              - GRANT No grant of "app.change_folder" was found
-              - RULE The owner may view, change and share it (schema.graphql:2)
-              - RULE Whoever may do the same to its parent may view and change it (schema.graphql:3)
-                - VIA The user lacks "app.change_folder" on folder 3, through "parent""
+          - RULE Every action on a folder needs "app.view_folder" as well
+            - GRANT No grant of "app.view_folder" was found
+            - RULE The owner may view, change and share it (schema.graphql:2)
+            - RULE Whoever may do the same to its parent may view and change it (schema.graphql:3)
+              - VIA The user lacks "app.view_folder" on folder 4, through "parent"
+                - GRANT No grant of "app.view_folder" was found
+                - RULE The owner may view, change and share it (schema.graphql:2)
+                - RULE Whoever may do the same to its parent may view and change it (schema.graphql:3)
+                  - VIA The user lacks "app.view_folder" on folder 3, through "parent""
     `);
   });
 
@@ -254,13 +255,15 @@ describe('whoCan', () => {
 
   test('goes through owners, via, groups and roles, and leaves out the denied and the inactive', async () => {
     const holders = (userIds) => ({ userIds, audiences: ['SUPERUSER'], exact: true, endCursor: null });
-    expect(await whoCan('author', 'change', 1)).toEqual(holders(['author', 'editor', 'keeper']));
+    expect(await whoCan(root, 'change', 1)).toEqual(holders(['author', 'editor', 'keeper']));
+    // The author may not view the folder, and so is not told who keeps it.
+    expect(await whoCan('author', 'change', 1)).toEqual({ ...holders(['author', 'editor']), exact: false });
     expect(await whoCan('author', 'change', 2)).toEqual(holders([]));
-    expect(await whoCan('author', 'review', 1)).toEqual(holders(['editor']));
+    expect(await whoCan(root, 'review', 1)).toEqual(holders(['editor']));
   });
 
   test('gives the widest audience, and says when the answer is not exact', async () => {
-    expect(await whoCan('author', 'delete', 3)).toMatchObject({ audiences: ['STAFF'], exact: true });
+    expect(await whoCan('author', 'delete', 5)).toMatchObject({ audiences: ['STAFF'], exact: true });
     expect(await whoCan('author', 'print', 3)).toMatchObject({ audiences: ['AUTHENTICATED'], exact: false });
     expect(await whoCan('author', 'view', 4)).toMatchObject({ audiences: ['AUTHENTICATED'], exact: false });
   });

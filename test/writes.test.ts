@@ -300,7 +300,8 @@ describe('permissions', () => {
     const id = await make('author', 'Offer', { amount: 1 });
     asked.length = 0;
     expect((await refusedUpdate('author', 'Offer', id, { amount: 100 })).code).toBe('FORBIDDEN');
-    expect(asked).toEqual([1, 100].map((amount) => ({ amount, args: { id, input: { amount: 100 } } })));
+    // As it is, as it is drafted, and as it is then stored.
+    expect(asked).toEqual([1, 100, 100].map((amount) => ({ amount, args: { id, input: { amount: 100 } } })));
     expect((await refusedCreate('author', 'Offer', { amount: 100 })).code).toBe('FORBIDDEN');
   });
 

@@ -24,6 +24,7 @@ const sdl = `
   }
   type Sheet @model
     @allow(actions: ["view"], via: "folder", viaAction: "change")
+    @allow(actions: ["view"], owner: "folder.editor")
     @allow(actions: ["view"], where: { code: { eq: "open" } })
     @allow(actions: ["view"], where: { pin: { eq: "1234" } })
     @allow(actions: ["view"], owner: "ledger.keeper") {

@@ -65,7 +65,7 @@ beforeAll(async () => {
      }
      type Vault @model @hasRole(any: ["staff"], on: WRITE) ${everyone('view')}
        @allow(actions: ["change"], check: "checkAnswer") { id: Int! }
-     type Shelf @model @allow(actions: ["change"], check: "checkAnswer") { id: Int! }
+     type Shelf @model ${everyone('view')} @allow(actions: ["change"], check: "checkAnswer") { id: Int! }
      type Box @model ${everyone('view')} @allow(actions: ["change"], via: "shelf") { id: Int!, shelf: Shelf! }`,
     { permissions, entities: [Shelf] },
   );
@@ -172,7 +172,7 @@ test.each([
   ['byScope', user({ answer: true }), true],
   ['deniedByScope', user({ answer: true }), false],
   ['byCheck', user({ answer: true }), false],
-  ['deniedByCheck', user({ answer: false }), false],
+  ['deniedByCheck', user({ answer: false }), true],
 ])('%s for %o on the whole model is %s', async (action, viewer, can) => {
   expect(await app.data(viewer, `{ can(permission: "app.${action}_item") }`)).toEqual({ can });
 });
