@@ -10,8 +10,9 @@ import { Reader } from './runtime/Reader.js';
 /** Who runs an operation, and what they may do beside what the schema says. */
 export interface Caller {
   readonly viewer: Viewer | null;
-  /** Staff, a superuser or an internal address: may read `_meta`, introspection and provenance. */
+  /** Staff, a superuser or an internal address: gets provenance and its headers, also while acting as another user. */
   readonly insider: boolean;
+  readonly mayReadMeta: boolean;
   readonly mayIntrospect: boolean;
   /** The superuser who runs it as `viewer`, and may therefore only read. */
   readonly actor?: Viewer;

@@ -31,15 +31,18 @@ export class Callers {
     let viewer: Viewer | null = null;
     if (authenticate) viewer = toViewer(await authenticate(request, context));
     else if (accounts) viewer = await authenticateToken(session, request);
-    const insider = Boolean(viewer?.active && (viewer.staff || viewer.superuser)) || this.#isInternal(request, context);
-    const caller = { viewer, insider, mayIntrospect: insider || publicIntrospection };
+    const callerFor = (user: Viewer | null): Caller => {
+      const insider = Boolean(user?.active && (user.staff || user.superuser)) || this.#isInternal(request, context);
+      return { viewer: user, insider, mayReadMeta: insider, mayIntrospect: insider || publicIntrospection };
+    };
 
     const other = request.headers.get('x-grantline-as');
-    if (other === undefined || other === null) return caller;
+    if (other === undefined || other === null) return callerFor(viewer);
     if (!viewer?.active || !viewer.superuser) {
       throw new GrantlineError(viewer ? 'FORBIDDEN' : 'UNAUTHENTICATED', 'Only a superuser may send X-Grantline-As.');
     }
-    return { ...caller, viewer: await this.#find(session, other), actor: viewer };
+    // The data is what the other user would get. Only the report on how it was served is the superuser's.
+    return { ...callerFor(await this.#find(session, other)), insider: true, actor: viewer };
   }
 
   async #find(session: Session, header: string): Promise<Viewer> {

@@ -28,7 +28,7 @@ export const catalogResolvers: IResolvers = {
       return models.then((found): Catalog => ({
         models: found,
         accounts: label('User') !== '',
-        meta: caller.insider,
+        meta: caller.mayReadMeta,
         introspection: caller.mayIntrospect,
         renamed: renamedBuiltIns(blueprint),
         builtIn: {

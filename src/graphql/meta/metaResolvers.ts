@@ -32,7 +32,7 @@ function describe(blueprint: Blueprint) {
 
 function metaFor(context: unknown): Meta {
   const { blueprint, caller, judge } = operationOf(context);
-  if (!caller.insider) throw judge.denial('a staff account or an internal address');
+  if (!caller.mayReadMeta) throw judge.denial('a staff account or an internal address');
   return remember(described, blueprint, () => describe(blueprint));
 }
 
