@@ -1,3 +1,4 @@
+import { problemText } from '../model/problems.js';
 import { checkSchema } from '../server/checkSchema.js';
 import { loadProject, type Project } from './loadProject.js';
 import { openProject, type ProjectFlags } from './openProject.js';
@@ -5,7 +6,7 @@ import { openProject, type ProjectFlags } from './openProject.js';
 /** Runs the start-up checks and prints who may do what. It opens a database only when the flag names one. */
 export async function check(dir: string, flags: ProjectFlags): Promise<void> {
   const project = await loadProject(dir, flags);
-  const { permissions } = await checkSchema({ ...project.schemaOptions, entities: project.entities });
+  const { permissions, warnings } = await checkSchema({ ...project.schemaOptions, entities: project.entities });
   const advice = flags.database === undefined ? [] : await databaseAdvice(project, flags);
 
   const width = Math.max(...permissions.map(({ permission }) => permission.length));
@@ -21,6 +22,7 @@ export async function check(dir: string, flags: ProjectFlags): Promise<void> {
     console.log([model, ...rows, ''].join('\n'));
   }
   console.log(`No problems in ${models.size} models. Grants add to these rules, and a superuser may do everything.`);
+  for (const warning of warnings) console.log(`\nWarning: ${problemText(warning)}`);
   for (const paragraph of advice) console.log(`\n${paragraph}`);
 }
 

@@ -47,6 +47,8 @@ export async function openProject(
         trustedProxies,
         publicIntrospection,
         limits,
+        // Of the commands, only `serve` and `check` report them.
+        onWarning() {},
         ...overrides,
       }),
     );

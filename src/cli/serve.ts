@@ -51,6 +51,7 @@ export async function serve(dir: string, flags: ServeFlags): Promise<void> {
       readFromReplicas: config.readFromReplicas,
       migrate: flags.migrate,
       onError: (err, { requestId }) => log.error({ err, requestId }, 'operation failed'),
+      onWarning: ({ source, message }) => log.warn({ source }, message),
     },
     {
       replicas: config.replicas,

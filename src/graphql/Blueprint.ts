@@ -1,5 +1,6 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Model } from '../model/model.js';
+import type { Problem } from '../model/problems.js';
 import type { Engine } from '../store/Engine.js';
 import type { DirectiveReader } from './schema/DirectiveReader.js';
 import type { GeneratedNames } from './schema/generatedNames.js';
@@ -20,4 +21,5 @@ export interface Blueprint {
   readonly actions: readonly Action[];
   readonly sourceRoot: string | undefined;
   readonly sources: FunctionSources;
+  readonly warnings: readonly Problem[];
 }

@@ -13,6 +13,8 @@ import { Holdings } from '../store/reads/Holdings.js';
 import type { Storage } from '../store/Storage.js';
 import type { Blueprint } from './Blueprint.js';
 import { assemble, documentOf } from './schema/assemble.js';
+import { checkBuiltInModels } from './schema/checkBuiltInModels.js';
+import { checkMergedTypes } from './schema/checkMergedTypes.js';
 import { checkRootFields } from './schema/checkRootFields.js';
 import { DirectiveReader } from './schema/DirectiveReader.js';
 import { generatedNames } from './schema/generatedNames.js';
@@ -23,6 +25,7 @@ import { readDeclarations } from './schema/readDeclarations.js';
 import { readDefinitions } from './schema/readDefinitions.js';
 import { readGuards } from './schema/readGuards.js';
 import { readRules } from './schema/readRules.js';
+import { warnOfWaysRound } from './schema/waysRound/warnOfWaysRound.js';
 import { renamedResolvers, withResolvers } from './schema/withResolvers.js';
 import { listed, type SchemaOptions } from './SchemaOptions.js';
 import { FunctionSources } from './sources/FunctionSources.js';
@@ -87,10 +90,14 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
     for (const [relation, field] of connections) guards.copy(`${name}.${relation.name}`, `${name}.${field}`);
   }
   checkRootFields(schema, directives, options.unguardedRootFields === 'open', problems);
+  checkBuiltInModels(schema, directives, policy, problems);
+  checkMergedTypes(schema, directives, problems);
   const actions = readActions(schema, directives, policy, problems);
   analysePermissions(policy.permissions.values(), problems);
   problems.throwIfAny();
+  warnOfWaysRound(schema, directives, policy, problems);
 
+  const { warnings } = problems;
   const engine = { policy, storage, limits: inputs.limits, holdings: new Holdings(), findViewers: inputs.findViewers };
-  return { engine, unguarded: schema, names, directives, guards, generated, actions, sourceRoot, sources };
+  return { engine, unguarded: schema, names, directives, guards, generated, actions, sourceRoot, sources, warnings };
 }

@@ -4,13 +4,17 @@ export interface Problem {
   source?: string;
 }
 
+export function problemText({ source, message }: Problem): string {
+  return source ? `${source}: ${message}` : message;
+}
+
 /** Stops start-up with every mistake that was found. */
 export class SchemaError extends Error {
   override readonly name = 'SchemaError';
   readonly problems: readonly Problem[];
 
   constructor(problems: readonly Problem[]) {
-    const lines = problems.map(({ source, message }) => `  ${source ? `${source}: ` : ''}${message}`);
+    const lines = problems.map((problem) => `  ${problemText(problem)}`);
     super(`The schema has ${problems.length} problem${problems.length === 1 ? '' : 's'}:\n${lines.join('\n')}`);
     this.problems = problems;
   }
@@ -19,9 +23,19 @@ export class SchemaError extends Error {
 /** Collects mistakes, so that start-up can report them all at once. */
 export class Problems {
   readonly #found = new Map<string, Problem>();
+  readonly #warnings = new Map<string, Problem>();
 
   add(source: string | undefined, message: string): void {
     this.#found.set(`${source} ${message}`, { source, message });
+  }
+
+  /** For what may be meant, and so does not stop start-up. */
+  warn(source: string | undefined, message: string): void {
+    this.#warnings.set(`${source} ${message}`, { source, message });
+  }
+
+  get warnings(): Problem[] {
+    return [...this.#warnings.values()].toSorted(bySource);
   }
 
   get any(): boolean {
@@ -30,8 +44,10 @@ export class Problems {
 
   throwIfAny(): void {
     if (!this.any) return;
-    const bySource = (a: Problem, b: Problem) =>
-      (a.source ?? '').localeCompare(b.source ?? '', 'en', { numeric: true });
     throw new SchemaError([...this.#found.values()].toSorted(bySource));
   }
+}
+
+function bySource(a: Problem, b: Problem): number {
+  return (a.source ?? '').localeCompare(b.source ?? '', 'en', { numeric: true });
 }

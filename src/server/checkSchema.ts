@@ -1,6 +1,7 @@
 import type { Options } from '@mikro-orm/postgresql';
 import type { GraphQLSchema } from 'graphql';
 import { servedSchema } from '../graphql/servedSchema.js';
+import type { Problem } from '../model/problems.js';
 import { offlineStorage } from '../store/mapping/openStorage.js';
 import { blueprintOf } from './blueprintOf.js';
 import type { SchemaOptions } from './options.js';
@@ -10,6 +11,8 @@ export interface CheckedSchema {
   schema: GraphQLSchema;
   /** Each permission with its rules in plain English. */
   permissions: { model: string; permission: string; rules: string[] }[];
+  /** What start-up would warn of, such as an open way round a guard. */
+  warnings: Problem[];
 }
 
 /** Runs every start-up check that needs no database. Throws a `SchemaError`. */
@@ -24,5 +27,5 @@ export async function checkSchema(options: SchemaOptions & { entities?: Options[
       rules: [...allows, ...denies, ...guards].map(({ text }) => `${text}.`),
     }),
   );
-  return { schema: servedSchema(blueprint), permissions };
+  return { schema: servedSchema(blueprint), permissions, warnings: [...blueprint.warnings] };
 }

@@ -5,6 +5,7 @@ import type { DocumentNode, GraphQLSchema } from 'graphql';
 import { trustedAccounts, type Accounts } from '../accounts/trustedAccounts.js';
 import { createAccess, inCurrentTransaction, type Access, type GrantlineContext } from '../graphql/Access.js';
 import { servedSchema } from '../graphql/servedSchema.js';
+import { problemText } from '../model/problems.js';
 import { toViewer, trustedViewer, type Viewer, type ViewerInput } from '../policy/viewer.js';
 import { addMembers, createGroup, type Members } from '../store/admin/groups.js';
 import { createRole, type RoleInput } from '../store/admin/roles.js';
@@ -72,6 +73,8 @@ export async function createGrantline<Context extends object = object>(
   if (typeof orm?.em?.fork !== 'function') throw new TypeError('Grantline needs an initialised MikroORM as "orm".');
   const blueprint = await blueprintOf(options, (declarations, problems) => openStorage(orm, declarations, problems));
   const { engine } = blueprint;
+  const { onWarning = (warning) => console.warn(`Grantline: ${problemText(warning)}`) } = options;
+  for (const warning of blueprint.warnings) onWarning(warning);
   // Only the user's own callbacks depend on the type of the context.
   const operations = new Operations(options as GrantlineOptions, blueprint);
   const schema = servedSchema(blueprint, options);

@@ -1,6 +1,7 @@
 import type { MikroORM } from '@mikro-orm/postgresql';
 import type { SchemaOptions } from '../graphql/SchemaOptions.js';
 import type { Limits } from '../model/limits.js';
+import type { Problem } from '../model/problems.js';
 import type { ViewerInput } from '../policy/viewer.js';
 
 /** What Grantline needs of a request, in any framework. Header names are in lower case. */
@@ -42,4 +43,6 @@ export interface GrantlineOptions<Context extends object = object> extends Schem
   maskErrors?: boolean;
   /** Receives each error whose text is kept from the client. Defaults to `console.error`. */
   onError?: (error: unknown, context: Context) => void;
+  /** Receives each warning of start-up, such as an open way round a guard. Defaults to `console.warn`. */
+  onWarning?: (warning: Problem) => void;
 }

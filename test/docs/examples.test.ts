@@ -117,6 +117,16 @@ test('the README and the pages on models and directives have working schemas', a
   expect(await Promise.all([can(id, 'change'), can(id, 'delete'), can('other', 'view')])).toEqual([true, false, false]);
 });
 
+test('the safe way to merge keeps both denials', async () => {
+  const parts = [
+    'type Note @model @allow(actions: ["view"]) @deny(actions: ["view"], where: { id: { eq: 1 } }) { id: Int! }',
+    'extend type Note @deny(actions: ["view"], where: { id: { eq: 2 } })',
+  ];
+  const app = await started((await runExample(example('directives', 'mergeTypeDefs'), { parts })).typeDefs);
+  await app.sql('insert into app_note values (1), (2), (3)');
+  expect(await app.data('reader', '{ notes { nodes { id } } }')).toEqual({ notes: { nodes: [{ id: 3 }] } });
+});
+
 test('a new schema, from init to a published note', async () => {
   const cwd = folderWith();
   const run = async (script) => {

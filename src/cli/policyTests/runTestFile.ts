@@ -35,7 +35,7 @@ export async function* runTestFile(file: string, flags: Pick<Config, 'identity'>
         throw entry.mistake((error as Error).message);
       }
     }
-    const engine = engineOf(await createGrantline({ ...schemaOptions, orm, limits: config.limits }));
+    const engine = engineOf(await createGrantline({ ...schemaOptions, orm, limits: config.limits, onWarning() {} }));
     const trusted = new Judge(engine, new Session(orm.em.fork()), trustedViewer);
     const fixtures = new Fixtures(engine.policy);
     await addUsers(trusted, fixtures, given.users);

@@ -139,7 +139,7 @@ export function readGuards(
   return guards;
 }
 
-function isPartOfKey(field: Field): boolean {
+export function isPartOfKey(field: Field): boolean {
   return columnsOf(field).some((column) => field.model.key.some(({ name }) => name === column.name));
 }
 
