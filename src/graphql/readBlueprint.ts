@@ -93,7 +93,7 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
   checkBuiltInModels(schema, directives, policy, problems);
   checkMergedTypes(schema, directives, problems);
   const actions = readActions(schema, directives, policy, problems);
-  analysePermissions(policy.permissions.values(), problems);
+  analysePermissions(policy, problems);
   problems.throwIfAny();
   warnOfWaysRound(schema, directives, policy, problems);
 
