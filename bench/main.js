@@ -5,6 +5,8 @@ import { count } from './cases/count.js';
 import { grant } from './cases/grant.js';
 import { growth } from './cases/growth.js';
 import { inMemory } from './cases/inMemory.js';
+import { levels } from './cases/levels.js';
+import { manyModels } from './cases/manyModels.js';
 import { memory } from './cases/memory.js';
 import { nested } from './cases/nested.js';
 import { page } from './cases/page.js';
@@ -15,7 +17,7 @@ import { markdownTable } from './harness/markdownTable.js';
 import { startPostgres } from './harness/startPostgres.js';
 
 // `grant` writes, so it comes after the cases that read the same tables.
-const cases = { page, growth, count, nested, inMemory, can, provenance, memory, startUp, grant };
+const cases = { page, growth, count, nested, inMemory, can, provenance, memory, startUp, levels, manyModels, grant };
 const FULL = { rounds: 7, seconds: 0.7, calls: 100, warmUpRequests: 10_000, memoryRequests: 100_000 };
 const QUICK = { rounds: 1, seconds: 0.6, calls: 30, warmUpRequests: 500, memoryRequests: 2500 };
 

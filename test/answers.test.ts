@@ -263,7 +263,7 @@ describe('whoCan', () => {
   });
 
   test('gives the widest audience, and says when the answer is not exact', async () => {
-    expect(await whoCan('author', 'delete', 5)).toMatchObject({ audiences: ['STAFF'], exact: true });
+    expect(await whoCan(root, 'delete', 3)).toMatchObject({ audiences: ['STAFF'], exact: true });
     expect(await whoCan('author', 'print', 3)).toMatchObject({ audiences: ['AUTHENTICATED'], exact: false });
     expect(await whoCan('author', 'view', 4)).toMatchObject({ audiences: ['AUTHENTICATED'], exact: false });
   });

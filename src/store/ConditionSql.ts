@@ -19,6 +19,8 @@ export type Purpose = 'test' | 'search' | 'scan';
 
 /** The levels of nested `exists` that the planner may still try both ways. */
 const MAX_REPLANNED = 2;
+/** The alternatives with a subquery that an OR may have before it becomes a subquery itself. */
+const MAX_COPIED = 12;
 
 /** Writes the conditions of one statement. The SQL may be null where the condition is false. */
 export class ConditionSql {
@@ -62,8 +64,11 @@ export class ConditionSql {
         return String(condition.value);
       case 'and':
         return `(${condition.items.map((item) => this.where(item, row, purpose)).join(' and ')})`;
-      case 'or':
-        return `(${condition.items.map((item) => this.where(item, row, within)).join(' or ')})`;
+      case 'or': {
+        const items = condition.items.map((item) => this.where(item, row, within));
+        // The planner copies a condition for each table that inherits, as all tables of grants do, but not a subquery.
+        return `(${condition.items.filter(depthOf).length > MAX_COPIED ? 'select ' : ''}${items.join(' or ')})`;
+      }
       case 'not': {
         const item = this.where(condition.item, row, within);
         return condition.item.kind === 'related' ? `not ${item}` : `(${item}) is not true`;

@@ -4,6 +4,7 @@ import { never, type Condition } from '../policy/condition.js';
 import { Batches } from './Batches.js';
 import { columnText, readSql } from './columnValues.js';
 import { ConditionSql } from './ConditionSql.js';
+import { narrowingFor } from './narrowingFor.js';
 import { Numbering } from './Numbering.js';
 import { readKept } from './readKept.js';
 import type { Session } from './Session.js';
@@ -19,9 +20,13 @@ export class StoredObjects {
     const keys = new Numbering<Key>(idOf);
     const conditions = new Numbering<Condition>();
     const places = requests.map(({ key, condition }) => [keys.add(key), conditions.add(condition)] as const);
+    // Supposed rows may be about other models than the stored ones.
+    const narrow = this.newSql
+      ? undefined
+      : await narrowingFor(this.session, model, conditions.items, { keys: keys.items });
     const answers: boolean[][] = [];
     for (let start = 0; start < conditions.items.length; start += CONDITIONS_PER_STATEMENT) {
-      const chunk = conditions.items.slice(start, start + CONDITIONS_PER_STATEMENT);
+      const chunk = conditions.items.slice(start, start + CONDITIONS_PER_STATEMENT).map((it) => narrow?.(it) ?? it);
       for (const { n, flags } of await this.#flags({ model, keys: keys.items, conditions: chunk }))
         (answers[n - 1] ??= []).push(...flags);
     }

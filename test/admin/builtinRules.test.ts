@@ -91,9 +91,12 @@ describe('rules that allow adding some built-in objects', () => {
 });
 
 test('a rule may allow adding some accounts', async ({ onTestFinished }) => {
-  const app = await startApp('extend type User @allow(actions: ["add"], where: { username: { startsWith: "guest" } })', {
-    accounts: true,
-  });
+  const app = await startApp(
+    'extend type User @allow(actions: ["add"], where: { username: { startsWith: "guest" } })',
+    {
+      accounts: true,
+    },
+  );
   onTestFinished(() => app.close());
   const password = 'a long enough password';
   await app.grantline.accounts.create({ username: 'host', password });

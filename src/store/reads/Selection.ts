@@ -2,6 +2,8 @@ import type { Model, Relation, ScalarField } from '../../model/model.js';
 import type { Condition } from '../../policy/condition.js';
 import { readSql } from '../columnValues.js';
 import type { ConditionSql } from '../ConditionSql.js';
+import { narrowingFor, type GrantsAtHand } from '../narrowingFor.js';
+import type { Session } from '../Session.js';
 import type { RowSql } from '../sql.js';
 
 /** What to read of each object: columns, the answers to conditions, and related objects in the same row. */
@@ -38,6 +40,21 @@ export class Selection {
     const joined = new Selection(relation.target, visible, this.statement);
     this.joins.set(relation, joined);
     return joined;
+  }
+
+  /** The same, with no more rules than these rows need. */
+  async narrowedTo(session: Session, atHand: GrantsAtHand): Promise<Selection> {
+    const flags = [...this.flags];
+    const conditions = [this.visible, ...flags.map(([, { condition }]) => condition)];
+    const narrow = await narrowingFor(session, this.model, conditions, atHand);
+    if (!narrow) return this;
+    // A constant flag has no column, but the rows are read by the names of this selection.
+    const tested = (condition: Condition): Condition =>
+      condition.kind === 'constant' ? condition : { kind: 'and', items: [narrow(condition)] };
+    return Object.assign(new Selection(this.model, this.visible), this, {
+      visible: narrow(this.visible),
+      flags: new Map(flags.map(([subject, flag]) => [subject, { ...flag, condition: tested(flag.condition) }])),
+    });
   }
 
   /** The select list and the joins that it needs. */

@@ -12,13 +12,14 @@ import { Row, type Cells } from './Row.js';
 /** With `holdings`, the text of the statement depends on the reads before it. */
 export async function readList(
   session: Session,
-  query: ListQuery,
+  asked: ListQuery,
   parents?: Parents,
   holdings?: Holdings,
 ): Promise<Row[][]> {
-  const { selection, filter, ordering } = query;
+  const { selection, filter, ordering } = asked;
+  const query = await narrowed(session, asked);
   const lists = Array.from({ length: parents?.keys.length ?? 1 }, (): Row[] => []);
-  if (and(selection.visible, filter) === never) return lists;
+  if (and(query.selection.visible, filter) === never) return lists;
   // What is best for a client's own filter or order depends on its values.
   const records = await (!parents && filter === always && ordering.indexed
     ? readDefaultList(session, query, holdings)
@@ -47,12 +48,18 @@ function surveyOf({ limit, bounds }: ListQuery, first: Cells | undefined): Surve
 
 export async function countList(
   session: Session,
-  query: Matching,
+  asked: Matching,
   parents?: Omit<Parents, 'limit'>,
 ): Promise<number[]> {
+  const query = await narrowed(session, asked);
   const counts = Array.from({ length: parents?.keys.length ?? 1 }, () => 0);
   if (and(query.selection.visible, query.filter) === never) return counts;
   const records = await session.query<{ n?: number; count: number }>(countSql(new ConditionSql(), query, parents));
   for (const record of records) counts[(record.n ?? 1) - 1] = record.count;
   return counts;
+}
+
+async function narrowed<Query extends Matching>(session: Session, query: Query): Promise<Query> {
+  const selection = await query.selection.narrowedTo(session, { filter: query.filter });
+  return selection === query.selection ? query : { ...query, selection };
 }

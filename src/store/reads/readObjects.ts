@@ -25,11 +25,9 @@ export async function readObjects(
   const supplied = [...selection.fields.keys()]
     .filter((field) => wanted.every(({ source }) => source && ownValue(source, field) !== undefined))
     .map(({ name }) => name);
-  for (const record of await readKept(session, objectsSql, {
-    selection,
-    keys: wanted.map(({ key }) => key),
-    supplied,
-  })) {
+  const keys = wanted.map(({ key }) => key);
+  const input = { selection: await selection.narrowedTo(session, { keys }), keys, supplied };
+  for (const record of await readKept(session, objectsSql, input)) {
     const index = Number(record.n) - 1;
     rows[index] = new Row(selection, record, wanted[index]?.source);
   }
