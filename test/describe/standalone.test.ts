@@ -3,7 +3,7 @@ import { databaseFlags, folderWith, jwt, serve } from '../support/cli.js';
 import { scratchDatabase } from '../support/database.js';
 
 // The types take up lines that the compiled code does not have.
-const resolvers = `import { logged, timed, withMiddleware } from './wrappers';
+const resolvers = `import { logged, timed, unmarked, withMiddleware } from './wrappers';
 
 interface Arguments {
   name?: string;
@@ -29,6 +29,15 @@ class Service {
   }
 }
 const service = new Service();
+function print(..._given: unknown[]): void {}
+const withLogger = (log: typeof print) =>
+  function report(...given: unknown[]): string {
+    log(...given);
+    return 'reported';
+  };
+function circular(): string {
+  return 'circular';
+}
 
 export default {
   Query: {
@@ -36,6 +45,11 @@ export default {
     wrapped: logged(timed(part)),
     bound: service.say.bind(service),
     helped: (_parent: unknown) => shorten('helped'),
+    injected: withLogger(print),
+    unmarked: unmarked(greet),
+    markedBound: logged(service.say.bind(service)),
+    circular: Object.assign(circular, { __wrapped__: circular }),
+    mismarked: Object.assign(function mismarked() {}, { __wrapped__: { name: 'no function' } }),
     calls: () => calls,
     ...withMiddleware({
       inner(): string {
@@ -47,16 +61,17 @@ export default {
 };
 `;
 
-const wrappers = `export const logged = (resolve) => (...args) => resolve(...args);
+const wrappers = `const marked = (wrapper, __wrapped__) => Object.assign(wrapper, { __wrapped__ });
+export const logged = (resolve) => marked((...args) => resolve(...args), resolve);
 export function timed(next) {
-  return async function timer(parent, args, context, info) {
+  return marked(async function timer(parent, args, context, info) {
     return await next(parent, args, context, info);
-  };
+  }, next);
 }
+export const unmarked = (resolve) => function forward(...args) { return resolve(...args); };
 const middleware = (resolve, parent, args, context, info) => resolve(parent, args, context, info);
 export function withMiddleware(fields) {
-  const wrap = (original) => (parent, args, context, info) =>
-    middleware((...given) => original(...given), parent, args, context, info);
+  const wrap = (original) => marked((...given) => middleware(original, ...given), original);
   return Object.fromEntries(Object.entries(fields).map(([name, resolve]) => [name, wrap(resolve)]));
 }
 `;
@@ -64,7 +79,8 @@ export function withMiddleware(fields) {
 let database, server, asStaff;
 beforeAll(async () => {
   const folder = folderWith({
-    'shop/schema.graphql': `type Query @public { plain: String wrapped: String bound: String helped: String inner: String calls: Int }
+    'shop/schema.graphql': `type Query @public { plain: String wrapped: String bound: String helped: String inner: String calls: Int
+        injected: String unmarked: String markedBound: String circular: String mismarked: String }
       type Mutation { poke: String @public }`,
     'shop/resolvers.ts': resolvers,
     'shop/wrappers.ts': wrappers,
@@ -79,17 +95,31 @@ afterAll(async () => {
   await database.drop();
 });
 
+const lineOf = (file, text) => file.split('\n').findIndex((line) => line.includes(text)) + 1;
+
+async function resolverOf(field) {
+  const response = await server.post({ query: `{ ${field} }` }, { ...asStaff, 'x-grantline-trace': '1' });
+  return (await response.json()).extensions.provenance.fields[0].resolver;
+}
+
 test.each([
   ['plain', 'greet', 'function greet'],
   ['wrapped', 'leave', 'function leave'],
   ['bound', 'say', 'say(): string'],
   ['helped', 'helped', 'helped: ('],
   ['inner', 'inner', 'inner(): string'],
+  ['injected', 'report', 'function report'],
+  ['markedBound', 'say', 'say(): string'],
+  ['circular', 'circular', 'function circular'],
+  ['mismarked', 'mismarked', 'function mismarked'],
 ])('the resolver of %s is cited at its TypeScript line', async (field, name, text) => {
-  const response = await server.post({ query: `{ ${field} }` }, { ...asStaff, 'x-grantline-trace': '1' });
-  const line = resolvers.split('\n').findIndex((own) => own.includes(text)) + 1;
-  const [entry] = (await response.json()).extensions.provenance.fields;
-  expect(entry.resolver).toEqual({ name, kind: 'CUSTOM', source: `shop/resolvers.ts:${line}` });
+  const source = `shop/resolvers.ts:${lineOf(resolvers, text)}`;
+  expect(await resolverOf(field)).toEqual({ name, kind: 'CUSTOM', source });
+});
+
+test('a wrapper without a marker is cited itself', async () => {
+  const source = `shop/wrappers.ts:${lineOf(wrappers, 'function forward')}`;
+  expect(await resolverOf('unmarked')).toEqual({ name: 'forward', kind: 'CUSTOM', source });
 });
 
 test('HEAD names the view to insiders, and runs no resolver', async () => {

@@ -191,6 +191,16 @@ test('a resolver names its object', async () => {
   expect(extensions.provenance.fields).toMatchObject([{ returned: [{ type: 'blog.post', id: '1' }] }]);
 });
 
+test('a marked wrapper is looked through', async () => {
+  const { logged } = await runExample(`export ${example('metadata', '__wrapped__')}`, { console: { log() {} } });
+  const hello = logged(function greet() {
+    return 'hello';
+  });
+  const app = await started('type Query { hello: String @public }', { resolvers: { Query: { hello } } });
+  const { data, extensions } = await app.run(root, '{ hello }', {}, { extensions: { provenance: true } });
+  expect([data, extensions.provenance.fields[0].resolver.name]).toEqual([{ hello: 'hello' }, 'greet']);
+});
+
 describe('in an existing app', () => {
   const Book = defineEntity({
     name: 'Book',

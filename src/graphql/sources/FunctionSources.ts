@@ -1,20 +1,17 @@
 import { readFileSync } from 'node:fs';
-import type { Debugger, Runtime } from 'node:inspector';
+import type { Debugger } from 'node:inspector';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { AnyMap, LEAST_UPPER_BOUND, originalPositionFor, type TraceMap } from '@jridgewell/trace-mapping';
 import { remember } from '../../model/maybePromise.js';
 import { sourceText } from '../schema/locate.js';
 import { Inspection, type Script } from './Inspection.js';
-import { wrappedBy } from './wrappedBy.js';
 
 export interface FunctionSource {
   /** Empty for an anonymous function. */
   readonly name: string;
   readonly source: string | undefined;
 }
-
-const MAX_WRAPPERS = 16;
 
 /** Finds where the user's functions were written. It does no work until it is asked, and then once for each. */
 export class FunctionSources {
@@ -27,7 +24,7 @@ export class FunctionSources {
   of(code: (...args: never[]) => unknown): FunctionSource {
     return remember(this.#found, code, () => {
       try {
-        return Inspection.run((inspection) => this.#innermost(inspection, inspection.remote(code)));
+        return Inspection.run((inspection) => this.#innermost(inspection, code));
       } catch {
         // Without an inspector the name is all there is to tell.
         return { name: code.name, source: undefined };
@@ -36,15 +33,10 @@ export class FunctionSources {
   }
 
   /** A library's function counts only where none of the layers is the user's. */
-  #innermost(inspection: Inspection, outer: Runtime.RemoteObject): FunctionSource {
-    const layers: FunctionSource[] = [];
-    let layer: Runtime.RemoteObject | undefined = outer;
-    for (; layer && layers.length < MAX_WRAPPERS; layer = wrappedBy(inspection, layer)) {
-      const { own, internal } = inspection.properties(layer);
-      const location: Debugger.Location | undefined = internal.get('[[FunctionLocation]]')?.value;
-      const name: unknown = own.get('name')?.value;
-      layers.push({ name: typeof name === 'string' ? name : '', source: location && this.#text(inspection, location) });
-    }
+  #innermost(inspection: Inspection, code: object): FunctionSource {
+    const layers = inspection
+      .layers(code)
+      .map(({ name, location }) => ({ name, source: location && this.#text(inspection, location) }));
     const located = layers.filter(({ source }) => source !== undefined);
     const own = located.findLast(({ source }) => !source?.includes('node_modules/'));
     return own ?? located[0] ?? layers[0] ?? { name: '', source: undefined };

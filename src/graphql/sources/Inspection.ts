@@ -5,13 +5,16 @@ export interface Script {
   readonly sourceMapUrl: string | undefined;
 }
 
-export interface Properties {
-  readonly own: ReadonlyMap<string, Runtime.RemoteObject>;
-  /** The engine's own slots, such as `[[FunctionLocation]]`. */
-  readonly internal: ReadonlyMap<string, Runtime.RemoteObject>;
+export interface Layer {
+  /** Empty for an anonymous function. */
+  readonly name: string;
+  /** A bound or native function has none. */
+  readonly location: Debugger.Location | undefined;
 }
 
 const HANDLE = 'grantline.inspected';
+/** Ends a chain of markers that leads back to itself. */
+const MAX_LAYERS = 16;
 
 /** A short talk with this process's own engine. It opens no port, and each answer comes before `post` returns. */
 export class Inspection {
@@ -28,8 +31,29 @@ export class Inspection {
     }
   }
 
+  /**
+   * A function, and then each that it is known to stand for: the target of `bind`, or its `__wrapped__`. What a closure
+   * holds tells nothing, since a logger is handed in and called just as a resolver is.
+   */
+  layers(code: object): Layer[] {
+    const layers: Layer[] = [];
+    let layer: Runtime.RemoteObject | undefined = this.#remote(code);
+    while (layer?.type === 'function' && layers.length < MAX_LAYERS) {
+      const { result, internalProperties = [] }: Runtime.GetPropertiesReturnType = this.#post('Runtime.getProperties', {
+        objectId: layer.objectId,
+        ownProperties: true,
+      });
+      const name: unknown = valueIn(result, 'name')?.value;
+      // The protocol does not promise the names of these two slots.
+      const location: Debugger.Location | undefined = valueIn(internalProperties, '[[FunctionLocation]]')?.value;
+      layers.push({ name: typeof name === 'string' ? name : '', location });
+      layer = valueIn(result, '__wrapped__') ?? valueIn(internalProperties, '[[TargetFunction]]');
+    }
+    return layers;
+  }
+
   /** The inspector reaches a value only by an expression, so it is global for the length of this call. */
-  remote(value: object): Runtime.RemoteObject {
+  #remote(value: object): Runtime.RemoteObject {
     Reflect.set(globalThis, Symbol.for(HANDLE), value);
     try {
       const expression = `globalThis[Symbol.for("${HANDLE}")]`;
@@ -37,16 +61,6 @@ export class Inspection {
     } finally {
       Reflect.deleteProperty(globalThis, Symbol.for(HANDLE));
     }
-  }
-
-  properties(object: Runtime.RemoteObject | undefined): Properties {
-    const objectId = object?.objectId;
-    const found = objectId
-      ? this.#post<Runtime.GetPropertiesReturnType>('Runtime.getProperties', { objectId, ownProperties: true })
-      : undefined;
-    const byName = (list: readonly Runtime.InternalPropertyDescriptor[] = []) =>
-      new Map(list.flatMap(({ name, value }) => (value ? [[name, value] as const] : [])));
-    return { own: byName(found?.result), internal: byName(found?.internalProperties) };
   }
 
   /** Every script that is loaded, by id. */
@@ -67,4 +81,8 @@ export class Inspection {
     if (!answer || answer.error) throw answer?.error ?? new Error(`The inspector did not answer ${method}.`);
     return answer.result as Result;
   }
+}
+
+function valueIn(properties: readonly Runtime.InternalPropertyDescriptor[], name: string) {
+  return properties.find((property) => property.name === name)?.value;
 }
