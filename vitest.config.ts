@@ -1,7 +1,9 @@
 import { fileURLToPath } from 'node:url';
 import { configDefaults, defineConfig } from 'vitest/config';
+import { SlowFirst } from './test/support/SlowFirst.js';
 
-export default defineConfig({
+/** What every suite shares. */
+export const base = defineConfig({
   resolve: {
     alias: [
       { find: /^grantline$/, replacement: fileURLToPath(new URL('src/index.ts', import.meta.url)) },
@@ -21,4 +23,9 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },
+});
+
+export default defineConfig({
+  ...base,
+  test: { ...base.test, provide: { briefCommands: true }, sequence: { sequencer: SlowFirst } },
 });

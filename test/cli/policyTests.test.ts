@@ -37,7 +37,7 @@ const runYaml = (yaml: string | Buffer) => cli(['test', 'a.yaml'], { cwd: projec
 
 test("the example's policy tests pass, and touch no database of the project", async () => {
   const env = { DATABASE_URL: 'not a database' };
-  expect(await cli(['test', resolve('schema/policy.test.yaml')], { env })).toMatchObject({
+  expect(await cli(['test', resolve('schema/policy.test.yaml')], { env, nodeFlags: [] })).toMatchObject({
     code: 0,
     stdout: expect.stringContaining('8 passed, 0 failed'),
   });

@@ -7,6 +7,7 @@ import { openDatabase } from '../../src/store/openDatabase.js';
 import { folderWith } from '../support/cli.js';
 import { testDatabase } from '../support/database.js';
 import { emptyCluster } from '../support/emptyCluster.js';
+import { reusingPglite } from '../support/reusedPglite.js';
 
 describe('either database', () => {
   let database;
@@ -119,7 +120,7 @@ test('a bad database URL is explained without its password', async () => {
 });
 
 test('the embedded database serves a queue that is longer than the wait for a connection', async () => {
-  const { orm, close } = await openDatabase({ connectTimeoutMs: 2000 });
+  const { orm, close } = await reusingPglite(() => openDatabase({ connectTimeoutMs: 2000 }));
   onTestFinished(close);
   const sleep = (n) => orm.em.fork().execute(`select ${n} as n, pg_sleep(0.1)`);
   const numbers = Array.from({ length: 30 }, (_, n) => n);
@@ -127,7 +128,7 @@ test('the embedded database serves a queue that is longer than the wait for a co
 });
 
 test('the embedded database does not give up on a queue because the process was blocked', async () => {
-  const { orm, close } = await openDatabase({ connectTimeoutMs: 1000 });
+  const { orm, close } = await reusingPglite(() => openDatabase({ connectTimeoutMs: 1000 }));
   onTestFinished(close);
   let queued;
   await orm.em.fork().transactional(async () => {

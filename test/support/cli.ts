@@ -6,8 +6,18 @@ import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { SignJWT } from 'jose';
 import { inject, onTestFinished } from 'vitest';
+import { archiveFile, clusterFolder } from './emptyCluster.js';
 
 const main = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+
+/** V8 would spend nearly half of a brief command's time on optimising code that ends before it gains. */
+const briefFlags = [
+  '--liftoff-only',
+  '--wasm-lazy-validation',
+  '--no-opt',
+  '--import',
+  new URL('skipInitdb.mjs', import.meta.url).href,
+];
 
 export const jwtSecret = 'a secret of well over thirty-two bytes, for tests';
 
@@ -36,16 +46,24 @@ interface RunOptions {
   input?: string;
   /** An installed copy of the command. */
   bin?: string;
+  /** In place of those that shorten a brief command. With `[]` it runs just as a user's does. */
   nodeFlags?: string[];
 }
 
 /** Starts the built command, which the global setup keeps current. */
 export function startCli(args: string[], options: RunOptions = {}) {
-  const { cwd = folderWith(), env = {}, input = '', bin = main, nodeFlags = [] } = options;
+  const { cwd = folderWith(), env = {}, input = '', bin = main } = options;
+  const { nodeFlags = inject('briefCommands') ? briefFlags : [] } = options;
   const inherited = Object.entries(process.env).filter(([name]) => !/^(DATABASE_URL|PORT|GRANTLINE_.*)$/.test(name));
   const child = spawn(process.execPath, [...nodeFlags, bin, ...args], {
     cwd,
-    env: { ...Object.fromEntries(inherited), ...env },
+    env: {
+      ...Object.fromEntries(inherited),
+      NODE_COMPILE_CACHE: join(inject('scratch'), 'compiled'),
+      TEST_EMPTY_CLUSTER: clusterFolder,
+      TEST_EMPTY_ARCHIVE: archiveFile,
+      ...env,
+    },
   });
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));

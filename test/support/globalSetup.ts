@@ -9,6 +9,8 @@ import { emptyArchive } from './emptyCluster.js';
 declare module 'vitest' {
   interface ProvidedContext {
     scratch: string;
+    /** Set where commands do too little work to repay an optimising compiler. */
+    briefCommands?: boolean;
   }
 }
 
