@@ -5,7 +5,10 @@ import { PGlite } from '@electric-sql/pglite';
 const modules = fileURLToPath(new URL('../../node_modules/', import.meta.url));
 const { version } = JSON.parse(readFileSync(`${modules}@electric-sql/pglite/package.json`, 'utf8'));
 
-export const clusterFolder = `${modules}.cache/grantline/empty-${version}`;
+/** PGlite fills its buffers with zeros at each start, and searches them for each table that is dropped. */
+const SHARED_BUFFERS = '16MB';
+
+export const clusterFolder = `${modules}.cache/grantline/empty-${version}-${SHARED_BUFFERS}`;
 export const archiveFile = `${clusterFolder}.tar`;
 
 /** An empty embedded data folder. Copying it is several times quicker than initialising one. */
@@ -14,7 +17,9 @@ export async function emptyCluster() {
   const { embeddedDatabase } = await import('../../src/store/embeddedDatabase.js');
   const draft = `${clusterFolder}.${process.pid}`;
   mkdirSync(draft, { recursive: true });
-  await (await embeddedDatabase(draft)).close();
+  const { pglite, close } = await embeddedDatabase(draft);
+  await pglite.exec(`alter system set shared_buffers = '${SHARED_BUFFERS}'`);
+  await close();
   try {
     renameSync(draft, clusterFolder);
   } catch (error) {
