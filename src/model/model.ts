@@ -13,6 +13,15 @@ export type ValueKind =
   | 'json'
   | 'other';
 
+/** A type without its domains and without a length, a precision or fields, which would cut an operand to fit. */
+export interface BaseType {
+  /** As SQL, with its schema unless it is built in. */
+  readonly name: string;
+  /** The schema of its own comparison operators, unless they are built in. */
+  readonly operators: string | null;
+  readonly ignoresCase: boolean;
+}
+
 export interface Column {
   readonly name: string;
   /** The SQL type in full, such as `varchar(200)`. */
@@ -20,13 +29,20 @@ export interface Column {
   readonly kind: ValueKind;
   readonly array: boolean;
   readonly nullable: boolean;
+  /** What the database says of a type of the kind `other`, or of its items. */
+  readonly base?: BaseType;
   /** Set where the value is not stored, but is a part of the object id that a grant holds as text. */
   readonly partOfObjectId?: { readonly label: string; readonly index: number | undefined };
 }
 
 export interface Table {
+  /** Undefined only until start-up has found the table, and where there is no database to look in. */
   readonly schema: string | undefined;
   readonly name: string;
+  /** Set where the search path has a say in this name. It leaves out the schema that was found, whichever that is. */
+  readonly label?: string;
+  /** Whether it was named without a schema. */
+  readonly unqualified?: boolean;
 }
 
 export interface Choice {
@@ -122,6 +138,8 @@ export interface Model {
   /** False where no foreign key can point at the table. */
   readonly objectGrants: boolean;
   readonly key: readonly Column[];
+  /** False where no index keeps two rows from sharing a key. */
+  readonly uniqueKey: boolean;
   readonly fields: ReadonlyMap<string, Field>;
   readonly actions: readonly string[];
   readonly operations: readonly OperationKind[];
@@ -153,6 +171,11 @@ export function columnsOf(field: Field): readonly Column[] {
 
 export function holdsForeignKey(relation: Relation): boolean {
   return relation.owning && !relation.many;
+}
+
+/** Whether the columns that a relation refers to are the model's key, in its order. */
+export function refersToKey(columns: readonly Column[], { key }: Model): boolean {
+  return columns.length === key.length && columns.every(({ name }, index) => name === key[index]?.name);
 }
 
 export function isOrderable(field: Field): field is ScalarField {

@@ -1,7 +1,7 @@
 import { badInput, GrantlineError, quoted } from './errors.js';
 import { everything, operatorsFor, type Filter, type Operand } from './filter.js';
 import type { Limits } from './limits.js';
-import { holdsForeignKey, type Column, type Field, type Model, type Relation } from './model.js';
+import { holdsForeignKey, refersToKey, type Column, type Field, type Model, type Relation } from './model.js';
 import { expectation, isInstantKind, isPlainObject, valueText } from './values.js';
 import { didYouMean } from './wording.js';
 
@@ -67,10 +67,12 @@ class FilterParser {
   }
 
   #toOne(relation: Relation, input: unknown, at: string, depth: number): Filter {
-    const { target, local } = relation;
+    const { target, local, remote } = relation;
     if (!isPlainObject(input)) throw badInput(`${at} must be a filter on ${target.name}, but is ${quoted(input)}.`);
-    // In a rule, `author: { eq: "$user.id" }` compares the foreign key itself.
-    const column = this.origin.kind !== 'client' && holdsForeignKey(relation) && !local[1] ? local[0] : undefined;
+    // In a rule, `author: { eq: "$user.id" }` compares the author's id, which most foreign keys hold themselves.
+    const isHeld = refersToKey(remote, target);
+    const [id, second] = isHeld ? local : target.key;
+    const column = this.origin.kind !== 'client' && holdsForeignKey(relation) && !second ? id : undefined;
     const items: Filter[] = [];
     const nested: Record<string, unknown> = {};
     for (const [name, value] of Object.entries(input)) {
@@ -79,7 +81,8 @@ class FilterParser {
         const present: Filter = { kind: 'some', relation, filter: everything };
         items.push(this.#flag(value, `${at}.isNull`) ? negate(present) : present);
       } else if (column && operatorsFor(column).some((operator) => operator === name)) {
-        items.push(this.#compare(relation, column, name, value));
+        const filter = this.#compare(relation, column, name, value);
+        items.push(isHeld ? filter : { kind: 'some', relation, filter });
       } else nested[name] = value;
     }
     if (items.length === 0 || Object.keys(nested).length > 0) {

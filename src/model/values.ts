@@ -68,6 +68,27 @@ export function valueText(kind: ValueKind, value: unknown): string | undefined {
   }
 }
 
+/** Whether it is no value of this kind, yet may well mean one, so that it cannot be said to equal nothing. */
+export function isMisspelled(kind: ValueKind, value: unknown): boolean {
+  if (valueText(kind, value) !== undefined) return false;
+  if (typeof value === 'boolean' || value instanceof Date) return kind === 'text' || kind === 'other';
+  const text = String(value).trim();
+  switch (kind) {
+    case 'int':
+    case 'bigint':
+      return /^[+-]?\d{1,18}(\.0*)?$/.test(text);
+    case 'float':
+    case 'decimal':
+      return decimalPattern.test(text);
+    case 'uuid':
+      return /^[0-9a-f]{32}$/i.test(text.replaceAll(/[{}-]|^urn:uuid:/gi, ''));
+    case 'boolean':
+      return /^(t|true|y|yes|on|1|f|false|n|no|off|0)$/i.test(text);
+    default:
+      return (kind === 'date' || isInstantKind(kind)) && /\d/.test(text);
+  }
+}
+
 function integerText(text: string): string | undefined {
   if (!/^-?\d{1,30}$/.test(text)) return undefined;
   const integer = BigInt(text);

@@ -1,7 +1,7 @@
 import type { Comparison, Filter, Operand, Variable } from '../model/filter.js';
 import type { MaybePromise } from '../model/maybePromise.js';
 import type { Field, Model } from '../model/model.js';
-import { isStorableText, valueText } from '../model/values.js';
+import { isMisspelled, isStorableText, valueText } from '../model/values.js';
 import { always, and, never, not, now, or, related, type Condition } from './condition.js';
 import type { Viewer } from './viewer.js';
 
@@ -53,17 +53,27 @@ export async function bindFilter(filter: Filter, bindings: FilterBindings): Prom
   return complete ? condition : undefined;
 }
 
-function compare({ column, operator, operand }: Comparison, bindings: FilterBindings): Condition | typeof missing {
+function compare(
+  { field, column, operator, operand }: Comparison,
+  bindings: FilterBindings,
+): Condition | typeof missing {
   if (operand.kind === 'now') return { kind: 'compare', column, operator, value: now };
   const takesList = operator === 'in' || operator === 'notIn';
-  const values = valuesOf(operand, takesList, bindings);
-  if (!values.every(isComparable)) return missing;
+  const values = valuesOf(operand, takesList, bindings).map((value) => storedChoice(field, value));
+  if (!values.every((value) => isComparable(value) && !isMisspelled(column.kind, value))) return missing;
   // A value that the column cannot hold equals nothing: the id "abc" owns no row whose owner is an integer.
   const texts = values.map((value) => valueText(column.kind, value)).filter((text) => text !== undefined);
   const [first] = texts;
   if (first !== undefined) return { kind: 'compare', column, operator, value: takesList ? texts : first };
   if (operator === 'ne' || operator === 'notIn') return { kind: 'present', column };
   return operator === 'eq' || operator === 'in' || column.array ? never : missing;
+}
+
+/** A claim may name an enum's value as clients do. */
+function storedChoice(field: Field, value: unknown): unknown {
+  const choices = field.kind === 'scalar' ? field.choices : undefined;
+  if (!choices || choices.some((choice) => String(choice.value) === String(value))) return value;
+  return choices.find(({ name }) => name === value)?.value ?? value;
 }
 
 function isComparable(value: unknown): boolean {

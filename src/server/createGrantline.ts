@@ -11,6 +11,7 @@ import { createRole, type RoleInput } from '../store/admin/roles.js';
 import type { Engine } from '../store/Engine.js';
 import { Judge } from '../store/Judge.js';
 import { openStorage } from '../store/mapping/openStorage.js';
+import { requireSoundTables } from '../store/mapping/requireSoundTables.js';
 import { markIndexed } from '../store/markIndexed.js';
 import { migrate, planMigration, type Change } from '../store/migrate.js';
 import { builtinChanges } from '../store/migrations/builtinChanges.js';
@@ -75,6 +76,7 @@ export async function createGrantline<Context extends object = object>(
   // Only the user's own callbacks depend on the type of the context.
   const operations = new Operations(options as GrantlineOptions, blueprint);
   const schema = servedSchema(blueprint, options);
+  await requireSoundTables(engine, new Session(orm.em.fork()), blueprint.guards.all());
   if (options.migrate === false) {
     const session = new Session(orm.em.fork());
     // Called only for its refusal of a database of a newer release.

@@ -2,7 +2,7 @@ import { remember } from '../model/maybePromise.js';
 import type { Model, Relation } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
 import { or, type Condition } from '../policy/condition.js';
-import { compareSql } from './compareSql.js';
+import { compareSql, presentSql } from './compareSql.js';
 import { givesSql, heldBySql, inForceSql } from './grantedSql.js';
 import { grantTableOf } from './grantTableOf.js';
 import type { Planning } from './PlannedQuery.js';
@@ -60,7 +60,7 @@ export class ConditionSql {
         return condition.item.kind === 'related' ? `not ${item}` : `(${item}) is not true`;
       }
       case 'present':
-        return `${row(condition.column)} is not null`;
+        return presentSql(condition.column, row(condition.column));
       case 'compare':
         return compareSql(condition, row(condition.column));
       case 'related': {

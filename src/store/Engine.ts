@@ -18,4 +18,6 @@ export interface Engine {
   readonly findViewers: ((session: Session, ids: readonly string[]) => Promise<(Viewer | null)[]>) | undefined;
   /** Set only while a pending migration makes decisions unsafe. */
   requireMigrated?: (session: Session) => Promise<void>;
+  /** Set only where row-level security could hide from some role the rows for which a rule refuses. */
+  requireAllRows?: (session: Session) => Promise<void>;
 }

@@ -49,7 +49,9 @@ export class Judge {
   ) {
     const { asker, until } = options;
     const extent = (model: Model) =>
-      andThen(engine.requireMigrated?.(session), () => engine.storage.extent(session.em, model));
+      andThen(engine.requireMigrated?.(session), () =>
+        andThen(engine.requireAllRows?.(session), () => engine.storage.extent(session.em, model)),
+      );
     this.#depth = asker ? asker.#depth + 1 : 0;
     this.objects = options.objects ?? new StoredObjects(session, engine.storage);
     this.code = new CodeRunner({

@@ -1,38 +1,50 @@
 import type { Column } from '../model/model.js';
 import { now, type Condition } from '../policy/condition.js';
-import { arrayParam, operandType, param } from './sql.js';
+import { arrayParam, ident, operandType, param } from './sql.js';
 
 const signs = { eq: '=', ne: '<>', lt: '<', lte: '<=', gt: '>', gte: '>=' } as const;
+
+/** These cut an operand to their own length. Both compare with text. */
+const cutting = new Set(['"char"', 'name']);
+
+/** `is not null` would look at each part of a composite value. */
+export function presentSql({ kind }: Column, subject: string): string {
+  return kind === 'other' ? `${subject} is distinct from null` : `${subject} is not null`;
+}
 
 /** Null where the column is null, which every caller reads as false. */
 export function compareSql(
   { column, operator, value }: Extract<Condition, { kind: 'compare' }>,
   subject: string,
 ): string {
-  const type = operandType(column);
+  const type = cutting.has(operandType(column)) ? 'text' : operandType(column);
+  // Off the search path, PostgreSQL would miss a type's own operator, and might compare the values as plain text.
+  const operators = column.base?.operators;
+  const sign = (name: keyof typeof signs) => (operators ? `operator(${ident(operators)}.${signs[name]})` : signs[name]);
   if (typeof value === 'object') {
-    return `${subject} ${operator === 'in' ? '= any' : '<> all'}(${arrayParam(value, type)})`;
+    return `${subject} ${operator === 'in' ? `${sign('eq')} any` : `${sign('ne')} all`}(${arrayParam(value, type)})`;
   }
   const operand = value === now ? nowSql(column) : param(value, type);
-  if (column.array) return `${operand} = any(${subject})`;
+  if (column.array) return `${operand} ${sign('eq')} any(${subject})`;
   const text = column.kind === 'text' ? subject : `${subject}::text`;
+  const matches = `${text} ${column.base?.ignoresCase ? 'ilike' : 'like'}`;
   const like = (before: string, after: string) => param(before + String(value).replaceAll(/[\\%_]/g, '\\$&') + after);
   switch (operator) {
     case 'contains':
-      return `${text} like ${like('%', '%')}`;
+      return `${matches} ${like('%', '%')}`;
     case 'icontains':
       return `${text} ilike ${like('%', '%')}`;
     case 'startsWith':
-      return `${text} like ${like('', '%')}`;
+      return `${matches} ${like('', '%')}`;
     case 'endsWith':
-      return `${text} like ${like('%', '')}`;
+      return `${matches} ${like('%', '')}`;
     case 'iexact':
-      return `lower(${text}) = lower(${param(String(value))})`;
+      return `lower(${text}) = lower(${type === 'bpchar' ? `${operand}::text` : param(String(value))})`;
     case 'in':
     case 'notIn':
       throw new Error(`"${operator}" needs a list.`);
     default:
-      return `${subject} ${signs[operator]} ${operand}`;
+      return `${subject} ${sign(operator)} ${operand}`;
   }
 }
 

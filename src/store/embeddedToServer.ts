@@ -1,8 +1,13 @@
 import type { EntityManager } from '@mikro-orm/postgresql';
+import { Problems } from '../model/problems.js';
+import { findSchemas } from './mapping/findSchemas.js';
+import { Session } from './Session.js';
 
 interface Table {
   /** Quoted, with its schema. */
   name: string;
+  schema: string;
+  relname: string;
   columns: { name: string; type: string; sequence: string | null }[];
 }
 
@@ -10,7 +15,7 @@ const BATCH_ROWS = 1000;
 
 /** Ordinary tables and their stored columns, apart from the record of Grantline's own migrations. */
 const TABLES = `
-  select format('%I.%I', n.nspname, c.relname) as name,
+  select format('%I.%I', n.nspname, c.relname) as name, n.nspname as schema, c.relname,
     json_agg(json_build_object(
       'name', quote_ident(a.attname),
       'type', format_type(a.atttypid, a.atttypmod),
@@ -27,10 +32,23 @@ const TABLES = `
  */
 export async function embeddedToServer(embedded: EntityManager, server: EntityManager): Promise<number> {
   const tables = await embedded.execute<Table[]>(TABLES);
+  const written = tables.flatMap(({ schema, relname }) =>
+    schema === 'public' ? { schema: undefined, name: relname } : [],
+  );
+  const problems = new Problems();
+  const { schemas } = await findSchemas(new Session(server), written, problems);
+  problems.throwIfAny();
   return server.transactional(async (target) => {
-    const present = new Map((await target.execute<Table[]>(TABLES)).map((table) => [table.name, table]));
-    for (const { name } of tables) {
-      if (!present.has(name)) throw new Error(`The server has no table ${name}. Create it there first.`);
+    const present = await target.execute<Table[]>(TABLES);
+    const pairs = tables.map((from) => {
+      // The server's search path may have put a table elsewhere than in `public`.
+      const isFound = ({ schema, relname }: Table) =>
+        from.schema === 'public' && relname === from.relname && schema === schemas.get(relname);
+      const to = present.find(isFound) ?? present.find(({ name }) => name === from.name);
+      if (!to) throw new Error(`The server has no table ${from.name}. Create it there first.`);
+      return { from, to };
+    });
+    for (const { name } of pairs.map(({ to }) => to)) {
       await target.execute(`lock table ${name}`);
       const [row] = await target.execute(`select 1 from ${name} limit 1`);
       if (row) throw new Error(`The server's table ${name} has rows already, so nothing was copied.`);
@@ -40,27 +58,31 @@ export async function embeddedToServer(embedded: EntityManager, server: EntityMa
     const keys = await target.execute<{ owner: string; name: string; definition: string }[]>(
       `select conrelid::regclass::text as owner, quote_ident(conname) as name, pg_get_constraintdef(oid) as definition
        from pg_constraint where contype = 'f' and conrelid in (select unnest(array[?]::regclass[]))`,
-      [tables.map(({ name }) => name)],
+      [pairs.map(({ to }) => to.name)],
     );
     for (const { owner, name } of keys) await target.execute(`alter table ${owner} drop constraint ${name}`);
     let rows = 0;
-    for (const table of tables) rows += await embedded.transactional((source) => copyTable(table, source, target));
+    for (const { from, to } of pairs)
+      rows += await embedded.transactional((source) => copyTable(from, to, source, target));
     for (const { owner, name, definition } of keys)
       await target.execute(`alter table ${owner} add constraint ${name} ${definition}`);
     return rows;
   });
 }
 
-async function copyTable({ name, columns }: Table, source: EntityManager, target: EntityManager): Promise<number> {
+async function copyTable(from: Table, to: Table, source: EntityManager, target: EntityManager): Promise<number> {
+  const [{ columns }, { name }] = [from, to];
+  // A type's name, too, depends on the search path.
+  const there = (column: Table['columns'][number]) => to.columns.find((other) => other.name === column.name) ?? column;
   // Each value travels as PostgreSQL's own text, which keeps every digit and microsecond.
   const texts = columns.map((column) => `${column.name}::text`).join(', ');
-  const values = columns.map((column, i) => `(entry->>${i})::${column.type}`).join(', ');
+  const values = columns.map((column, i) => `(entry->>${i})::${there(column).type}`).join(', ');
   const insert = `insert into ${name} (${columns.map((column) => column.name).join(', ')}) overriding system value
     select ${values} from json_array_elements(?::json) as entry`;
 
   // Whatever the triggers did for these rows is among the copied rows.
   await target.execute(`alter table ${name} disable trigger user`);
-  await source.execute(`declare moving cursor for select array[${texts}] as texts from only ${name}`);
+  await source.execute(`declare moving cursor for select array[${texts}] as texts from only ${from.name}`);
   let copied = 0;
   for (;;) {
     const rows = await source.execute<{ texts: (string | null)[] }[]>(`fetch ${BATCH_ROWS} from moving`);
@@ -70,10 +92,15 @@ async function copyTable({ name, columns }: Table, source: EntityManager, target
   }
   await target.execute(`alter table ${name} enable trigger user`);
 
-  for (const { sequence } of columns) {
+  for (const column of columns) {
+    const { sequence } = column;
     if (sequence === null) continue;
     const [state] = await source.execute(`select last_value, is_called from ${sequence}`);
-    await target.execute('select setval(?, ?, ?)', [sequence, state?.last_value, state?.is_called]);
+    await target.execute('select setval(?, ?, ?)', [
+      there(column).sequence ?? sequence,
+      state?.last_value,
+      state?.is_called,
+    ]);
   }
   return copied;
 }

@@ -1,14 +1,13 @@
 import { createHash } from 'node:crypto';
 import type { Model, Table } from '../model/model.js';
+import { tableLabel } from './mapping/tableNames.js';
 
 /** PostgreSQL cuts longer names short without a word. */
 const MAX_NAME_BYTES = 63;
 
 /** The table of the grants on a model's objects. Models that share a table share it, with the key in `key_0`, `key_1`… */
 export function grantTableOf({ table }: Pick<Model, 'table'>): Table {
-  const subject =
-    table.schema === undefined || table.schema === 'public' ? table.name : `${table.schema}.${table.name}`;
-  return { schema: 'grantline', name: fitName(`grant_on_${subject}`) };
+  return { schema: 'grantline', name: fitName(`grant_on_${tableLabel(table)}`) };
 }
 
 /** Keeps a generated name within PostgreSQL's limit, and distinct from other long names. */

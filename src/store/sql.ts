@@ -38,7 +38,8 @@ export function arrayText(values: readonly (string | null)[]): string {
 }
 
 /** The type in which a column's values are compared: wide enough that no valid operand is cut or overflows. */
-export function operandType({ kind, type }: Column): string {
+export function operandType({ kind, type, base }: Column): string {
+  if (base) return base.name;
   if (kind === 'text') return 'text';
   if (kind === 'int') return 'bigint';
   return bareType(type).replace(/^char(acter)?$/i, 'bpchar');
@@ -104,7 +105,9 @@ function replaceParams(sql: string, placeholder: (value: string, type: string) =
     .split(MARK)
     .map((part, index) => {
       if (index % 2 === 0) return part;
-      const colon = part.indexOf(':');
+      // A quoted name may hold a colon itself.
+      let colon = part.indexOf(':');
+      while (part.slice(0, colon).split('"').length % 2 === 0) colon = part.indexOf(':', colon + 1);
       const type = part.slice(0, colon);
       return `${placeholder(part.slice(colon + 1), type)}::${type}`;
     })

@@ -12,6 +12,10 @@ export class Guards {
   /** `Query.search(all:)` and `SearchInput.all`: what supplying the value needs. */
   readonly inputs = new Map<string, readonly Rule[]>();
 
+  all(): Rule[] {
+    return [this.types, this.fields, this.inputs].flatMap((rules) => [...rules.values()].flat());
+  }
+
   /** For a second field that reads the same data. */
   copy(from: string, to: string): void {
     const rules = this.fields.get(from);

@@ -3,6 +3,7 @@ import type { FieldDeclaration, ModelDeclaration } from '../../model/declaration
 import type { Table } from '../../model/model.js';
 import type { Problems } from '../../model/problems.js';
 import type { Catalog } from './Catalog.js';
+import type { Tables } from './tableNames.js';
 
 /** A `@model` type, and where its rows are. */
 export interface Binding {
@@ -17,10 +18,13 @@ export interface Binding {
 /** What each step from declarations to models works with. */
 export interface Mapping {
   readonly orm: MikroORM;
+  readonly tables: Tables;
   /** By type name. A type that cannot be bound is left out. */
   readonly bindings: ReadonlyMap<string, Binding>;
   /** The tables that Grantline does not look after. Undefined without a database. */
   readonly catalog: Catalog | undefined;
+  /** Those, and the managed tables as they are before a migration. */
+  readonly stored: Catalog | undefined;
   readonly problems: Problems;
 }
 

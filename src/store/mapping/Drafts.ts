@@ -4,6 +4,7 @@ import type { Model, Table } from '../../model/model.js';
 import type { Mapping } from './Binding.js';
 import { draftModel } from './draftModel.js';
 import { EntityColumns } from './EntityColumns.js';
+import type { EntityPlan } from './entityPlan.js';
 import type { ModelDraft } from './ModelDraft.js';
 import { tableLabel } from './tableNames.js';
 
@@ -18,9 +19,11 @@ export class Drafts {
 
   constructor(
     readonly mapping: Mapping,
+    /** By entity name. */
+    readonly plans: ReadonlyMap<string, EntityPlan>,
     derived: ReadonlyMap<string, EntityMetadata>,
   ) {
-    this.columns = new EntityColumns(mapping.orm, mapping.catalog);
+    this.columns = new EntityColumns(mapping);
     for (const [name, binding] of mapping.bindings) {
       const entity = binding.supplied ?? derived.get(binding.entityName);
       if (!entity) continue;

@@ -1,9 +1,9 @@
-import type { EntityMetadata, EntityProperty, MikroORM } from '@mikro-orm/postgresql';
+import type { EntityMetadata } from '@mikro-orm/postgresql';
 import { remember } from '../../model/maybePromise.js';
 import type { Column } from '../../model/model.js';
 import { columnOf } from '../../model/values.js';
-import type { Catalog } from './Catalog.js';
-import { tableOf } from './tableNames.js';
+import type { Mapping } from './Binding.js';
+import { storedColumn } from './Catalog.js';
 
 const serials: Record<string, string> = { smallserial: 'smallint', serial: 'integer', bigserial: 'bigint' };
 
@@ -11,10 +11,7 @@ const serials: Record<string, string> = { smallserial: 'smallint', serial: 'inte
 export class EntityColumns {
   readonly #columns = new Map<unknown, Map<string, Column>>();
 
-  constructor(
-    private readonly orm: MikroORM,
-    private readonly catalog: Catalog | undefined,
-  ) {}
+  constructor(private readonly mapping: Mapping) {}
 
   get(entity: EntityMetadata, name: string): Column {
     const known = remember(this.#columns, entity.class, () => new Map<string, Column>());
@@ -29,16 +26,16 @@ export class EntityColumns {
   #read(entity: EntityMetadata, name: string): Column {
     const holders = Object.values(entity.properties).filter((p) => p.kind !== 'm:n' && p.fieldNames?.includes(name));
     const property = holders.find((p) => p.primary) ?? holders.find((p) => p.persist !== false) ?? holders[0];
+    const { tables, catalog, stored: all } = this.mapping;
+    // A foreign key may refer to a column that the entity leaves out.
+    const stored = (property ? catalog : all)?.column(tables.ofEntity(entity), name);
+    if (stored) return storedColumn({ ...stored, nullable: stored.nullable && !property?.primary });
     if (!property) throw new Error(`The entity ${entity.className} has no column "${name}".`);
-    const stored = this.catalog?.column(tableOf(this.orm, entity), name);
-    const nullable = !property.primary && (stored?.nullable ?? property.nullable ?? false);
-    return columnOf(name, stored?.type ?? this.#type(property, property.fieldNames.indexOf(name)), nullable);
-  }
-
-  #type(property: EntityProperty, index: number): string {
+    const nullable = !property.primary && (property.nullable ?? false);
+    const index = property.fieldNames.indexOf(name);
     const referenced = property.referencedColumnNames?.[index];
-    if (property.targetMeta && referenced) return this.get(property.targetMeta, referenced).type;
+    if (property.targetMeta && referenced) return { ...this.get(property.targetMeta, referenced), name, nullable };
     const type = property.columnTypes[index] ?? 'text';
-    return serials[type] ?? type;
+    return columnOf(name, serials[type] ?? type, nullable);
   }
 }

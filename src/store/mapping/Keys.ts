@@ -1,8 +1,10 @@
 import { isComputed, type FieldDeclaration } from '../../model/declaration.js';
+import type { Table } from '../../model/model.js';
 import { snakeCase } from '../../model/wording.js';
 import { fitName } from '../grantTableOf.js';
 import { concreteOf, reportField, type Binding, type Mapping } from './Binding.js';
 import { isSqlName } from './checkDeclaration.js';
+import { findReference, type Reference } from './findReference.js';
 import { isStorableScalar } from './scalarTypes.js';
 
 /** The keys of the types, and the column names that follow from them. A key may lead through other keys. */
@@ -38,16 +40,18 @@ export class Keys {
   }
 
   /** The columns of a scalar or a to-one field. Undefined after a mistake, here or in the model that it leads to. */
-  columnsOfField({ declaration }: Binding, field: FieldDeclaration): string[] | undefined {
+  columnsOfField({ declaration, table }: Binding, field: FieldDeclaration): string[] | undefined {
     const { column } = field.options;
     const base = snakeCase(field.name);
     let columns = [column ?? fitName(base)];
     if (field.typeKind === 'model') {
       const target = this.mapping.bindings.get(field.typeName);
       const key = target && this.columns(target);
-      if (!key) return undefined;
-      columns = column === undefined ? referenceColumns(base, key) : key[1] ? column.split(/\s*,\s*/) : [column];
-      if (columns.length !== key.length) {
+      if (!target || !key) return undefined;
+      const parts = column?.split(/\s*,\s*/) ?? referenceColumns(base, key);
+      const isForeignKey = this.reference(table, parts, target) !== undefined;
+      columns = column === undefined || key[1] || isForeignKey ? parts : [column];
+      if (columns.length !== key.length && !isForeignKey) {
         const text = `needs a column for each part of the key of ${field.typeName}, as in column: "${referenceColumns(base, key).join(', ')}".`;
         return reportField(this.mapping.problems, declaration, field, text);
       }
@@ -59,6 +63,12 @@ export class Keys {
       field,
       `has the column "${column}"; expected a name of 1 to 63 bytes.`,
     );
+  }
+
+  /** What the foreign key on these columns refers to, unless that is the target's key. */
+  reference(table: Table, local: readonly string[], target: Binding): Reference | undefined {
+    const remote = this.columns(target);
+    return remote && findReference(this.mapping.stored, table, target.table, { local, remote });
   }
 
   #find(binding: Binding): string[] | undefined {

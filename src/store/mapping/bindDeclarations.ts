@@ -6,21 +6,22 @@ import { fitName } from '../grantTableOf.js';
 import type { Binding } from './Binding.js';
 import { checkDeclaration } from './checkDeclaration.js';
 import { suppliedEntities } from './discoverEntities.js';
-import { defaultSchemaOf, parseTable, tableLabel, tableOf } from './tableNames.js';
+import { defaultSchemaOf, parseTable, tableLabel, type Tables } from './tableNames.js';
 
 /** Decides for each type whether it stands on a supplied entity, on another model, or on an entity of its own. */
 export function bindDeclarations(
   orm: MikroORM,
+  tables: Tables,
   declarations: readonly ModelDeclaration[],
   problems: Problems,
 ): Map<string, Binding> {
   const supplied = suppliedEntities(orm);
   const byName = new Map(distinct(declarations, problems).map((declaration) => [declaration.name, declaration]));
   const bound = new Map<string, Binding | undefined>();
-  const tables = new Map<string, string>();
+  const holders = new Map<string, string>();
   for (const [name, entities] of supplied) {
     for (const entity of entities)
-      if (!entity.pivotTable && !entity.virtual) tables.set(tableLabel(tableOf(orm, entity)), name);
+      if (!entity.pivotTable && !entity.virtual) holders.set(tableLabel(tables.ofEntity(entity)), name);
   }
 
   function bind(declaration: ModelDeclaration, path: readonly string[]): Binding | undefined {
@@ -47,20 +48,22 @@ export function bindDeclarations(
     const [entity, namesake] = builtin ? [] : (supplied.get(name) ?? []);
     if (namesake) return 'matches several entities of that name. Rename all but one.';
     if (entity) {
-      const table = tableOf(orm, entity);
+      const table = tables.ofEntity(entity);
       return unsupported(entity) ?? { declaration, proxyFor: undefined, table, supplied: entity, entityName: name };
     }
-    const table = parseTable(options.table ?? fitName(`${options.app}_${name.toLowerCase()}`), defaultSchemaOf(orm));
+    const written = parseTable(options.table ?? fitName(`${options.app}_${name.toLowerCase()}`), defaultSchemaOf(orm));
+    const table = tables.resolve(written);
     const label = tableLabel(table);
-    if (table.schema === 'grantline' && !builtin) return `cannot use "${label}": that schema is Grantline's own.`;
-    const holder = tables.get(label);
+    if (written.schema === 'grantline' && !builtin)
+      return `cannot use "${tableLabel(written)}": that schema is Grantline's own.`;
+    const holder = holders.get(label);
     if (holder && !builtin) {
       const advice = byName.has(holder)
         ? `To share it, use proxyFor: "${holder}".`
         : `To serve that entity, name the type ${holder}.`;
       return `uses the table "${label}", which belongs to ${holder}. ${advice}`;
     }
-    tables.set(label, name);
+    holders.set(label, name);
     const entityName = supplied.has(name) ? `Grantline${name}` : name;
     return { declaration, proxyFor: undefined, table, supplied: undefined, entityName };
   }

@@ -3,6 +3,7 @@ import { quoted } from '../../model/errors.js';
 import {
   columnsOf,
   holdsForeignKey,
+  refersToKey,
   type Column,
   type Field,
   type Relation,
@@ -14,7 +15,7 @@ import type { Drafts } from './Drafts.js';
 import type { ModelDraft } from './ModelDraft.js';
 import { parseDefault } from './parseDefault.js';
 import { serves, typeFor } from './scalarTypes.js';
-import { parseTable, tableLabel } from './tableNames.js';
+import { tableLabel } from './tableNames.js';
 
 /** Compares what each field declares with how it is stored. */
 export function checkFields(drafts: Drafts, draft: ModelDraft): void {
@@ -33,7 +34,7 @@ export function checkFields(drafts: Drafts, draft: ModelDraft): void {
       ...(field.kind === 'scalar' && !misfit ? enumMistakes(drafts, draft, field, declared) : []),
       ...(field.kind === 'relation' ? relationMistakes(field) : []),
       ...defaultMistakes(field, declared),
-      ...(binding.proxyFor || hasExistingTable(binding) ? idleOptions(draft, binding, field, declared) : []),
+      ...(binding.proxyFor || hasExistingTable(binding) ? idleOptions(drafts, draft, binding, field, declared) : []),
     ];
     for (const text of mistakes) reportField(drafts.mapping.problems, binding.declaration, declared, text);
   }
@@ -83,7 +84,9 @@ function* relationMistakes({ target, owning, local, remote, through }: Relation)
 
 function* defaultMistakes(field: Field, { options }: FieldDeclaration) {
   if (options.default === undefined || (field.kind === 'relation' && !holdsForeignKey(field))) return;
-  const [column, second] = columnsOf(field);
+  // A relation's default is an id, whichever columns its foreign key refers to.
+  const byId = field.kind === 'relation' && !refersToKey(field.remote, field.target);
+  const [column, second] = byId ? field.target.key : columnsOf(field);
   const start = `has the default ${quoted(options.default)},`;
   if (!column || second) yield `${start} but only a field with one plain column can have one.`;
   else if (field.kind === 'scalar' && field.auto && !field.primary) yield `${start} but its value is made for it.`;
@@ -95,6 +98,7 @@ function* defaultMistakes(field: Field, { options }: FieldDeclaration) {
 
 /** Where the storage is not this type's to define, an option may only repeat what is so. */
 function* idleOptions(
+  { mapping }: Drafts,
   { model, entity }: ModelDraft,
   binding: Binding,
   field: Field,
@@ -118,11 +122,13 @@ function* idleOptions(
   const wanted = {
     ...options,
     column: options.column?.replaceAll(/\s*,\s*/g, ', '),
-    through: options.through && tableLabel(parseTable(options.through, model.table.schema)),
+    through: options.through && tableLabel(mapping.tables.beside(model.table, options.through)),
     throughColumns: options.throughColumns?.join(', '),
   };
   for (const [option, value] of Object.entries(actual) as [keyof typeof actual, unknown][]) {
     if (wanted[option] === undefined || wanted[option] === value) continue;
+    // These named the relation's columns, to which its foreign keys may add some.
+    if (relation && !binding.supplied && !binding.proxyFor && ['column', 'throughColumns'].includes(option)) continue;
     const truth = value === undefined ? 'has none' : `has ${quoted(value)}`;
     yield `has @field(${option}: ${quoted(options[option])}), which has no effect: ${deciderOf(binding)} decides, and ${truth}.`;
   }

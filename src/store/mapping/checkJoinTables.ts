@@ -2,19 +2,19 @@ import { columnsOf } from '../../model/model.js';
 import { didYouMean } from '../../model/wording.js';
 import { declaredField, reportField } from './Binding.js';
 import { sameMembers } from './Catalog.js';
-import { suppliedEntities } from './discoverEntities.js';
+import { storedEntities } from './discoverEntities.js';
 import type { Drafts } from './Drafts.js';
-import { tableLabel, tableOf } from './tableNames.js';
+import { tableLabel } from './tableNames.js';
 
 /** A managed many-to-many field may name a table that something else defines, if it agrees with that. */
-export function checkJoinTables({ all, mapping: { orm, problems } }: Drafts): void {
+export function checkJoinTables({ all, mapping: { orm, tables, problems } }: Drafts): void {
   const users = new Map<string, { name: string; columns: readonly string[]; isModel: boolean }>();
   for (const { model } of all.filter((draft) => draft.model.exposed && !draft.model.proxyFor)) {
     const columns = [...model.fields.values()].flatMap(columnsOf).map(({ name }) => name);
     users.set(tableLabel(model.table), { name: model.name, columns, isModel: true });
   }
-  const entities = [...suppliedEntities(orm).values()].flat();
-  const entityByTable = new Map(entities.map((entity) => [tableLabel(tableOf(orm, entity)), entity.className]));
+  const entities = storedEntities(orm);
+  const entityByTable = new Map(entities.map((entity) => [tableLabel(tables.ofEntity(entity)), entity.className]));
 
   for (const { model, binding } of all) {
     if (!binding || !model.derived || !model.managed || model.proxyFor) continue;

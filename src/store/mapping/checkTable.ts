@@ -5,14 +5,14 @@ import { sameMembers, type CatalogTable } from './Catalog.js';
 import { deciderOf } from './checkFields.js';
 import { readOperations } from './draftModel.js';
 import type { ModelDraft } from './ModelDraft.js';
-import { parseTable, tableLabel } from './tableNames.js';
+import { tableLabel, type Tables } from './tableNames.js';
 
 /** Compares a model with a table that is not its own to define. */
-export function checkTable({ catalog, problems }: Mapping, draft: ModelDraft): void {
+export function checkTable({ tables, catalog, problems }: Mapping, draft: ModelDraft): void {
   const { model, binding } = draft;
   if (!binding || !(binding.proxyFor || hasExistingTable(binding))) return;
   const table = binding.proxyFor ? undefined : catalog?.get(model.table);
-  const mistakes = [...idleOptions(draft, binding), ...(table ? tableMistakes(draft, table) : [])];
+  const mistakes = [...idleOptions(tables, draft, binding), ...(table ? tableMistakes(draft, table) : [])];
   const writes = model.operations.filter((operation) => !readOperations.includes(operation));
   if (model.isView && writes.length > 0)
     mistakes.push(`is a view, so it cannot have the operations ${listOf(writes, 'and')}.`);
@@ -22,10 +22,10 @@ export function checkTable({ catalog, problems }: Mapping, draft: ModelDraft): v
   for (const text of mistakes) problems.add(model.source, `${model.name} ${text}`);
 }
 
-function* idleOptions({ model }: ModelDraft, binding: Binding) {
+function* idleOptions(tables: Tables, { model }: ModelDraft, binding: Binding) {
   const { options } = binding.declaration;
   const label = tableLabel(model.table);
-  if (options.table !== undefined && tableLabel(parseTable(options.table, model.table.schema)) !== label) {
+  if (options.table !== undefined && tableLabel(tables.beside(model.table, options.table)) !== label) {
     yield `has table: "${options.table}", which has no effect: ${deciderOf(binding)} decides, and has "${label}".`;
   }
   for (const option of ['uniqueTogether', 'indexTogether'] as const) {
@@ -53,12 +53,9 @@ function* tableMistakes({ model }: ModelDraft, table: CatalogTable) {
     }
   }
   // A key that two rows can share would let the rules of one decide on the other.
-  const key: (string | null)[] = model.key.map(({ name }) => name);
+  const key = model.key.map(({ name }) => name);
   const primary = table.indexes.find((index) => index.primary);
-  const isUnique = table.indexes.some(
-    (index) => index.unique && index.complete && index.columns.every((name) => key.includes(name)),
-  );
-  if (primary && !isUnique) {
+  if (primary && !model.uniqueKey) {
     yield `has the key (${key.join(', ')}), which is not unique in "${label}". Its primary key is (${primary.columns.join(', ')}); mark those fields with @field(primary: true).`;
   }
 }

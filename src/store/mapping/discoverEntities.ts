@@ -22,6 +22,11 @@ export function suppliedEntities(orm: MikroORM): Map<string, EntityMetadata[]> {
   return byName;
 }
 
+/** Those of the application's entities that have a table or a view. */
+export function storedEntities(orm: MikroORM): EntityMetadata[] {
+  return [...suppliedEntities(orm).values()].flat().filter((entity) => entity.root.tableName && !entity.virtual);
+}
+
 /** Adds the planned entities to the ORM. One that an earlier start-up added in the same shape stays as it is. */
 export function discoverEntities(orm: MikroORM, plans: readonly EntityPlan[]): Map<string, EntityMetadata> {
   const derived = remember(derivedByOrm, orm, () => new Map<string, Derived>());
@@ -66,7 +71,10 @@ function changedPlans(plans: readonly EntityPlan[], derived: ReadonlyMap<string,
   for (const plan of plans) {
     for (const property of plan.properties) {
       if (property.kind !== 'scalar') remember(referrers, property.target, () => []).push(plan);
-      if (property.kind === 'manyToMany') remember(referrers, property.pivot, () => []).push(plan);
+      if (property.kind !== 'manyToMany') continue;
+      remember(referrers, property.pivot, () => []).push(plan);
+      // The ORM gives the target an inverse side.
+      remember(referrers, plan.name, () => []).push(...plans.filter(({ name }) => name === property.target));
     }
   }
   const changed = new Set(

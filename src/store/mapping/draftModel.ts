@@ -3,11 +3,10 @@ import type { ModelOptions } from '../../model/declaration.js';
 import { standardActions, type Field, type Model, type OperationKind } from '../../model/model.js';
 import { plural, verboseName } from '../../model/wording.js';
 import { concreteOf, hasExistingTable, type Binding, type Mapping } from './Binding.js';
-import { uniqueIndexOn } from './Catalog.js';
+import { isUniqueOn, uniqueIndexOn } from './Catalog.js';
 import { isActionName } from './checkDeclaration.js';
 import type { EntityColumns } from './EntityColumns.js';
 import type { ModelDraft } from './ModelDraft.js';
-import { tableOf } from './tableNames.js';
 
 export const readOperations: readonly OperationKind[] = ['GET', 'LIST'];
 
@@ -22,7 +21,7 @@ export function draftModel(
   const declaration = binding?.declaration;
   const options: ModelOptions = declaration?.options ?? { app: 'app', managed: false, operations: [] };
   const concrete = binding && concreteOf(binding).declaration;
-  const table = tableOf(mapping.orm, entity);
+  const table = mapping.tables.ofEntity(entity);
   const stored = !binding || hasExistingTable(binding) ? mapping.catalog?.get(table) : undefined;
   const isView = stored?.isView ?? Boolean(entity.view);
   const key = columns.key(entity);
@@ -58,6 +57,7 @@ export function draftModel(
     indexed: false,
     objectGrants: binding !== undefined && referable && (!builtin || builtin === 'User' || builtin === 'Group'),
     key,
+    uniqueKey: !stored || isUniqueOn(stored, key),
     fields,
     actions: [...new Set([...standardActions, ...(options.permissions ?? []).filter(isActionName)])],
     operations: [...new Set(options.operations ?? [...readOperations, ...(concrete?.builtin ? [] : writeOperations)])],

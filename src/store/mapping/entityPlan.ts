@@ -1,4 +1,5 @@
 import type { Table } from '../../model/model.js';
+import type { Reference } from './findReference.js';
 
 interface ColumnsPlan {
   name: string;
@@ -16,6 +17,8 @@ export interface ScalarPlan extends ColumnsPlan {
   type: string;
   identity: boolean;
   generated: boolean;
+  /** The relation in `links` whose column it keeps. */
+  link?: string;
 }
 
 export interface ToOnePlan extends ColumnsPlan {
@@ -23,6 +26,10 @@ export interface ToOnePlan extends ColumnsPlan {
   /** An entity's name, as are all targets. */
   target: string;
   deleteRule: string | undefined;
+  /** Set where the table's foreign key does not simply refer to the target's key. */
+  reference?: Reference;
+  /** The target's property that `reference` leads to. */
+  targetKey?: string;
 }
 
 export interface ManyToManyPlan {
@@ -48,6 +55,8 @@ export interface EntityPlan {
   name: string;
   table: Table;
   properties: PropertyPlan[];
+  /** The relations that the ORM cannot follow. */
+  links: (ToOnePlan | ManyToManyPlan)[];
   uniques: string[][];
   indexes: string[][];
 }

@@ -2,17 +2,21 @@ import { EntitySchema, type EntityClass, type EntitySchemaMetadata } from '@mikr
 import { columnOf } from '../../model/values.js';
 import { ident } from '../sql.js';
 import type { EntityPlan, PropertyPlan } from './entityPlan.js';
+import { writtenSchemaOf } from './tableNames.js';
 import { valueType } from './valueTypes.js';
 
 type Row = Record<string, unknown>;
 
 export function entitySchemaOf(plan: EntityPlan, classOf: (name: string) => EntityClass): EntitySchema<Row> {
   const properties = plan.properties.map((property) => [property.name, propertyOf(property, classOf)]);
-  const together = (sets: string[][]) => sets.map((names) => ({ properties: names }));
+  const together = (sets: string[][]) =>
+    sets
+      .filter((names) => !plan.links.some(({ name }) => names.includes(name)))
+      .map((names) => ({ properties: names }));
   return new EntitySchema<Row>({
     name: plan.name,
     tableName: plan.table.name,
-    schema: plan.table.schema,
+    schema: writtenSchemaOf(plan.table),
     properties: Object.fromEntries(properties) as EntitySchemaMetadata<Row>['properties'],
     uniques: together(plan.uniques),
     indexes: together(plan.indexes),
@@ -36,10 +40,11 @@ function propertyOf(plan: PropertyPlan, classOf: (name: string) => EntityClass):
       : { defaultRaw: defaultSql }),
   };
   if (plan.kind === 'toOne') {
-    const { deleteRule } = plan;
+    const { deleteRule, targetKey } = plan;
     const link = {
       entity: () => classOf(plan.target),
       deleteRule,
+      ...(targetKey !== undefined && { targetKey }),
       createForeignKeyConstraint: deleteRule !== undefined,
     };
     return { ...shared, ...link, autoincrement: false, ...(unique ? { kind: '1:1', owner: true } : { kind: 'm:1' }) };

@@ -1,15 +1,21 @@
 import { MetadataError, MikroORM, type EntityMetadata, type Options } from '@mikro-orm/postgresql';
 import type { ModelDeclaration } from '../../model/declaration.js';
-import type { Problems } from '../../model/problems.js';
+import type { Table } from '../../model/model.js';
+import { Problems } from '../../model/problems.js';
+import { Session } from '../Session.js';
 import type { Storage } from '../Storage.js';
 import { bindDeclarations } from './bindDeclarations.js';
 import type { Mapping } from './Binding.js';
-import { discoverEntities } from './discoverEntities.js';
+import { discoverEntities, storedEntities } from './discoverEntities.js';
 import { EntityStorage } from './EntityStorage.js';
+import { findSchemas } from './findSchemas.js';
 import { hideFromSchemaDiff } from './hideFromSchemaDiff.js';
+import { leavesSchemaOut, pinEntities } from './pinEntities.js';
 import { planEntities } from './planEntities.js';
+import { tablesOf } from './planJoinTable.js';
 import { readExistingTables } from './readExistingTables.js';
 import { readModels } from './readModels.js';
+import { Tables } from './tableNames.js';
 
 /** Binds each `@model` type to an entity. Mistakes go to `problems`, and what they break is left out. */
 export async function openStorage(
@@ -17,9 +23,31 @@ export async function openStorage(
   declarations: readonly ModelDeclaration[],
   problems: Problems,
 ): Promise<Storage> {
-  const bindings = bindDeclarations(orm, declarations, problems);
-  const catalog = await readExistingTables(orm, bindings, problems);
-  return storageOf({ orm, bindings, catalog, problems });
+  const { schemas, isOnPath } = await findSchemas(
+    new Session(orm.em.fork()),
+    writtenTables(orm, declarations),
+    problems,
+  );
+  const tables = new Tables(orm, schemas);
+  const bindings = bindDeclarations(orm, tables, declarations, problems);
+  const { catalog, stored } = await readExistingTables(orm, tables, bindings, problems);
+  // The application's other entities stay as they are, since it may use them in other schemas too.
+  const astray = storedEntities(orm).filter((entity) => {
+    const table = tables.ofEntity(entity);
+    return leavesSchemaOut(orm, entity) && catalog.get(table) && !isOnPath(table.schema, table.name);
+  });
+  return storageOf({ orm, tables, bindings, catalog, stored, problems }, astray);
+}
+
+/** All tables as they are written, with or without a schema. */
+function writtenTables(orm: MikroORM, declarations: readonly ModelDeclaration[]): Table[] {
+  const written = new Tables(orm);
+  // Mistakes are reported by the binding that counts.
+  const bindings = [...bindDeclarations(orm, written, declarations, new Problems()).values()];
+  return [
+    ...bindings.flatMap((binding) => tablesOf(written, binding)),
+    ...storedEntities(orm).map((entity) => written.ofEntity(entity)),
+  ];
 }
 
 /** The same without a database: an existing table is taken to be as its type says. */
@@ -33,11 +61,14 @@ export async function offlineStorage(
     dbName: 'offline',
     discovery: { warnWhenNoEntities: false },
   });
-  return storageOf({ orm, bindings: bindDeclarations(orm, declarations, problems), catalog: undefined, problems });
+  const tables = new Tables(orm);
+  const bindings = bindDeclarations(orm, tables, declarations, problems);
+  return storageOf({ orm, tables, bindings, catalog: undefined, stored: undefined, problems }, []);
 }
 
-function storageOf(mapping: Mapping): Storage {
-  const { orm, problems } = mapping;
+/** `astray` has the supplied entities whose tables the ORM would miss by itself. */
+function storageOf(mapping: Mapping, astray: readonly EntityMetadata[]): Storage {
+  const { orm, tables, problems } = mapping;
   const plans = planEntities(mapping);
   let derived = new Map<string, EntityMetadata>();
   try {
@@ -48,9 +79,8 @@ function storageOf(mapping: Mapping): Storage {
     problems.add(undefined, `MikroORM refuses a model: ${error.message}`);
     problems.throwIfAny();
   }
-  hideFromSchemaDiff(
-    orm,
-    plans.map(({ table }) => table),
-  );
-  return new EntityStorage(orm, readModels(mapping, derived));
+  const pinned = [...derived.values(), ...astray];
+  pinEntities(orm, tables, pinned);
+  hideFromSchemaDiff(orm, tables, pinned);
+  return new EntityStorage(orm, readModels(mapping, plans, derived));
 }

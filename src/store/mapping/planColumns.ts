@@ -4,6 +4,7 @@ import { didYouMean } from '../../model/wording.js';
 import { hasExistingTable, reportField, type Binding, type Mapping } from './Binding.js';
 import { sameMembers, uniqueIndexOn, type CatalogTable } from './Catalog.js';
 import type { ScalarPlan, ToOnePlan } from './entityPlan.js';
+import { managedReferenceMistake } from './findReference.js';
 import type { Keys } from './Keys.js';
 import { parseDefault } from './parseDefault.js';
 import { managedType } from './scalarTypes.js';
@@ -31,10 +32,15 @@ export function planColumns(
     : planScalar(binding, field, base, primary && key.length === 1 && name === 'id');
 
   const table = hasExistingTable(binding) ? mapping.catalog?.get(binding.table) : undefined;
+  const reference = target && keys.reference(binding.table, columns, target);
+  if (!table && reference) {
+    const text = managedReferenceMistake(tableLabel(binding.table), field.typeName, reference);
+    return reportField(mapping.problems, binding.declaration, field, text);
+  }
   if (!table) return plan;
   const names = table.columns.map((column) => column.name);
   const missing = columns.find((column) => !names.includes(column));
-  if (missing === undefined) return asStored(plan, table);
+  if (missing === undefined) return asStored(plan.kind === 'toOne' ? { ...plan, reference } : plan, table);
   // Without its column, a field with a resolver is simply computed.
   if (field.hasResolver && !primary && options.column === undefined && options.computed === undefined) return undefined;
   const text = `needs the column "${missing}", which "${tableLabel(binding.table)}" does not have.${didYouMean(missing, names)} Name the column with @field(column:).`;
@@ -71,7 +77,7 @@ function asStored(plan: ScalarPlan | ToOnePlan, table: CatalogTable): ScalarPlan
     defaultSql: (columns.length === 1 && !first?.generated && first?.default) || undefined,
   };
   if (plan.kind === 'toOne') {
-    const foreignKey = table.foreignKeys.find((key) => sameMembers(key.columns, plan.columns));
+    const foreignKey = table.foreignKeys.find((key) => sameMembers(key.columns, plan.reference?.local ?? plan.columns));
     return { ...plan, ...stored, deleteRule: foreignKey?.deleteRule };
   }
   const identity = first?.identity === true || stored.defaultSql?.startsWith('nextval(') === true;

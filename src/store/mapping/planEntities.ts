@@ -5,6 +5,7 @@ import { hasColumns, type EntityPlan, type InversePlan, type PropertyPlan, type 
 import { Keys } from './Keys.js';
 import { planColumns } from './planColumns.js';
 import { planJoinTable } from './planJoinTable.js';
+import { planLinks } from './planLinks.js';
 import { planTogether } from './planTogether.js';
 import { isStorableScalar, storableTypes } from './scalarTypes.js';
 
@@ -35,9 +36,10 @@ export function planEntities(mapping: Mapping): EntityPlan[] {
     addPosition(mapping, binding, properties);
     markMirrors(mapping, binding, properties);
     const { entityName: name, table } = binding;
-    plans.set(name, { name, table, properties, ...planTogether(mapping, binding, properties) });
+    plans.set(name, { name, table, properties, links: [], ...planTogether(mapping, binding, properties) });
   }
   dropDangling(plans, new Set(supplied));
+  planLinks(mapping, plans);
   for (const binding of derived) {
     const inverses = binding.declaration.fields.flatMap((field) => planInverse(mapping, plans, binding, field) ?? []);
     plans.get(binding.entityName)?.properties.push(...inverses);

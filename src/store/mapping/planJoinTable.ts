@@ -5,12 +5,21 @@ import { fitName } from '../grantTableOf.js';
 import { concreteOf, hasExistingTable, reportField, type Binding, type Mapping } from './Binding.js';
 import { isSqlName, isTableName } from './checkDeclaration.js';
 import type { EntityPlan, ToOnePlan } from './entityPlan.js';
+import { managedReferenceMistake } from './findReference.js';
 import { referenceColumns, type Keys } from './Keys.js';
-import { parseTable, tableLabel } from './tableNames.js';
+import { tableLabel, writtenSchemaOf, type Tables } from './tableNames.js';
 
 /** A join table lies in its model's schema, unless `through` names another. */
-export function joinTableOf({ table }: Binding, field: FieldDeclaration): Table {
-  return parseTable(field.options.through ?? fitName(`${table.name}_${snakeCase(field.name)}`), table.schema);
+export function joinTableOf(tables: Tables, { table }: Binding, field: FieldDeclaration): Table {
+  return tables.beside(table, field.options.through ?? fitName(`${table.name}_${snakeCase(field.name)}`));
+}
+
+/** The tables of a type: its own, and one for each list that may have a join table. */
+export function tablesOf(tables: Tables, binding: Binding): Table[] {
+  const lists = binding.declaration.fields.filter(
+    ({ list, typeKind, options }) => list && typeKind === 'model' && isTableName(options.through ?? 'default'),
+  );
+  return [binding.table, ...lists.map((field) => joinTableOf(tables, binding, field))];
 }
 
 /** The entity for the join table of a many-to-many field. Its default names are Django's. */
@@ -36,16 +45,22 @@ export function planJoinTable(
   if (through !== undefined && !isTableName(through)) {
     return report(`has the join table "${through}"; expected "name" or "schema.name", each of 1 to 63 bytes.`);
   }
-  const [local, remote] = [columns.slice(0, ownKey.length), columns.slice(ownKey.length)];
-  if (columns.length !== defaults.length || !columns.every(isSqlName) || local.every((name) => remote.includes(name))) {
+  const table = joinTableOf(mapping.tables, binding, field);
+  // A foreign key to other columns than the key may have more or fewer of them.
+  const fits = (names: readonly string[], end: Binding, key: readonly string[]) =>
+    names.length > 0 && (names.length === key.length || keys.reference(table, names, end) !== undefined);
+  const split = [ownKey.length, ...columns.keys()].find(
+    (at) => fits(columns.slice(0, at), binding, ownKey) && fits(columns.slice(at), target, targetKey),
+  );
+  const [local, remote] = [columns.slice(0, split), columns.slice(split)];
+  if (split === undefined || !columns.every(isSqlName) || local.every((name) => remote.includes(name))) {
     return report(
       `needs ${defaults.length} throughColumns, first for this model and then for the other, such as ${JSON.stringify(defaults)}.`,
     );
   }
 
-  const table = joinTableOf(binding, field);
   const label = tableLabel(table);
-  if (table.schema === 'grantline' && !binding.declaration.builtin)
+  if (writtenSchemaOf(table) === 'grantline' && !binding.declaration.builtin)
     return report(`cannot use "${label}": that schema is Grantline's own.`);
   if (mapping.catalog && hasExistingTable(binding)) {
     const names = mapping.catalog.get(table)?.columns.map(({ name }) => name);
@@ -61,17 +76,23 @@ export function planJoinTable(
       );
   }
 
-  const side = (name: string, { entityName }: Binding, names: string[]): ToOnePlan => ({
+  const side = (name: string, end: Binding, names: string[]): ToOnePlan => ({
     kind: 'toOne',
     name,
-    target: entityName,
+    target: end.entityName,
     columns: names,
     primary: true,
     nullable: false,
     unique: false,
     defaultSql: undefined,
     deleteRule: 'cascade',
+    reference: keys.reference(table, names, end),
   });
   const properties = [side('owner', binding, local), side('inverse', target, remote)];
-  return { name: `${binding.entityName}__${field.name}`, table, properties, uniques: [], indexes: [] };
+  const isExisting = (other: Binding) =>
+    hasExistingTable(other) && (other === binding || tableLabel(other.table) === label);
+  const { reference, target: end } = properties.find((each) => each.reference) ?? {};
+  if (reference && end && ![...mapping.bindings.values()].some(isExisting))
+    return report(managedReferenceMistake(label, end, reference));
+  return { name: `${binding.entityName}__${field.name}`, table, properties, links: [], uniques: [], indexes: [] };
 }

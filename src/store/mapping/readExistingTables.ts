@@ -4,33 +4,26 @@ import { didYouMean } from '../../model/wording.js';
 import { Session } from '../Session.js';
 import { hasExistingTable, type Binding } from './Binding.js';
 import { Catalog } from './Catalog.js';
-import { suppliedEntities } from './discoverEntities.js';
-import { joinTableOf } from './planJoinTable.js';
-import { isTableName } from './checkDeclaration.js';
-import { tableLabel, tableOf } from './tableNames.js';
+import { storedEntities } from './discoverEntities.js';
+import { tablesOf } from './planJoinTable.js';
+import { tableLabel, type Tables } from './tableNames.js';
 
 /** Reads the tables that Grantline does not make, and takes the types whose table is missing out of `bindings`. */
 export async function readExistingTables(
   orm: MikroORM,
+  tables: Tables,
   bindings: Map<string, Binding>,
   problems: Problems,
-): Promise<Catalog> {
+): Promise<{ catalog: Catalog; stored: Catalog }> {
   const session = new Session(orm.em.fork());
   const existing = [...bindings.values()].filter(hasExistingTable);
-  const entities = [...suppliedEntities(orm).values()].flat().filter((entity) => entity.tableName && !entity.virtual);
-  const joinTables = existing.flatMap((binding) =>
-    binding.declaration.fields
-      .filter(
-        ({ list, typeKind, options }) => list && typeKind === 'model' && isTableName(options.through ?? 'default'),
-      )
-      .map((field) => joinTableOf(binding, field)),
-  );
-  const tables = [
-    ...existing.map(({ table }) => table),
-    ...entities.map((entity) => tableOf(orm, entity)),
-    ...joinTables,
+  const foreign = [
+    ...existing.flatMap((binding) => tablesOf(tables, binding)),
+    ...storedEntities(orm).map((entity) => tables.ofEntity(entity)),
   ];
-  const catalog = await Catalog.read(session, tables);
+  const all = [...bindings.values()].flatMap((binding) => tablesOf(tables, binding));
+  const stored = await Catalog.read(session, [...foreign, ...all]);
+  const catalog = stored.only(foreign);
 
   const missing = existing.filter(({ table }) => !catalog.get(table));
   const known = missing.length > 0 ? await tableLabels(session) : [];
@@ -43,7 +36,7 @@ export async function readExistingTables(
       : didYouMean(label, known);
     problems.add(declaration.source, `${declaration.name} needs the table "${label}", which does not exist.${advice}`);
   }
-  return catalog;
+  return { catalog, stored };
 }
 
 async function tableLabels(session: Session): Promise<string[]> {

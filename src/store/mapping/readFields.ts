@@ -4,17 +4,22 @@ import type { Field, Model, Relation } from '../../model/model.js';
 import { didYouMean } from '../../model/wording.js';
 import { concreteOf, declaredField, reportField, type Binding } from './Binding.js';
 import type { Drafts } from './Drafts.js';
+import type { EntityPlan } from './entityPlan.js';
 import type { ModelDraft } from './ModelDraft.js';
 import { blankInstance, isPlain, isRelation } from './propertyTraits.js';
+import { readLink } from './readLink.js';
 import { fieldBase, readProperty } from './readProperty.js';
 
 /** Adds a field for each property of the entity, and for each declared field that code serves. */
 export function readFields(drafts: Drafts, draft: ModelDraft): void {
   const { model, fields, entity, binding } = draft;
   const blank = model.derived ? {} : blankInstance(entity);
+  const plan = model.derived && binding ? drafts.plans.get(binding.entityName) : undefined;
+  const isLinkColumn = (name: string) => plan?.properties.some((p) => p.name === name && p.kind === 'scalar' && p.link);
+  if (plan?.links.length) readLinks(drafts, draft, plan);
   const properties = new Map(
     Object.values(entity.properties)
-      .filter(isOwnProperty)
+      .filter((p) => isOwnProperty(p) && !isLinkColumn(p.name))
       .map((p) => [p.name, p]),
   );
   const computed = (declared: FieldDeclaration): Field => ({
@@ -28,6 +33,7 @@ export function readFields(drafts: Drafts, draft: ModelDraft): void {
   for (const declared of binding?.declaration.fields ?? []) {
     const { name } = declared;
     const property = properties.get(name);
+    if (fields.has(name)) continue;
     if (isComputed(declared) || (property && reshapes(declared, property))) fields.set(name, computed(declared));
     else if (property) fields.set(name, readProperty(drafts, draft, property, declared, blank));
     else if (!binding || inverseName(binding, declared) !== undefined) continue;
@@ -41,6 +47,19 @@ export function readFields(drafts: Drafts, draft: ModelDraft): void {
   for (const [name, property] of properties) {
     const usable = model.derived || (isPlain(property) && (!isRelation(property) || isPlainTable(property)));
     if (usable && !fields.has(name)) fields.set(name, readProperty(drafts, draft, property, undefined, blank));
+  }
+}
+
+function readLinks(drafts: Drafts, draft: ModelDraft, plan: EntityPlan): void {
+  const { model, fields, binding } = draft;
+  // The entity lacks the sets that hold such a relation.
+  model.uniqueTogether = plan.uniques;
+  model.indexTogether = plan.indexes;
+  for (const link of plan.links) {
+    const declared = binding && declaredField(binding, link.name);
+    if (declared && (isComputed(declared) || (declared.hasResolver && declared.typeKind !== 'model'))) continue;
+    const field = readLink(drafts, draft, plan, link, declared);
+    if (field) fields.set(link.name, field);
   }
 }
 

@@ -3,15 +3,21 @@ import { permissionName } from '../../policy/permission.js';
 import type { Mapping } from './Binding.js';
 import { checkFields } from './checkFields.js';
 import { checkJoinTables } from './checkJoinTables.js';
+import { checkReferences } from './checkReferences.js';
 import { checkTable } from './checkTable.js';
 import { Drafts } from './Drafts.js';
+import type { EntityPlan } from './entityPlan.js';
 import type { ModelDraft } from './ModelDraft.js';
 import { readFields, readInverseFields } from './readFields.js';
 import { readOptions } from './readOptions.js';
 
 /** Reads every model from the ORM's metadata, in the same way for supplied and for derived entities. */
-export function readModels(mapping: Mapping, derived: ReadonlyMap<string, EntityMetadata>): ModelDraft[] {
-  const drafts = new Drafts(mapping, derived);
+export function readModels(
+  mapping: Mapping,
+  plans: readonly EntityPlan[],
+  derived: ReadonlyMap<string, EntityMetadata>,
+): ModelDraft[] {
+  const drafts = new Drafts(mapping, new Map(plans.map((plan) => [plan.name, plan])), derived);
   // The list grows during this loop, as relations lead to further entities.
   for (const draft of drafts.all) readFields(drafts, draft);
   for (const draft of drafts.all) readInverseFields(drafts, draft);
@@ -19,6 +25,7 @@ export function readModels(mapping: Mapping, derived: ReadonlyMap<string, Entity
     readOptions(draft, mapping.problems);
     checkFields(drafts, draft);
     checkTable(mapping, draft);
+    checkReferences(drafts, draft);
   }
   checkJoinTables(drafts);
   checkPermissionNames(mapping, drafts.all);

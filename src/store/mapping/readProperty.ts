@@ -1,14 +1,14 @@
-import type { EntityProperty } from '@mikro-orm/postgresql';
+import type { EntityMetadata, EntityProperty } from '@mikro-orm/postgresql';
 import type { FieldDeclaration } from '../../model/declaration.js';
-import type { Column, Field, JoinTable, Model } from '../../model/model.js';
+import type { Column, Field, Model, Relation, Table } from '../../model/model.js';
 import { isInstantKind } from '../../model/values.js';
 import { verboseName } from '../../model/wording.js';
 import { concreteOf, declaredField } from './Binding.js';
 import type { Drafts } from './Drafts.js';
+import { findReference, type Reference } from './findReference.js';
 import type { ModelDraft } from './ModelDraft.js';
 import { isPlain, isRelation, originOf } from './propertyTraits.js';
 import { isStorableScalar, serves } from './scalarTypes.js';
-import { tableOf } from './tableNames.js';
 
 export function fieldBase(model: Model, name: string, declared: FieldDeclaration | undefined) {
   return {
@@ -88,14 +88,10 @@ function linkOf(
   const owning = !mappedBy;
   const owner = mappedBy ? (targetMeta.properties[mappedBy] ?? property) : property;
   const [ownerEntity, otherEntity] = owning ? [entity, targetMeta] : [targetMeta, entity];
-  const { columns } = drafts;
 
   const many = kind === '1:m' || kind === 'm:n';
-  const join = kind === 'm:n' ? joinTableOf(drafts, owner) : undefined;
-  const near = join ? columns.key(ownerEntity) : owner.fieldNames.map((name) => columns.get(ownerEntity, name));
-  const far = join
-    ? columns.key(otherEntity)
-    : owner.referencedColumnNames.map((name) => columns.get(otherEntity, name));
+  const link = (kind === 'm:n' ? pivotLink : directLink)(drafts, owner, ownerEntity, otherEntity);
+  const { local: near, remote: far, through: join } = link;
   return {
     kind: 'relation',
     target: target.model,
@@ -111,15 +107,57 @@ function linkOf(
   } as const;
 }
 
-function joinTableOf({ mapping: { orm } }: Drafts, owner: EntityProperty): JoinTable {
+type Link = Pick<Relation, 'local' | 'remote' | 'through'>;
+
+function directLink(drafts: Drafts, owner: EntityProperty, entity: EntityMetadata, target: EntityMetadata): Link {
+  const { columns, mapping } = drafts;
+  const declared = { local: owner.fieldNames, remote: owner.referencedColumnNames };
+  const { local, remote } = referenceOf(drafts, mapping.tables.ofEntity(entity), target, declared);
   return {
-    table: tableOf(orm, orm.getMetadata().get(owner.pivotEntity)),
-    local: owner.joinColumns,
-    remote: owner.inverseJoinColumns,
+    local: local.map((name) => columns.get(entity, name)),
+    remote: remote.map((name) => columns.get(target, name)),
+    through: undefined,
   };
 }
 
-function onDeleteOf({ deleteRule = 'no action', createForeignKeyConstraint }: EntityProperty): string | undefined {
+function pivotLink(drafts: Drafts, owner: EntityProperty, entity: EntityMetadata, target: EntityMetadata): Link {
+  const pivot = drafts.mapping.orm.getMetadata().get(owner.pivotEntity);
+  const end = (at: EntityMetadata, local: string[]) => {
+    const side = pivot.relations.find(({ fieldNames }) => fieldNames?.join() === local.join());
+    return { entity: at, local, remote: side?.targetKey ? side.referencedColumnNames : undefined };
+  };
+  const table = drafts.mapping.tables.ofEntity(pivot);
+  return joinOf(drafts, table, end(entity, owner.joinColumns), end(target, owner.inverseJoinColumns));
+}
+
+/** One side of a join table: its columns there, and those of the entity that they are said to hold, or else its key. */
+interface JoinEnd {
+  readonly entity: EntityMetadata;
+  readonly local: readonly string[];
+  readonly remote?: readonly string[];
+}
+
+export function joinOf(drafts: Drafts, table: Table, own: JoinEnd, other: JoinEnd): Link {
+  const follow = ({ entity, local, remote = drafts.columns.key(entity).map(({ name }) => name) }: JoinEnd) => {
+    const real = referenceOf(drafts, table, entity, { local, remote });
+    return { names: real.local, columns: real.remote.map((name) => drafts.columns.get(entity, name)) };
+  };
+  const [near, far] = [follow(own), follow(other)];
+  return { local: near.columns, remote: far.columns, through: { table, local: near.names, remote: far.names } };
+}
+
+/** The database's own constraint has the last word. */
+function referenceOf({ mapping }: Drafts, table: Table, target: EntityMetadata, declared: Reference): Reference {
+  return findReference(mapping.stored, table, mapping.tables.ofEntity(target), declared) ?? declared;
+}
+
+export function onDeleteOf({
+  deleteRule = 'no action',
+  createForeignKeyConstraint,
+}: {
+  deleteRule?: string;
+  createForeignKeyConstraint?: boolean;
+}): string | undefined {
   if (createForeignKeyConstraint === false) return undefined;
   const rule = deleteRule.toUpperCase().replace(' ', '_');
   return rule === 'NO_ACTION' ? 'RESTRICT' : rule;

@@ -15,6 +15,15 @@ const versions = [
   },
 ];
 
+const ownTables = new Set(
+  versions.flatMap(({ sql }) => sql.flatMap((text) => /^create table grantline\."?(\w+)/.exec(text)?.[1] ?? [])),
+);
+
+/** Whether a table of this name in the schema `grantline` is Grantline's own. */
+export function isOwnTable(name: string): boolean {
+  return ownTables.has(name) || name.startsWith('grant_on_');
+}
+
 /** The versions of Grantline's own tables that the database lacks. Throws for a database of a newer release. */
 export async function builtinChanges(session: Session): Promise<Change[]> {
   const [found] = await session.query<{ schema: boolean; versioned: boolean }>(

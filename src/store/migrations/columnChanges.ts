@@ -1,7 +1,7 @@
 import type { Column } from '../../model/model.js';
 import { bareType, columnOf } from '../../model/values.js';
 import { grantTableOf } from '../grantTableOf.js';
-import type { CatalogColumn, CatalogTable } from '../mapping/Catalog.js';
+import { storedColumn, type CatalogColumn, type CatalogTable } from '../mapping/Catalog.js';
 import { tableLabel } from '../mapping/tableNames.js';
 import type { Change } from '../migrate.js';
 import { ident, operandType, tableSql } from '../sql.js';
@@ -14,7 +14,7 @@ export function columnSql({ name, type, nullable, defaultSql, identity }: Wanted
 
 /** Whether the column's values become of another kind, which a foreign key cannot follow. */
 export function changesKind(stored: CatalogColumn | undefined, wanted: Column): boolean {
-  return stored !== undefined && operandType(columnOf(stored.name, stored.type, true)) !== operandType(wanted);
+  return stored !== undefined && operandType(storedColumn(stored)) !== operandType(wanted);
 }
 
 /** `sameDefault` holds the columns whose default is as wanted. */

@@ -82,7 +82,10 @@ function keyChanges(wanted: WantedTable, stored: CatalogTable): Change[] {
 }
 
 async function createSchemas(session: Session, tables: readonly WantedTable[]): Promise<Change[]> {
-  const schemas = [...new Set(tables.flatMap(({ table }) => table.schema ?? []))];
+  // Grantline's own schema comes with its own tables.
+  const schemas = [...new Set(tables.flatMap(({ table }) => table.schema ?? []))].filter(
+    (name) => name !== 'grantline',
+  );
   if (schemas.length === 0) return [];
   const missing = await session.query<{ name: string }>(
     `select name from unnest(${arrayParam(schemas)}) name where not exists (select from pg_namespace where nspname = name)`,

@@ -4,7 +4,8 @@ import type { Engine } from '../Engine.js';
 import { Catalog } from '../mapping/Catalog.js';
 import { tableLabel } from '../mapping/tableNames.js';
 import { Session } from '../Session.js';
-import { tableSql } from '../sql.js';
+import { ident, tableSql } from '../sql.js';
+import { isOwnTable } from './builtinChanges.js';
 import { asExisting, covers, listIndex, ownerColumns, termsSql, type IndexTerm } from './wantedIndexes.js';
 import { isMigrated } from './wantedTables.js';
 
@@ -36,9 +37,15 @@ export async function missingIndexes(
     if (!stored || stored.isView || stored.indexes.some((index) => covers(index, { terms: leading, unique: false })))
       continue;
     stored.indexes.push({ ...asExisting({ terms, unique: false }), name: '', primary: false, deferrable: false });
-    missing.push({ model: model.name, sql: `create index concurrently on ${tableSql(table)} (${termsSql(terms)})` });
+    missing.push({ model: model.name, sql: `create index concurrently on ${adviceSql(table)} (${termsSql(terms)})` });
   }
   return missing;
+}
+
+/** For a person to read and run, so without `public` where the name alone means nothing else. */
+function adviceSql(table: Table): string {
+  const isPlain = table.unqualified && table.schema === 'public' && !isOwnTable(table.name);
+  return isPlain ? ident(table.name) : tableSql(table);
 }
 
 function needsOf(model: Model, owners: ReadonlySet<string> = new Set()): Need[] {

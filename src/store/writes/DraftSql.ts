@@ -1,7 +1,7 @@
 import type { Key, Model, Table } from '../../model/model.js';
 import type { Condition } from '../../policy/condition.js';
 import { ConditionSql, type Purpose } from '../ConditionSql.js';
-import { ident, keySql, rowSql, tableSql, type RowSql } from '../sql.js';
+import { keySql, rowSql, tableSql, type RowSql } from '../sql.js';
 import type { Draft } from './Draft.js';
 import { joinRowsSql } from './links.js';
 
@@ -44,10 +44,9 @@ export class DraftSql extends ConditionSql {
   #joinRows(table: Table): string | undefined {
     const change = this.draft.links.find(({ through }) => sameTable(through.table, table));
     if (!change) return undefined;
-    const given = joinRowsSql(change, this.key, change.given);
-    const removed = joinRowsSql(change, this.key, change.removed);
-    const columns = [...change.through.local, ...change.through.remote].map(ident);
-    return `select ${columns.join(', ')} from ${tableSql(table)} link
+    const given = joinRowsSql(change, this.key, change.given, this);
+    const removed = joinRowsSql(change, this.key, change.removed, this);
+    return `select ${given.columns.join(', ')} from ${tableSql(table)} link
       where not exists (select from ${removed.from} where ${removed.matches('link')})
       union all select ${given.values.join(', ')} from ${given.from}`;
   }

@@ -44,6 +44,10 @@ export async function valueError(
   for (const assignment of assignments) {
     if (assignment.kind !== 'scalar' || assignment.text === null) continue;
     const { field, text } = assignment;
+    // A cast would pad or cut a string of bits, which an assignment refuses.
+    const bits = /^bit\((\d+)\)$/.exec(field.column.type)?.[1];
+    if (bits && typeof text === 'string' && text.length !== Number(bits))
+      return invalid(field, `must have ${bits} bits`);
     const value = typeof text === 'string' ? param(text) : arrayParam(text);
     try {
       // In a transaction of its own, so that a failure does not spoil the caller's.
@@ -65,9 +69,7 @@ async function fieldsAtFault(session: Session, models: readonly Model[], error: 
   });
   if (name === undefined) return [];
   const table = { schema, name };
-  const model = models.find((candidate) =>
-    sameTable({ ...candidate.table, schema: candidate.table.schema ?? schema }, table),
-  );
+  const model = models.find((candidate) => sameTable(candidate.table, table));
   if (!model) return [];
   const columns = column === undefined ? await constraintColumns(session, table, constraint) : [column];
   return [...model.fields.values()].filter(

@@ -9,6 +9,7 @@ import { planLinks, requireViewableTargets, writeLinks } from './links.js';
 import { parseInput, parseLinks, suppliedFields, type Input } from './parseInput.js';
 import { appendedPosition } from './positions.js';
 import { runReplacement, transactionFor, type Replacement } from './Replacement.js';
+import { requireOwnRows } from './requireOwnRows.js';
 import { watchSharedLinks } from './sharedLinks.js';
 import { requireAdded, requireGuards, requireGuardsPossible } from './verdicts.js';
 import { writeDraft } from './writeDraft.js';
@@ -63,6 +64,7 @@ export async function createObject(
         await draft.flush();
         const key = storage.keyOf(model, entity);
         if (!key) throw new Error(`The new ${model.name} got no key from its entity or its table.`);
+        await requireOwnRows(judge, model, [key]);
         await requireSameLinks(key);
         await writeLinks(session, draft.links, key);
         return key;

@@ -1,9 +1,11 @@
 import { wrap, type EntityMetadata, type EntityProperty } from '@mikro-orm/postgresql';
 import { GrantlineError } from '../../model/errors.js';
-import type { Key, Relation } from '../../model/model.js';
+import { refersToKey, type Key, type Relation } from '../../model/model.js';
 import type { Judge } from '../Judge.js';
+import { linkProperty } from '../mapping/planLinks.js';
 import { invalid, type Assignment } from './parseInput.js';
-import { propertyValue } from './propertyValue.js';
+import { driverValue, propertyValue } from './propertyValue.js';
+import { referencedValues } from './referencedValues.js';
 
 /** What to give `em.create` or `em.assign`. Join tables are left to `writeLinks`. */
 export async function entityData(
@@ -14,6 +16,11 @@ export async function entityData(
   const data: Record<string, unknown> = {};
   for (const assignment of assignments) {
     const { name } = assignment.field;
+    if (assignment.kind === 'relation' && !meta.properties[name]) {
+      if (!assignment.field.many)
+        Object.assign(data, await linkData(judge, meta, assignment.field, assignment.keys[0]));
+      continue;
+    }
     const property = propertyOf(meta, name);
     if (assignment.kind === 'scalar') {
       data[name] = propertyValue(assignment.field, property, assignment.text, judge.session.em.getPlatform());
@@ -26,6 +33,18 @@ export async function entityData(
     }
   }
   return data;
+}
+
+/** For a relation of which the entity has only the columns. One that it shares is left to the field that writes it. */
+async function linkData({ session }: Judge, meta: EntityMetadata, relation: Relation, key: Key | undefined) {
+  const values = key && (await referencedValues(session, relation, key));
+  const entries = relation.local.flatMap((column, index) => {
+    const name = linkProperty(relation.name, column.name);
+    if (!meta.properties[name] || !(values || column.nullable)) return [];
+    const text = values?.[index];
+    return [[name, text === undefined ? null : driverValue({ column }, text)] as const];
+  });
+  return Object.fromEntries(entries);
 }
 
 export function propertyOf(meta: EntityMetadata, name: string): EntityProperty {
@@ -41,7 +60,7 @@ export function propertyOf(meta: EntityMetadata, name: string): EntityProperty {
 export async function referenceTo(
   judge: Judge,
   relation: Relation,
-  { mapToPk, targetKey }: EntityProperty,
+  { mapToPk, targetKey, fieldNames }: EntityProperty,
   key: Key,
 ): Promise<unknown> {
   const target = await judge.objects.entity(relation.target, key);
@@ -50,6 +69,12 @@ export async function referenceTo(
     throw new GrantlineError('CONFLICT', message, { field: relation.name });
   }
   const wrapped = wrap(target, true);
-  const value = targetKey ? Reflect.get(target, targetKey) : wrapped.getPrimaryKey();
+  let value: unknown = targetKey ? Reflect.get(target, targetKey) : wrapped.getPrimaryKey();
+  if (!relation.many && !refersToKey(relation.remote, relation.target)) {
+    const texts = await referencedValues(judge.session, relation, key);
+    // Without a `targetKey`, the ORM writes whatever it is given as the target's key.
+    const parts = relation.remote.map((column, index) => driverValue({ column }, texts[index] ?? ''));
+    if (!targetKey) value = fieldNames.length > 1 ? parts.slice(0, fieldNames.length) : parts[0];
+  }
   return mapToPk ? value : judge.session.em.getReference(wrapped.__meta.class, value, { key: targetKey });
 }

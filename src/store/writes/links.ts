@@ -1,10 +1,11 @@
 import { notFound } from '../../model/errors.js';
 import { idOf } from '../../model/ids.js';
-import type { Column, JoinTable, Key, Model, Relation } from '../../model/model.js';
+import { refersToKey, type Column, type JoinTable, type Key, type Model, type Relation } from '../../model/model.js';
+import { ConditionSql } from '../ConditionSql.js';
 import type { Judge } from '../Judge.js';
 import type { Session } from '../Session.js';
 import { equalSql, ident, keysSql, tableSql } from '../sql.js';
-import type { Assignment } from './parseInput.js';
+import { invalid, type Assignment } from './parseInput.js';
 
 /** A new state of one many-to-many field. Links that are neither given nor removed stay. */
 export interface LinkChange {
@@ -52,6 +53,7 @@ export async function writeLinks(session: Session, changes: readonly LinkChange[
       await session.query(`delete from ${table} link using ${from} where ${matches('link')}`);
     }
     if (given.length > 0) {
+      await requireLinkable(session, change, key);
       const { from, columns, values, matches, position } = joinRowsSql(change, key, given);
       await session.query(
         `insert into ${table} (${columns.join(', ')}) select ${values.join(', ')} from ${from}
@@ -61,27 +63,55 @@ export async function writeLinks(session: Session, changes: readonly LinkChange[
   }
 }
 
-/** The rows of the join table that would link the object to these targets. */
-export function joinRowsSql({ relation, through }: LinkChange, key: Key, targets: readonly Key[]) {
-  const own = keysSql(relation.model.key, [key], 'own');
-  const other = keysSql(relation.target.key, targets, 'other');
-  const columns = [...through.local, ...through.remote].map(ident);
-  const values = [
-    ...partsFor(relation.local, relation.model, own.parts),
-    ...partsFor(relation.remote, relation.target, other.parts),
-  ];
-  const matches = (alias: string) =>
-    equalSql(
-      columns.map((column) => `${alias}.${column}`),
-      values,
-    );
-  return { from: `${own.from}, ${other.from}`, columns, values, matches, position: other.position };
+/** A link cannot hold a null, nor two values in a column that its sides share. It would name nothing, or another object. */
+async function requireLinkable(session: Session, change: LinkChange, key: Key): Promise<void> {
+  const { relation, given } = change;
+  const { from, linkable } = joinRowsSql(change, key, given);
+  if (linkable === undefined) return;
+  const [unfit] = await session.query(`select 1 as unfit from ${from} where (${linkable}) is not true limit 1`);
+  if (unfit)
+    throw invalid(relation, `cannot link these objects: a value that its join table needs is missing or differs`);
 }
 
-function partsFor(columns: readonly Column[], model: Model, parts: readonly string[]): string[] {
-  return columns.map(({ name }) => {
-    const part = parts[model.key.findIndex((column) => column.name === name)];
-    if (!part) throw new Error(`A join table must refer to the key of ${model.name}, but refers to "${name}".`);
-    return part;
+/** The rows of the join table that would link the object to these targets. `sql` says how other tables are read. */
+export function joinRowsSql(
+  { relation, through }: LinkChange,
+  key: Key,
+  targets: readonly Key[],
+  sql = new ConditionSql(),
+) {
+  const own = keysSql(relation.model.key, [key], 'own');
+  const other = keysSql(relation.target.key, targets, 'other');
+  const names = [...through.local, ...through.remote].map(ident);
+  const all = [
+    ...valuesSql(sql, relation.local, relation.model, own.parts),
+    ...valuesSql(sql, relation.remote, relation.target, other.parts),
+  ];
+  const columns = [...new Set(names)];
+  const valueOf = (name: string) => all[names.indexOf(name)] ?? '';
+  const matches = (alias: string) =>
+    equalSql(
+      names.map((name) => `${alias}.${name}`),
+      all,
+    );
+  const holdsKeys = refersToKey(relation.local, relation.model) && refersToKey(relation.remote, relation.target);
+  return {
+    from: `${own.from}, ${other.from}`,
+    columns,
+    values: columns.map(valueOf),
+    matches,
+    position: other.position,
+    /** Undefined where any two objects can be linked. */
+    linkable: holdsKeys && columns.length === names.length ? undefined : equalSql(names.map(valueOf), all),
+  };
+}
+
+/** The values of some columns in the row whose key has these parts. */
+function valuesSql(sql: ConditionSql, columns: readonly Column[], model: Model, parts: readonly string[]): string[] {
+  return columns.map((column) => {
+    const part = parts[model.key.findIndex(({ name }) => name === column.name)];
+    if (part) return part;
+    const { from, row } = sql.table(model);
+    return `(select ${row(column)} from ${from} where ${equalSql(model.key.map(row), parts)})`;
   });
 }

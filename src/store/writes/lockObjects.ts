@@ -6,6 +6,7 @@ import { ConditionSql } from '../ConditionSql.js';
 import type { Judge } from '../Judge.js';
 import { equalSql, keysSql } from '../sql.js';
 import { transactionFor, type Replacement } from './Replacement.js';
+import { requireOwnRows } from './requireOwnRows.js';
 
 /**
  * Runs `work` in a transaction in which the objects are locked, and the viewer holds the permission on each of them.
@@ -34,6 +35,7 @@ export async function lockObjects<T>(
     if ((await judge.session.query(lock)).length < keys.length) throw notFound(model);
     await judge.hold();
     await requireEach(judge, permission, keys, args);
+    await requireOwnRows(judge, model, keys);
     return work(judge);
   });
 }

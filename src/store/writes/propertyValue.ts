@@ -23,7 +23,10 @@ export function propertyValue(field: ScalarField, property: EntityProperty, text
   return converted;
 }
 
-function driverValue({ column: { kind }, choices }: ScalarField, text: string): unknown {
+export function driverValue(
+  { column: { kind }, choices }: Pick<ScalarField, 'column'> & Partial<ScalarField>,
+  text: string,
+): unknown {
   const choice = choices?.find(({ value }) => String(value) === text);
   if (choice) return choice.value;
   if (kind === 'int' || kind === 'float') return Number(text);
