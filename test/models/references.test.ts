@@ -139,6 +139,19 @@ test.each(['', 'code: Int'])('recursion follows the foreign key, with the fields
   expect(await host.sql('select parent from folder where id = 5')).toEqual([{ parent: 2 }]);
 });
 
+test('a create may be allowed by its own links, and a denial comes before a conflict', async () => {
+  const host = await restartable();
+  await host.sql(people);
+  const app = await host.start(`
+    type Person ${table('person')} @allow(actions: ["view"]) { id: Int!, login: String! }
+    type Doc ${table('doc')} @allow(actions: ["*"], owner: "readers.login") {
+      id: Int!, title: String, readers: [Person!]! @field(through: "reader", throughColumns: ["doc", "person"])
+    }`);
+  const create = (viewer, title) => write(app, viewer, `createDoc(input: { title: "${title}", readers: [1] }) { id }`);
+  expect([await create('bob', 'new'), await create('bob', 'by bob')]).toEqual([['FORBIDDEN'], ['FORBIDDEN']]);
+  expect([await create('ann', 'new'), await create('ann', 'by bob')]).toEqual([[], ['CONFLICT']]);
+});
+
 describe.each([
   ['only their own column', 'project', '["task", "project"]'],
   ['all columns', 'tenant, project', '["tenant", "task", "tenant", "project"]'],

@@ -119,6 +119,13 @@ describe('under the role grantline', () => {
   });
 });
 
+test("the ORM's data loaders find the entities whose tables are qualified", async () => {
+  const host = await restartable();
+  await fillBlog(await host.start(blog));
+  const post = await host.orm.em.fork().findOneOrFail('Post', 1);
+  expect((await post.tags.loadItems({ dataloader: true })).map(({ id }) => id)).toEqual([1]);
+});
+
 describe('tables that an earlier start left in another schema', () => {
   async function leftIn(schema) {
     const host = await restartable();

@@ -15,6 +15,8 @@ export function pinEntities(orm: MikroORM, tables: Tables, entities: readonly En
     const { schema, name } = tables.ofEntity(entity);
     if (schema !== undefined) entity.tableName = `${schema}.${name}`;
   }
+  // The ORM's data loaders look an entity up by its table's name.
+  for (const entity of all) if (pinned.has(entity.root.class)) orm.getMetadata().set(entity.class, entity);
 }
 
 export function leavesSchemaOut(orm: HasConfig, entity: EntityMetadata): boolean {

@@ -33,8 +33,9 @@ export function relationsRead(rules: readonly Rule[]): RelationRead[] {
       // Nothing tells which of them a scope's filter will follow.
       if (requirement.kind === 'scope' && excludes && rule.model)
         for (const relation of relationsFrom(rule.model)) reads.push({ rule, relation, excludes });
-      for (const used of permissionsUsedBy(requirement).flatMap(rulesOf)) inRule(used, excludes);
     }
+    const used = permissionsUsedBy(rule).flatMap((permission) => [permission, permission.view ?? permission]);
+    for (const next of used.flatMap(rulesOf)) inRule(next, excludes);
   }
 
   for (const rule of rules) inRule(rule, false);

@@ -1,10 +1,10 @@
 import { notFound } from '../../model/errors.js';
 import { idOf } from '../../model/ids.js';
 import { refersToKey, type Column, type JoinTable, type Key, type Model, type Relation } from '../../model/model.js';
-import { ConditionSql } from '../ConditionSql.js';
 import type { Judge } from '../Judge.js';
 import type { Session } from '../Session.js';
-import { equalSql, ident, keysSql, tableSql } from '../sql.js';
+import { equalSql, ident, keysSql, rowSql, tableSql } from '../sql.js';
+import type { Overlay } from './overlays.js';
 import { invalid, type Assignment } from './parseInput.js';
 
 /** A new state of one many-to-many field. Links that are neither given nor removed stay. */
@@ -73,19 +73,14 @@ async function requireLinkable(session: Session, change: LinkChange, key: Key): 
     throw invalid(relation, `cannot link these objects: a value that its join table needs is missing or differs`);
 }
 
-/** The rows of the join table that would link the object to these targets. `sql` says how other tables are read. */
-export function joinRowsSql(
-  { relation, through }: LinkChange,
-  key: Key,
-  targets: readonly Key[],
-  sql = new ConditionSql(),
-) {
+/** The rows of the join table that would link the object to these targets. `overlay` is for a row that is not stored. */
+export function joinRowsSql({ relation, through }: LinkChange, key: Key, targets: readonly Key[], overlay?: Overlay) {
   const own = keysSql(relation.model.key, [key], 'own');
   const other = keysSql(relation.target.key, targets, 'other');
   const names = [...through.local, ...through.remote].map(ident);
   const all = [
-    ...valuesSql(sql, relation.local, relation.model, own.parts),
-    ...valuesSql(sql, relation.remote, relation.target, other.parts),
+    ...valuesSql(relation.local, relation.model, own.parts, overlay),
+    ...valuesSql(relation.remote, relation.target, other.parts, overlay),
   ];
   const columns = [...new Set(names)];
   const valueOf = (name: string) => all[names.indexOf(name)] ?? '';
@@ -107,11 +102,13 @@ export function joinRowsSql(
 }
 
 /** The values of some columns in the row whose key has these parts. */
-function valuesSql(sql: ConditionSql, columns: readonly Column[], model: Model, parts: readonly string[]): string[] {
+function valuesSql(columns: readonly Column[], model: Model, parts: readonly string[], overlay?: Overlay): string[] {
   return columns.map((column) => {
     const part = parts[model.key.findIndex(({ name }) => name === column.name)];
     if (part) return part;
-    const { from, row } = sql.table(model);
-    return `(select ${row(column)} from ${from} where ${equalSql(model.key.map(row), parts)})`;
+    const rows = overlay?.(model.table);
+    const row = rowSql('referenced');
+    return `(select ${row(column)} from ${rows ? `(${rows})` : tableSql(model.table)} referenced
+      where ${equalSql(model.key.map(row), parts)})`;
   });
 }
