@@ -23,7 +23,7 @@ export async function asDrafted(session: Session, draft: Draft, key: Key): Promi
     param(JSON.stringify({ ...draft.changedColumns(), ...keyColumns })) + '::jsonb',
   ].join(' || ');
 
-  return (table) => {
+  return function overlay(table): string | undefined {
     const name = tableSql(table);
     if (sameTable(table, model.table)) {
       const isIt = keySql(model.key, rowSql('stored'), key);
@@ -34,9 +34,9 @@ export async function asDrafted(session: Session, draft: Draft, key: Key): Promi
     }
     const change = links.find(({ through }) => sameTable(through.table, table));
     if (!change) return undefined;
-    const given = joinRowsSql(change, key, change.given);
-    const removed = joinRowsSql(change, key, change.removed);
-    const columns = [...change.through.local, ...change.through.remote];
+    const given = joinRowsSql(change, key, change.given, overlay);
+    const removed = joinRowsSql(change, key, change.removed, overlay);
+    const columns = [...new Set([...change.through.local, ...change.through.remote])];
     const linked = columns.map((column, index) => `${param(column)}, ${given.values[index]}`);
     return `select * from ${name} link where not exists (select from ${removed.from} where ${removed.matches('link')})
       union all select link.* from ${given.from},
