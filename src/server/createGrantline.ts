@@ -9,6 +9,7 @@ import { toViewer, trustedViewer, type Viewer, type ViewerInput } from '../polic
 import { addMembers, createGroup, type Members } from '../store/admin/groups.js';
 import { createRole, type RoleInput } from '../store/admin/roles.js';
 import type { Engine } from '../store/Engine.js';
+import { refuseUnsafeSettings } from '../store/hostSettings.js';
 import { Judge } from '../store/Judge.js';
 import { openStorage } from '../store/mapping/openStorage.js';
 import { markIndexed } from '../store/markIndexed.js';
@@ -72,6 +73,7 @@ export async function createGrantline<Context extends object = object>(
   if (typeof orm?.em?.fork !== 'function') throw new TypeError('Grantline needs an initialised MikroORM as "orm".');
   const blueprint = await blueprintOf(options, (declarations, problems) => openStorage(orm, declarations, problems));
   const { engine } = blueprint;
+  await refuseUnsafeSettings(orm.em.fork(), engine.storage.models);
   // Only the user's own callbacks depend on the type of the context.
   const operations = new Operations(options as GrantlineOptions, blueprint);
   const schema = servedSchema(blueprint, options);

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import pg from 'pg';
 import { remember } from '../model/maybePromise.js';
+import { pinnedForReads } from './hostSettings.js';
 
 /**
  * `each` plans a statement for its values. `once` keeps one plan for all values, which saves more time than a quick
@@ -23,16 +24,21 @@ const MAX_PLANS = 64;
 const PLAN_LIFE_MS = 10_000;
 
 const set = (name: string, value: string) => `set_config('${name}', ${value}, true)`;
-// PostgreSQL compiles a statement whose estimate is high, and rules have estimates far above their true cost.
-const jitOff = set('jit', `'off'`);
+const pins = Object.entries({
+  // PostgreSQL compiles a statement whose estimate is high, and rules have estimates far above their true cost.
+  jit: 'off',
+  ...Object.fromEntries(pinnedForReads.map(({ name, value }) => [name, value])),
+});
+const pinned = pins.map(([name, value]) => set(name, `'${value}'`));
+const saved = pins.map(([name]) => set(`grantline.${name}`, `current_setting('${name}')`));
 const loopsOnly = ['seqscan', 'bitmapscan', 'hashjoin', 'mergejoin'].map((way) => set(`enable_${way}`, `'off'`));
 const generic = [set('plan_cache_mode', `'force_generic_plan'`), set('max_parallel_workers_per_gather', `'0'`)];
 /** All last until the end of the transaction. In one that goes on, `borrow` and `restore` frame the read. */
 export const settings = {
-  each: `select ${jitOff}`,
-  once: `select ${[jitOff, ...generic, ...loopsOnly].join(', ')}`,
-  borrow: `select ${set('grantline.jit', `current_setting('jit')`)}, ${jitOff}`,
-  restore: `select ${set('jit', `current_setting('grantline.jit')`)}`,
+  each: `select ${pinned.join(', ')}`,
+  once: `select ${[...pinned, ...generic, ...loopsOnly].join(', ')}`,
+  borrow: `select ${[...saved, ...pinned].join(', ')}`,
+  restore: `select ${pins.map(([name]) => set(name, `current_setting('grantline.${name}')`)).join(', ')}`,
 };
 
 /**
@@ -61,7 +67,7 @@ const Query = pg.Query as unknown as new (text: string) => Answered;
 const prepared = new WeakMap<Wire, Map<string, { name: string; expires: number }>>();
 
 /**
- * A read that travels with the planner's settings in one round trip. They share its transaction and end with it, so
+ * A read that travels with its settings in one round trip. They share its transaction and end with it, so
  * they reach neither the application's statements nor another client of a pooler.
  */
 export class PlannedQuery extends Query {

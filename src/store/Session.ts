@@ -1,7 +1,8 @@
-import type { EntityManager } from '@mikro-orm/postgresql';
+import { TransactionContext, type EntityManager } from '@mikro-orm/postgresql';
 import { CompiledQuery, type Kysely } from 'kysely';
-import { isDeadlock } from './databaseErrors.js';
+import { lostRace } from './databaseErrors.js';
 import type { Planning } from './PlannedQuery.js';
+import { uncached } from './ormInternals.js';
 import { runPlanned } from './runPlanned.js';
 import { compile } from './sql.js';
 import { noteStatement } from './statementWatch.js';
@@ -18,25 +19,33 @@ export class Session {
     readonly connectionType: 'read' | 'write' = 'write',
   ) {}
 
-  /** Runs `work` with an empty identity map in a transaction, or under a savepoint where one is open already. */
-  transaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
-    return this.fork().em.transactional((em) => work(new Session(em)));
+  /**
+   * Runs `work` with an empty identity map in a transaction, or under a savepoint where one is open already. The
+   * isolation level is by default the database's, on which the application's resolvers may rest.
+   */
+  transaction<T>(work: (session: Session) => Promise<T>, isolationLevel?: 'read committed'): Promise<T> {
+    const { em } = this.fork();
+    return inTurn(em, () => em.transactional((inner) => work(new Session(uncached(inner))), { isolationLevel }));
   }
 
-  /** Runs `work` again after a deadlock, unless it is part of a larger transaction, whose locks would still stand. */
+  /**
+   * For Grantline's own writes, whose statements must see what was committed while they waited for a lock. Runs `work`
+   * again after it lost a race, unless it is part of a larger transaction, whose locks and snapshot would still stand.
+   */
   async retriedTransaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
     for (let attempt = 1; ; attempt++) {
       try {
-        return await this.transaction(work);
+        return await this.transaction(work, 'read committed');
       } catch (error) {
-        if (!isDeadlock(error) || attempt === ATTEMPTS || this.em.isInTransaction()) throw error;
+        if (!lostRace(error) || attempt === ATTEMPTS || this.em.isInTransaction()) throw error;
       }
     }
   }
 
-  /** The same connection, transaction and filters, with an empty identity map. */
+  /** The same connection, transaction and filters, with an empty identity map, no result cache, and real transactions. */
   fork(): Session {
-    return new Session(this.em.fork({ keepTransactionContext: true }), this.connectionType);
+    const em = this.em.fork({ keepTransactionContext: true, disableTransactions: false });
+    return new Session(uncached(em), this.connectionType);
   }
 
   /** Takes SQL from the builders in sql.ts. */
@@ -67,7 +76,26 @@ export class Session {
       return rows;
     } catch (error) {
       logger.logQuery({ ...entry(), level: 'error' });
-      throw error;
+      if (!lostRace(error) || em.isInTransaction()) throw error;
+      // On its own it ran at the database's default level.
+      return this.retriedTransaction((session) => session.run<Row>(text, values, planning));
     }
   }
+}
+
+/** The last savepoint that was asked for in each open transaction. */
+const savepoints = new WeakMap<object, Promise<unknown>>();
+
+/** Savepoints can only nest. Side by side, a rollback would undo part of the other's work, and leave part of its own. */
+function inTurn<T>(em: EntityManager, begin: () => Promise<T>): Promise<T> {
+  const open = em.getTransactionContext<object>();
+  const current = TransactionContext.getEntityManager(em.name)?.getTransactionContext<object>() ?? open;
+  // Code that runs under a savepoint, but was given the manager outside it, would wait for itself.
+  if (!open || current !== open) return begin();
+  const turn = (savepoints.get(open) ?? Promise.resolve()).then(begin);
+  savepoints.set(
+    open,
+    turn.catch(() => {}),
+  );
+  return turn;
 }

@@ -1,6 +1,7 @@
 import { GrantlineError, type ErrorCode } from '../model/errors.js';
 
-const lostConnection = /^(08...|57P0.|53300|ECONN(REFUSED|RESET)|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENOTFOUND|EAI_AGAIN)$/;
+const lostConnection =
+  /^(08...|57P0.|25P0[34]|53300|ECONN(REFUSED|RESET)|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENOTFOUND|EAI_AGAIN)$/;
 const lostConnectionText = /^Connection terminated|not queryable$/;
 
 // The database's own text names tables and values, so none of it is passed on.
@@ -22,8 +23,9 @@ export function sqlState(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
 
-export function isDeadlock(error: unknown): boolean {
-  return sqlState(error) === '40P01';
+/** A deadlock or a failure to serialize: the same work may succeed in a new transaction. */
+export function lostRace(error: unknown): boolean {
+  return ['40P01', '40001'].includes(sqlState(error) ?? '');
 }
 
 /** What a client may be told of an error; undefined for a bug. */

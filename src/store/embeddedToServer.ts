@@ -27,7 +27,7 @@ const TABLES = `
  */
 export async function embeddedToServer(embedded: EntityManager, server: EntityManager): Promise<number> {
   const tables = await embedded.execute<Table[]>(TABLES);
-  return server.transactional(async (target) => {
+  return server.fork({ disableTransactions: false }).transactional(async (target) => {
     const present = new Map((await target.execute<Table[]>(TABLES)).map((table) => [table.name, table]));
     for (const { name } of tables) {
       if (!present.has(name)) throw new Error(`The server has no table ${name}. Create it there first.`);
@@ -44,7 +44,8 @@ export async function embeddedToServer(embedded: EntityManager, server: EntityMa
     );
     for (const { owner, name } of keys) await target.execute(`alter table ${owner} drop constraint ${name}`);
     let rows = 0;
-    for (const table of tables) rows += await embedded.transactional((source) => copyTable(table, source, target));
+    const reader = embedded.fork({ disableTransactions: false });
+    for (const table of tables) rows += await reader.transactional((source) => copyTable(table, source, target));
     for (const { owner, name, definition } of keys)
       await target.execute(`alter table ${owner} add constraint ${name} ${definition}`);
     return rows;

@@ -58,7 +58,7 @@ export async function migrate(
   if ((await planMigration(orm, storage, policy)).length === 0) return [];
   // Each statement must see what another server committed while this one waited for the lock.
   const options = { isolationLevel: 'read committed' } as const;
-  return orm.em.fork().transactional(async (em) => {
+  return orm.em.fork({ disableTransactions: false }).transactional(async (em) => {
     const session = new Session(em);
     // All of this ends with the transaction, so it is safe behind a pooler.
     await session.query('set local statement_timeout = 0');

@@ -1,12 +1,13 @@
 import type { AbstractSqlConnection } from '@mikro-orm/postgresql';
 import { CompiledQuery, type Kysely, type QueryResult } from 'kysely';
 import { sqlState } from './databaseErrors.js';
+import { fitsSql, pinnedForReads } from './hostSettings.js';
 import { PlannedQuery, settings, type Statement } from './PlannedQuery.js';
 
 type Read = Pick<Statement, 'text' | 'values' | 'planning'>;
 
-/** The first two are node-postgres pools. The others are any other dialect, by whether its server can compile. */
-type Pool = 'keeps plans' | 'loses plans' | 'has JIT' | 'lacks JIT';
+/** The first two are node-postgres pools. The others are any other dialect, by whether its server differs from the settings. */
+type Pool = 'keeps plans' | 'loses plans' | 'needs settings' | 'needs none';
 
 const pools = new WeakMap<AbstractSqlConnection, Pool>();
 
@@ -14,7 +15,7 @@ const UNKNOWN_STATEMENT = '26000';
 /** What a kept statement fails with after a column or a type has changed. */
 const outdated = /^(0A000|42...|XX000)$/;
 
-/** Runs a read with JIT off. It goes by way of Kysely, so that the application's hooks on its connections apply. */
+/** Runs a read under its own settings. It goes by way of Kysely, so that the application's hooks on its connections apply. */
 export async function runPlanned<Row>(
   connection: AbstractSqlConnection,
   transaction: Kysely<unknown> | undefined,
@@ -23,9 +24,9 @@ export async function runPlanned<Row>(
   const client = transaction ?? connection.getClient();
   if (!pools.has(connection)) pools.set(connection, await poolOf(connection, client));
   const pool = pools.get(connection);
-  const needsNoSettings = pool === 'lacks JIT' || (pool === 'has JIT' && read.planning === 'function');
+  const needsNoSettings = pool === 'needs none' || (pool === 'needs settings' && read.planning === 'function');
   if (needsNoSettings) return client.executeQuery<Row>(CompiledQuery.raw(read.text, read.values));
-  if (pool === 'has JIT') {
+  if (pool === 'needs settings') {
     return transaction ? runInSteps(transaction, read) : client.transaction().execute((own) => runInSteps(own, read));
   }
 
@@ -50,8 +51,9 @@ async function poolOf(connection: AbstractSqlConnection, client: Kysely<unknown>
   // MikroORM has no pool to show where it was given a ready-made dialect.
   const native: unknown = await connection.getNativeClient().catch(() => undefined);
   if ('idleCount' in Object(native)) return 'keeps plans';
-  const { rows } = await client.executeQuery<{ jit: boolean }>(CompiledQuery.raw('select pg_jit_available() as jit'));
-  return rows[0]?.jit === false ? 'lacks JIT' : 'has JIT';
+  const differs = ['pg_jit_available()', ...pinnedForReads.map((setting) => `not ${fitsSql(setting)}`)].join(' or ');
+  const { rows } = await client.executeQuery<{ differs: boolean }>(CompiledQuery.raw(`select ${differs} as differs`));
+  return rows[0]?.differs === false ? 'needs none' : 'needs settings';
 }
 
 /** Holds the connection throughout, so that no statement of the application comes between. */

@@ -34,6 +34,8 @@ export function serverPoolOptions({ connectionString, poolSize, connectTimeoutMs
     connectionTimeoutMillis: connectTimeoutMs,
     keepAlive: true,
     fallback_application_name: 'grantline',
+    // The ORM can read no other style. PgBouncer keeps this setting apart for each of its clients.
+    onConnect: (client: pg.ClientBase) => client.query(`set DateStyle = 'ISO'`),
     onPoolCreated(pool: pg.Pool) {
       pool.on('connect', (client) => timeout.ms > 0 && limitStatements(client as Client, timeout));
       const acquire = pool.connect.bind(pool) as (callback?: unknown) => Promise<pg.PoolClient>;

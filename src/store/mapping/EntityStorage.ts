@@ -3,17 +3,17 @@ import { idOf, keyFromParts, parseId } from '../../model/ids.js';
 import type { MaybePromise } from '../../model/maybePromise.js';
 import type { Key, Model } from '../../model/model.js';
 import { always, and, type Condition } from '../../policy/condition.js';
+import { filteredRowsSql } from '../ormInternals.js';
 import type { Session } from '../Session.js';
 import { compileForOrm, ident, keysSql } from '../sql.js';
 import type { Storage } from '../Storage.js';
 import { entityOfInstance, keyParts } from './keyParts.js';
 import type { ModelDraft } from './ModelDraft.js';
 
-const ALIAS = 'grantline_row';
-
 export class EntityStorage implements Storage {
   readonly models: readonly Model[];
   readonly #entities: ReadonlyMap<Model, EntityMetadata>;
+  readonly #builtIn: ReadonlySet<unknown>;
   readonly #byClass = new Map<unknown, Model>();
 
   constructor(
@@ -22,6 +22,7 @@ export class EntityStorage implements Storage {
   ) {
     this.models = drafts.map(({ model }) => model);
     this.#entities = new Map(drafts.map(({ model, entity }) => [model, entity]));
+    this.#builtIn = new Set(drafts.filter(({ model }) => model.builtin).map(({ entity }) => entity.class));
     for (const { model, entity } of drafts)
       if (model.exposed && !model.proxyFor) this.#byClass.set(entity.class, model);
   }
@@ -71,7 +72,8 @@ export class EntityStorage implements Storage {
     const columns = (alias: string) => model.key.map(({ name }) => `${alias}.${ident(name).replaceAll('?', '\\?')}`);
     const where = { [raw((alias) => `(${columns(alias).join(', ')}) ${text}`, values)]: [] };
     // The callers have applied the filters, in SQL. Here the ORM would also drop a row for what it refers to.
-    const options = { refresh, filters: false, connectionType: session.connectionType };
+    const { connectionType } = session;
+    const options = { refresh, filters: false, cache: false, disableIdentityMap: false, connectionType };
     const entities: object[] = await session.em.find(this.entityOf(model).class, where, options);
     const byId = new Map(entities.map((entity) => [idOf(this.keyOf(model, entity) ?? []), entity]));
     return keys.map((key) => byId.get(idOf(key)));
@@ -87,12 +89,9 @@ export class EntityStorage implements Storage {
     const subtype: Condition = discriminator
       ? { kind: 'compare', column: discriminator.column, operator: 'in', value: discriminator.values }
       : always;
-    return em.applyFilters(entity.class, {}, {}, 'read').then((where) => {
-      if (!where || Reflect.ownKeys(where).length === 0) return subtype;
-      // The filters' values are converted already.
-      const builder = em.getDriver().createQueryBuilder(entity.class, undefined, 'read', false, undefined, ALIAS, em);
-      const key = model.key.map(({ name }) => raw('??.??', [ALIAS, name]));
-      return and(subtype, { kind: 'keyIn', model, subquery: builder.select(key).where(where).getFormattedQuery() });
-    });
+    const columns = model.key.map(({ name }) => name);
+    return filteredRowsSql(em, entity, columns, this.#builtIn).then((subquery) =>
+      subquery === undefined ? subtype : and(subtype, { kind: 'keyIn', model, subquery }),
+    );
   }
 }

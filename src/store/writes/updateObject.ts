@@ -61,7 +61,7 @@ export async function updateObject(
 }
 
 /**
- * The ORM skips a value that it takes for the stored one. For times and decimals it compares too coarsely. And where
+ * The ORM skips a value that it takes for the stored one. For times and fractions it compares too coarsely. And where
  * the stored value may be hidden, an `updatedAt` that stays put would confirm a guess at it.
  */
 function writeEvenIfEqual({ engine, session: { em } }: Judge, entity: object, assignments: readonly Assignment[]) {
@@ -70,7 +70,7 @@ function writeEvenIfEqual({ engine, session: { em } }: Judge, entity: object, as
   const changed = comparator.diffEntities(wrap(entity, true).__meta.class, original, comparator.prepareEntity(entity));
   for (const assignment of assignments) {
     const { field } = assignment;
-    const coarse = assignment.kind === 'scalar' && /^(timestamp|decimal)/.test(assignment.field.column.kind);
+    const coarse = assignment.kind === 'scalar' && /^(timestamp|decimal|float)/.test(assignment.field.column.kind);
     const unlinks = assignment.kind === 'relation' && assignment.keys.length === 0;
     const guarded = !field.filterable || Boolean(engine.policy.readGuards.get(field)?.length);
     if ((coarse || unlinks || guarded) && !(field.name in changed)) Reflect.deleteProperty(original, field.name);
