@@ -10,6 +10,7 @@ import { toViewer, trustedViewer, type Viewer, type ViewerInput } from '../polic
 import { addMembers, createGroup, type Members } from '../store/admin/groups.js';
 import { createRole, type RoleInput } from '../store/admin/roles.js';
 import type { Engine } from '../store/Engine.js';
+import { refuseUnsafeSettings } from '../store/hostSettings.js';
 import { Judge } from '../store/Judge.js';
 import { openStorage } from '../store/mapping/openStorage.js';
 import { requireSoundTables } from '../store/mapping/requireSoundTables.js';
@@ -76,6 +77,7 @@ export async function createGrantline<Context extends object = object>(
   const { engine } = blueprint;
   const { onWarning = (warning) => console.warn(`Grantline: ${problemText(warning)}`) } = options;
   for (const warning of blueprint.warnings) onWarning(warning);
+  await refuseUnsafeSettings(orm.em.fork(), engine.storage.models);
   // Only the user's own callbacks depend on the type of the context.
   const operations = new Operations(options as GrantlineOptions, blueprint);
   const schema = servedSchema(blueprint, options);
