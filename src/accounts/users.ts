@@ -1,17 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { notFound } from '../model/errors.js';
 import { auditChange } from '../store/admin/audit.js';
-import {
-  builtinId,
-  builtinPermission,
-  giving,
-  requireMayAdd,
-  takingAway,
-  writeJudged,
-} from '../store/admin/decisions.js';
+import { builtinChange, builtinId, builtinPermission, saving } from '../store/admin/decisions.js';
 import { uniqueName } from '../store/admin/uniqueName.js';
 import type { Judge } from '../store/Judge.js';
 import { param } from '../store/sql.js';
+import { applying, requireAllowed, write, type Prepared } from '../store/writes/pipeline.js';
 import { checkedPassword, checkedUsername, lockAccount, type Account, type AccountChanges } from './account.js';
 import { forgetAttempts } from './loginAttempts.js';
 import { hashPassword } from './passwords.js';
@@ -23,7 +17,7 @@ const fields = ['username', 'isActive', 'isStaff', 'isSuperuser'] as const;
 const columns = 'username, is_active, is_staff, is_superuser';
 
 export async function createUser(outer: Judge, input: NewAccount): Promise<Account> {
-  const add = builtinPermission(outer, 'User', 'add');
+  const change = builtinChange(outer, 'User', 'add');
   const blank = {
     id: randomUUID(),
     username: checkedUsername(input.username),
@@ -34,51 +28,53 @@ export async function createUser(outer: Judge, input: NewAccount): Promise<Accou
   const account = changed(blank, input);
   const { id, ...details } = account;
   // Hashing is slow, so it comes after a first decision and before the transaction.
-  await requireMayAdd(outer, add);
+  await requireAllowed(outer, change);
   requireFlags(outer, account);
   const hash = await hashPassword(checkedPassword(outer, input.password));
-  return giving(outer, async (judge) => {
-    const write = () =>
-      judge.session.query(
+  const prepare = async (judge: Judge) =>
+    saving(judge, change.permission, id, details, async () => {
+      const insert = judge.session.query(
         `with created as (insert into grantline."user" (id, ${columns}) values (${param(id, 'uuid')}, ${valuesSql(account)}))
        insert into grantline.password (user_id, hash) values (${param(id, 'uuid')}, ${param(hash)})`,
       );
-    await writeJudged(judge, add, { id, values: details }, () => uniqueName(write(), 'an account', 'username'));
-    await auditChange(judge, 'User', 'create', id, details);
-    return account;
-  });
+      await uniqueName(insert, 'an account', 'username');
+      await auditChange(judge, 'User', 'create', id, details);
+    });
+  await write(outer, { ...change, prepare });
+  return account;
 }
 
 export async function updateUser(outer: Judge, givenId: string, input: AccountChanges): Promise<Account> {
-  return editing(outer, givenId, 'change', async (judge, was) => {
+  const before = await editing(outer, givenId, 'change', (judge, was) => {
     const { id } = was;
     const account = changed(was, input);
     requireFlags(judge, account);
     // That returns all that the account held, through grants, groups and rules.
     if (account.isActive && !was.isActive) requireSuperuser(judge);
     const differing = fields.filter((field) => account[field] !== was[field]);
-    if (differing.length === 0) return account;
-    const write = () =>
-      judge.session.query(
+    const pick = (from: Account) => Object.fromEntries(differing.map((field) => [field, from[field]]));
+    return saving(judge, builtinPermission(judge, 'User', 'change'), id, pick(account), async () => {
+      if (differing.length === 0) return;
+      const update = judge.session.query(
         `update grantline."user" set (${columns}) = (${valuesSql(account)}) where id = ${param(id, 'uuid')}`,
       );
-    const pick = (from: Account) => Object.fromEntries(differing.map((field) => [field, from[field]]));
-    await writeJudged(judge, builtinPermission(judge, 'User', 'change'), { id, values: pick(account) }, () =>
-      uniqueName(write(), 'an account', 'username'),
-    );
-    if (account.isActive !== was.isActive) await endTokensOf(judge.session, id);
-    await auditChange(judge, 'User', 'update', id, { ...pick(account), was: pick(was) });
-    return account;
+      await uniqueName(update, 'an account', 'username');
+      if (account.isActive !== was.isActive) await endTokensOf(judge.session, id);
+      await auditChange(judge, 'User', 'update', id, { ...pick(account), was: pick(was) });
+    });
   });
+  return changed(before, input);
 }
 
 /** A trigger ends the account's grants, requests and memberships. */
 export async function deleteUser(outer: Judge, givenId: string): Promise<string> {
-  return editing(outer, givenId, 'delete', async (judge, { id, ...was }) => {
-    await judge.session.query(`delete from grantline."user" where id = ${param(id, 'uuid')}`);
-    await auditChange(judge, 'User', 'delete', id, was);
-    return id;
-  });
+  const deleted = await editing(outer, givenId, 'delete', (judge, { id, ...was }) => ({
+    apply: applying([], async () => {
+      await judge.session.query(`delete from grantline."user" where id = ${param(id, 'uuid')}`);
+      await auditChange(judge, 'User', 'delete', id, was);
+    }),
+  }));
+  return deleted.id;
 }
 
 /** Whoever sets a password can become that user, so this is for superusers. */
@@ -109,15 +105,21 @@ export async function storePassword(
   await auditChange(judge, 'User', verb, id, {});
 }
 
-/** Nobody edits an account that has a flag which they lack. That refusal tells the flag, so it must be readable. */
-function editing<T>(outer: Judge, givenId: string, action: string, work: (judge: Judge, was: Account) => Promise<T>) {
+/**
+ * Nobody edits an account that has a flag which they lack. That refusal tells the flag, so it must be readable.
+ * Gives the account as it was.
+ */
+async function editing(outer: Judge, givenId: string, action: string, edit: (judge: Judge, was: Account) => Prepared) {
   const id = builtinId(outer, 'User', givenId);
-  return takingAway(outer, { permission: builtinPermission(outer, 'User', action), id, userId: id }, async (judge) => {
+  let was: Account | undefined;
+  async function prepare(judge: Judge) {
     await judge.require(builtinPermission(judge, 'User', 'inspect'), [id]);
-    const was = await requireAccount(judge, id);
+    was = await requireAccount(judge, id);
     requireFlags(judge, was);
-    return work(judge, was);
-  });
+    return edit(judge, was);
+  }
+  await write(outer, { ...builtinChange(outer, 'User', action, id), takesAway: { userId: id }, prepare });
+  return was as Account;
 }
 
 async function requireAccount(judge: Judge, id: string): Promise<Account> {
@@ -128,11 +130,11 @@ async function requireAccount(judge: Judge, id: string): Promise<Account> {
 
 function requireFlags(judge: Judge, { isStaff, isSuperuser }: Account): void {
   if (isSuperuser) requireSuperuser(judge);
-  if (isStaff && !judge.viewer?.staff && !judge.binder.settled) throw judge.denial('a staff account');
+  if (isStaff && !judge.viewer?.staff && !judge.binder.isSuperuser) throw judge.denial('a staff account');
 }
 
 function requireSuperuser(judge: Judge): void {
-  if (!judge.binder.settled) throw judge.denial('a superuser');
+  if (!judge.binder.isSuperuser) throw judge.denial('a superuser');
 }
 
 function changed(account: Account, { username, isActive, isStaff, isSuperuser }: AccountChanges): Account {

@@ -9,12 +9,13 @@ import { always, and, constant, never, not, or, related, type Condition, type Re
 import { noFacts, type Facts } from './facts.js';
 import { fold, formulaOf, slotsOf, type Slot } from './formula.js';
 import {
+  askedBy,
   closureOf,
   dependsOnCheck,
   needsCheck,
   permissionsUsedBy,
-  rulesOf,
   viaTargetsOf,
+  type AskedRule,
   type Audience,
   type GrantSubject,
   type LookUp,
@@ -65,8 +66,17 @@ export class Binder implements Visibility {
     private readonly options: BinderOptions = {},
   ) {}
 
-  /** The answer where the viewer alone settles it: nothing for an inactive account, everything for a superuser. */
-  get settled(): boolean | undefined {
+  get isSuperuser(): boolean {
+    return this.#byAccount === true;
+  }
+
+  /** Whether rules, and so their checks, are asked at all. */
+  get asksRules(): boolean {
+    return this.#byAccount === undefined;
+  }
+
+  /** What every grant and rule comes to for an inactive account, which holds nothing, and a superuser, who holds all. */
+  get #byAccount(): boolean | undefined {
     if (this.viewer && !this.viewer.active) return false;
     return this.viewer?.superuser ? true : undefined;
   }
@@ -76,10 +86,9 @@ export class Binder implements Visibility {
   }
 
   permission(permission: Permission): MaybePromise<Condition> {
-    return rememberSettled(this.#conditions, permission, async () => {
-      if (this.settled !== undefined) return this.settled ? this.inputs.extent(permission.model) : never;
-      return permission.walk.length > 0 ? this.#walked(permission) : fill(permission, (slot) => this.slot(slot));
-    });
+    return rememberSettled(this.#conditions, permission, () =>
+      permission.walk.length > 0 ? this.#walked(permission) : fill(permission, (slot) => this.slot(slot)),
+    );
   }
 
   slot(slot: Slot, instead?: RuleOptions['instead']): MaybePromise<Condition> {
@@ -90,22 +99,20 @@ export class Binder implements Visibility {
   }
 
   guard(rule: Rule): MaybePromise<Condition> {
-    if (this.settled !== undefined) return constant(this.settled);
     return rememberSettled(this.#conditions, rule, () => this.rule(rule));
   }
 
   model(model: Model): MaybePromise<Condition> {
-    return model.exposed ? this.permission(this.policy.of(model, 'view')) : constant(this.settled === true);
+    return model.exposed ? this.permission(this.policy.of(model, 'view')) : constant(this.isSuperuser);
   }
 
   async field(field: Field): Promise<Condition> {
-    if (!field.exposed || !field.filterable) return constant(this.settled === true);
+    if (!field.exposed || !field.filterable) return constant(this.isSuperuser);
     return and(...(await Promise.all((this.policy.readGuards.get(field) ?? []).map(async (rule) => this.guard(rule)))));
   }
 
   /** Whether the permission is held without naming an object. A `@deny` that depends on the object does not count. */
   async wholeModel({ alone }: Permission): Promise<boolean> {
-    if (this.settled !== undefined) return this.settled;
     const held = await fill(alone, async (slot) =>
       constant(slot.kind === 'extent' || (await this.slot(slot, this.withoutObject)) === always),
     );
@@ -120,7 +127,7 @@ export class Binder implements Visibility {
 
   /** Whether it is held on the whole model, and no `@deny` of it or of `view` keeps from this viewer what others get. */
   async unrestricted(permission: Permission): Promise<boolean> {
-    if (this.settled !== undefined || !(await this.wholeModel(permission))) return this.settled ?? false;
+    if (!(await this.wholeModel(permission))) return false;
     const personal = [permission, (permission.action !== 'add' && permission.view) || []]
       .flat()
       .flatMap((denied) =>
@@ -133,7 +140,6 @@ export class Binder implements Visibility {
 
   /** False only if no object at all could give the permission, whether or not it can be viewed. */
   async possible({ alone, action, model }: Permission): Promise<boolean> {
-    if (this.settled !== undefined) return this.settled;
     const hoped = await fill(action === 'add' ? this.policy.toCreate(model) : alone, (slot) => {
       if (slot.kind === 'extent') return always;
       return slot.kind === 'rule' && slot.rule.effect === 'deny' && needsCheck(slot.rule)
@@ -144,22 +150,16 @@ export class Binder implements Visibility {
   }
 
   /** Asks every scope that takes part now, so that later decisions rest on the data as it is now. */
-  async runScopes(permission: Permission, guards: readonly Rule[]): Promise<void> {
+  async runScopes(asked: readonly AskedRule[]): Promise<void> {
     const instead = ({ kind }: Requirement) => (kind === 'check' ? always : undefined);
-    const bind = (used: Permission) => rulesOf(used).map((rule) => this.rule(rule, { permission: used, instead }));
     // Binding stops at a check, so what lies behind one is bound rule by rule.
-    const checked = [...closureOf([permission, ...guards.flatMap(permissionsUsedBy)])].filter(
-      (used) => used.needsCheck,
-    );
-    await Promise.all([
-      this.permission(permission),
-      ...guards.map((rule) => this.guard(rule)),
-      ...checked.flatMap(bind),
-    ]);
+    const checked = [...closureOf(asked.flatMap(({ rule }) => permissionsUsedBy(rule)))].filter((it) => it.needsCheck);
+    const rules = [...asked, ...checked.flatMap(askedBy)];
+    await Promise.all(rules.map(({ rule, permission }) => this.rule(rule, { permission, instead })));
   }
 
   async granted({ name, model, action, objectGrants }: Permission): Promise<Condition> {
-    if (!this.viewer) return never;
+    if (!this.viewer || !this.asksRules) return constant(this.isSuperuser);
     const { permissions, groupIds } = await this.facts();
     if (permissions.has(name)) return always;
     if (!objectGrants) return never;
@@ -167,6 +167,7 @@ export class Binder implements Visibility {
   }
 
   async rule(rule: Rule, { permission, instead }: RuleOptions = {}): Promise<Condition> {
+    if (!this.asksRules) return constant(this.isSuperuser !== (rule.effect === 'deny'));
     const conditions: Condition[] = [];
     for (const requirement of rule.requirements) {
       const condition = await (instead?.(requirement) ?? this.#requirement(requirement, rule, permission));

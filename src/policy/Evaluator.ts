@@ -3,7 +3,7 @@ import { remember, type MaybePromise } from '../model/maybePromise.js';
 import type { Key, Model, Relation } from '../model/model.js';
 import { checksPass, type Binder } from './Binder.js';
 import type { BatchCheck, Check, NamedCode } from './code.js';
-import type { Condition } from './condition.js';
+import { always, type Condition } from './condition.js';
 import { formulaOf, wallsOf, type Formula, type Slot } from './formula.js';
 import { dependsOnCheck, type Permission, type Requirement, type Rule } from './permission.js';
 
@@ -40,7 +40,7 @@ export class Evaluator {
   async holds(permission: Permission, key: Key, args = noArgs, visited = new Set<string>()): Promise<boolean> {
     const { binder, objects } = this;
     const { model } = permission;
-    if (!permission.needsCheck || binder.settled !== undefined) {
+    if (!permission.needsCheck) {
       return objects.test(model, key, await binder.permission(permission));
     }
     const place = `${permission.name} ${idOf(key)}`;
@@ -51,7 +51,7 @@ export class Evaluator {
 
   /** Whether no guard and no `@deny` stands against the permission, for an action that something else allows. */
   async unopposed(permission: Permission, key: Key): Promise<boolean> {
-    return this.binder.settled ?? this.#isTrue({ kind: 'and', items: wallsOf(permission) }, key, noArgs, new Set());
+    return this.#isTrue({ kind: 'and', items: wallsOf(permission) }, key, noArgs, new Set());
   }
 
   async matches(
@@ -65,6 +65,7 @@ export class Evaluator {
     if (!model) throw new Error(`${rule.directive} speaks of no model, so it cannot be tested on a key.`);
     const parts = remember(this.#sqlParts, permission, () => new Map<Rule, Promise<Condition>>());
     const condition = await remember(parts, rule, () => this.binder.rule(rule, { permission, instead: checksPass }));
+    if (!this.binder.asksRules) return condition === always;
     if (!(await this.objects.test(model, key, condition))) return false;
 
     const passes = async (requirement: Requirement): Promise<boolean> => {

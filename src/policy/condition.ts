@@ -55,7 +55,8 @@ function combine(
   decisive: Condition,
 ): Condition {
   if (conditions.includes(decisive)) return decisive;
-  const items = conditions.flatMap((item) => (item === neutral ? [] : item.kind === kind ? item.items : item));
+  const flat = conditions.flatMap((item) => (item === neutral ? [] : item.kind === kind ? item.items : item));
+  const items = flat.length > 1 ? [...new Set(flat)] : flat;
   return items.length > 1 ? { kind, items } : (items[0] ?? neutral);
 }
 

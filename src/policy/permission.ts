@@ -90,6 +90,16 @@ export function rulesOf(permission: Permission): Rule[] {
   return [...permission.guards, ...permission.denies, ...permission.allows];
 }
 
+/** A rule, and the permission for which its scopes and checks are asked. */
+export interface AskedRule {
+  readonly rule: Rule;
+  readonly permission?: Permission;
+}
+
+export function askedBy(permission: Permission): AskedRule[] {
+  return rulesOf(permission).map((rule) => ({ rule, permission }));
+}
+
 export function dependsOnCheck(requirement: Requirement): boolean {
   if (requirement.kind === 'via' || requirement.kind === 'holds') return requirement.permission.needsCheck;
   return requirement.kind === 'check';

@@ -1,6 +1,6 @@
 import { badInput, GrantlineError, notFound } from '../model/errors.js';
 import { parseId } from '../model/ids.js';
-import { andThen } from '../model/maybePromise.js';
+import { andThen, type MaybePromise } from '../model/maybePromise.js';
 import type { Key, Model } from '../model/model.js';
 import { Binder, type BinderOptions } from '../policy/Binder.js';
 import { CodeError } from '../policy/code.js';
@@ -24,8 +24,8 @@ export interface JudgeOptions extends BinderOptions {
   context?: object;
   /** The judge whose scope or check is asking. */
   asker?: Judge;
-  /** The viewer's facts, where they were loaded along with other users'. */
-  facts?: Facts;
+  /** The viewer's facts, where they are known already. */
+  facts?: () => MaybePromise<Facts>;
   /** Rows that several judges share, or that stand in for the stored ones. */
   objects?: StoredObjects;
   /** The rows that `via` leads to, where they are others than `objects`. */
@@ -65,7 +65,7 @@ export class Judge {
       }),
     });
     const facts = async (of: Viewer): Promise<Facts> =>
-      options.facts ?? asker?.binder.facts() ?? whileDeciding(() => loadFacts(session, engine.policy, of, until));
+      options.facts?.() ?? asker?.binder.facts() ?? whileDeciding(() => loadFacts(session, engine.policy, of, until));
     this.binder =
       options.binder ??
       new Binder(
@@ -136,6 +136,14 @@ export class Judge {
     return new Judge(this.engine, session, viewer, { context: this.options.context, until });
   }
 
+  /** A judge for after a write in the same transaction. It asks scopes again, but keeps the facts, which `hold` has kept. */
+  renewed(session = this.session): Judge {
+    return new Judge(this.engine, session, this.viewer, {
+      context: this.options.context,
+      facts: () => this.binder.facts(),
+    });
+  }
+
   /** Runs `work` with a new judge in a transaction that may be retried. Call `hold` on it before its first decision. */
   transaction<T>(work: (judge: Judge) => Promise<T>): Promise<T> {
     return this.session.retriedTransaction((session) => work(this.with({ session })));
@@ -143,7 +151,7 @@ export class Judge {
 
   /** Keeps the viewer's grants, groups and roles in force until the transaction ends. */
   async hold(): Promise<void> {
-    if (this.viewer && this.binder.settled === undefined) await holdPermissions(this.session, this.viewer.id);
+    if (this.viewer && this.binder.asksRules) await holdPermissions(this.session, this.viewer.id);
   }
 
   async #standing(permission: Permission, key: Key, args: Args): Promise<'allowed' | 'refused' | 'hidden'> {

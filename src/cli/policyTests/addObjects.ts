@@ -3,8 +3,9 @@ import { idOf } from '../../model/ids.js';
 import type { Field, Model } from '../../model/model.js';
 import { didYouMean } from '../../model/wording.js';
 import type { Judge } from '../../store/Judge.js';
-import { createObject } from '../../store/writes/createObject.js';
-import { updateObject } from '../../store/writes/updateObject.js';
+import { creating, updating } from '../../store/writes/changes.js';
+import type { Input } from '../../store/writes/parseInput.js';
+import { write as writeChanges } from '../../store/writes/pipeline.js';
 import type { Entry } from './Entry.js';
 import type { Fixture, Fixtures } from './Fixtures.js';
 
@@ -50,11 +51,11 @@ export async function addObjects(trusted: Judge, fixtures: Fixtures, section: En
       if (missing.some(({ field }) => field.required || hasDefault(field))) continue;
       const { fixture } = object;
       requireOwners(object);
-      await write(
-        object,
-        async (input) => (fixture.key = await createObject(trusted, fixture.model, input, {})),
-        values,
-      );
+      const create = async (input: Input) => {
+        const [keys] = await writeChanges(trusted, creating(trusted.engine.policy.of(fixture.model, 'add'), input));
+        fixture.key = keys?.[0];
+      };
+      await write(object, create, values);
       if (missing.length > 0) unlinked.push(object);
       waiting.delete(object);
     }
@@ -66,7 +67,11 @@ export async function addObjects(trusted: Judge, fixtures: Fixtures, section: En
   for (const object of unlinked) {
     const { model, key = [] } = object.fixture;
     const values = valuesOf(object).filter(({ field }) => field.kind === 'computed' || !field.primary);
-    await write(object, (input) => updateObject(trusted, model, key, input, {}), values);
+    await write(
+      object,
+      (input) => writeChanges(trusted, updating(trusted.engine.policy.of(model, 'change'), key, input)),
+      values,
+    );
   }
 }
 

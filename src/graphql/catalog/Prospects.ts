@@ -28,21 +28,19 @@ export class Prospects {
     const { binder, engine } = this.judge;
     const permission = engine.policy.of(model, action);
     if (!(await binder.possible(permission))) return false;
-    if (action !== 'add' || binder.settled) return true;
+    if (action !== 'add' || (await binder.granted(permission)) === always) return true;
     // Adding by way of `via` takes a related object, so the viewer must have a prospect of seeing one.
     for (const rule of permission.allows) {
       const targets = rule.requirements.flatMap((it) => (it.kind === 'via' ? it.relation.target : []));
       const seen = await Promise.all(targets.map((target) => this.model(target)));
       if (seen.every(Boolean) && (await binder.rule(rule, { permission, instead: checksPass })) !== never) return true;
     }
-    return (await binder.granted(permission)) === always;
+    return false;
   }
 
   /** `creating` is the model of an object that does not exist yet, and so has no grants. */
   async guards(rules: readonly Rule[] = [], creating?: Model): Promise<boolean> {
     const { binder } = this.judge;
-    if (rules.length === 0) return true;
-    if (binder.settled !== undefined) return binder.settled;
     for (const rule of rules) {
       for (const requirement of rule.requirements) {
         if (requirement.kind === 'lookUp' && !(await this.#permission(requirement.permission))) return false;

@@ -32,7 +32,7 @@ export function rulesText({ name }: Permission): string {
 
 export async function groundsOf(judge: Judge, permission: Permission): Promise<Grounds> {
   const { binder } = judge;
-  if (binder.settled) return { tested: [], otherwise: SUPERUSER };
+  if (binder.isSuperuser) return { tested: [], otherwise: SUPERUSER };
   const granted = await binder.granted(permission);
   const on = granted === always ? 'every' : 'this';
   const grant = { by: `a grant of "${permission.name}" on ${on} ${permission.model.verboseName}`, condition: granted };
@@ -55,9 +55,7 @@ export async function groundsOf(judge: Judge, permission: Permission): Promise<G
 export async function verdictsOn(judge: Judge, permission: Permission, key: Key): Promise<Verdicts | undefined> {
   const { model } = permission;
   const { tested, otherwise } = await groundsOf(judge, permission);
-  const denies = await Promise.all(
-    (judge.binder.settled ? [] : permission.denies).map((rule) => ruleGround(judge, permission, rule)),
-  );
+  const denies = await Promise.all(permission.denies.map((rule) => ruleGround(judge, permission, rule)));
   const first = async (grounds: readonly Ground[]) => {
     const matches = await Promise.all(grounds.map(({ condition }) => judge.objects.test(model, key, condition)));
     return grounds[matches.indexOf(true)]?.by;

@@ -48,7 +48,7 @@ interface Value {
 export function provenanceOf({ blueprint, judge, projection }: Operation, trace: Trace, data: unknown): Provenance {
   const info = [...(trace.root.below?.values() ?? [])][0]?.step?.info;
   if (!info) return { truncated: false, fields: [] };
-  const walk = new Walk(blueprint, info, new Entries(trace, judge.binder.settled === true), projection !== undefined);
+  const walk = new Walk(blueprint, info, new Entries(trace, judge.binder.isSuperuser), projection !== undefined);
   const { schema, fragments, variableValues, parentType, operation } = info;
   const roots = walk.select(
     parentType,

@@ -49,7 +49,7 @@ export function passesOnValues(
   values: readonly unknown[],
 ): MaybePromise<boolean[]> {
   const [requirement] = rule.requirements;
-  if (requirement?.kind !== 'check' || judge.binder.settled !== undefined) {
+  if (requirement?.kind !== 'check' || !judge.binder.asksRules) {
     return andThen(judge.binder.guard(rule), (condition) => values.map(() => condition === always));
   }
   return judge.code.checkValues(requirement, values, args).then((answers) => answers.map((answer) => answer === true));
@@ -65,8 +65,7 @@ function passes(call: Call, rule: Rule): MaybePromise<boolean | 'absent'> {
     const value = operation.lookedUp.get(info.path) ?? parent;
     return andThen(passesOnValues(call, rule, [value]), ([passed]) => passed === true);
   }
-  const { binder, evaluator } = operation.judge;
-  return parent instanceof Row && (binder.settled ?? evaluator.matches(rule, parent.key, args));
+  return parent instanceof Row && operation.judge.evaluator.matches(rule, parent.key, args);
 }
 
 function denial({ operation, parent, info }: Call, rule: Rule): GrantlineError {

@@ -45,8 +45,8 @@ export function sizeOf({ engine: { limits } }: Judge, name: string, value: unkno
   return value;
 }
 
-export async function requireReadable({ binder }: Judge, field: Field, use: string): Promise<void> {
-  if ((await binder.field(field)) !== never || binder.settled === false) return;
+export async function requireReadable({ binder, viewer }: Judge, field: Field, use: string): Promise<void> {
+  if ((await binder.field(field)) !== never || viewer?.active === false) return;
   throw new GrantlineError('FORBIDDEN', `You may not ${use} ${field.model.name}.${field.name}.`);
 }
 

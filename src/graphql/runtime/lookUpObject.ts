@@ -1,7 +1,8 @@
 import { badInput, GrantlineError, notFound } from '../../model/errors.js';
 import type { LookUp } from '../../policy/permission.js';
 import { lookUpKeys } from '../../store/reads/lookUpKeys.js';
-import { lockObjects } from '../../store/writes/lockObjects.js';
+import { locking } from '../../store/writes/changes.js';
+import { write } from '../../store/writes/pipeline.js';
 import type { Call } from './Resolve.js';
 
 /** Decides `@hasPermission(object:)`, and keeps the entity for the resolver. A hidden object is as absent as a missing one. */
@@ -26,7 +27,7 @@ async function find({ operation: { judge }, args, info }: Call, lookUp: LookUp):
   try {
     if (!key) throw notFound(model);
     if (writing && session.em.isInTransaction()) {
-      await lockObjects(judge, permission, [key], { args, replacement: undefined }, async () => {});
+      await write(judge, locking(permission, [key], args));
     } else await judge.require(permission, key, args);
     const [entity] = await engine.storage.load(session, model, [key], { refresh: true });
     if (!entity) throw notFound(model);

@@ -2,10 +2,9 @@ import { idOf, parseId } from '../../model/ids.js';
 import type { Key, Model } from '../../model/model.js';
 import { isPlainObject } from '../../model/values.js';
 import type { Judge } from '../../store/Judge.js';
-import { createObject } from '../../store/writes/createObject.js';
-import { deleteObject } from '../../store/writes/deleteObject.js';
-import { reorderObjects } from '../../store/writes/reorderObjects.js';
-import { updateObject } from '../../store/writes/updateObject.js';
+import { creating, deleting, updating } from '../../store/writes/changes.js';
+import { write } from '../../store/writes/pipeline.js';
+import { reordering } from '../../store/writes/reordering.js';
 import { traceWrite } from '../provenance/traceWrite.js';
 import { enforceGuards, isAboutViewer } from './enforceGuards.js';
 import type { Call, Resolve } from './Resolve.js';
@@ -20,24 +19,24 @@ export function writeResolver(model: Model, kind: keyof typeof actions, custom: 
     const permission = judge.engine.policy.of(model, actions[kind]);
     await enforceGuards(call, permission.guards.filter(isAboutViewer), 'viewer');
     const input = isPlainObject(args.input) ? args.input : {};
-    const replacement = custom && ((transaction: Judge) => operation.within(transaction, () => custom(call)));
+    const options = { args, resolver: custom && ((inner: Judge) => operation.within(inner, () => custom(call))) };
     if (kind === 'create') {
-      const key = await createObject(judge, model, input, args, replacement);
+      const [[key = []] = []] = await write(judge, creating(permission, input, options));
       await traceWrite(call, judge.with(), permission, key);
       return written(call, model, key);
     }
     if (kind === 'reorder') {
       const keys = [args.ids].flat().map((id) => parseId(model, id, 'ids'));
-      await reorderObjects(judge, model, keys, replacement);
+      if (keys.length > 0) await write(judge, reordering(permission, keys, judge.engine.limits, options));
       return keys.map(idOf);
     }
     const key = parseId(model, args.id, 'id');
     await traceWrite(call, judge, permission, key);
     if (kind === 'delete') {
-      await deleteObject(judge, model, key, args, replacement);
+      await write(judge, deleting(permission, key, options));
       return idOf(key);
     }
-    await updateObject(judge, model, key, input, args, replacement);
+    await write(judge, updating(permission, key, input, options));
     return written(call, model, key);
   };
 }

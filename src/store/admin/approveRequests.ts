@@ -4,8 +4,10 @@ import { remember } from '../../model/maybePromise.js';
 import { grantTableOf } from '../grantTableOf.js';
 import type { Judge } from '../Judge.js';
 import { arrayParam, param, tableSql } from '../sql.js';
+import { write } from '../writes/pipeline.js';
+import { verdictUnopposed } from '../writes/verdicts.js';
 import { actorOf, writeGrants } from './audit.js';
-import { builtinPermission, giving, holdsOnAll, requireUnopposed, requireVisible } from './decisions.js';
+import { builtinPermission } from './decisions.js';
 import { checkedExpiry, checkedList } from './input.js';
 import { requireHolding, type Subjects } from './requireHolding.js';
 import { lockGrants, requirePending, type StoredGrant } from './storedGrants.js';
@@ -19,15 +21,17 @@ interface Batch extends Subjects {
 }
 
 /** Approves all or none. A request keeps its id, unless its user has such a grant already, which it then renews. */
-export function approveRequests(outer: Judge, givenIds: readonly string[], expiry?: Date | null): Promise<string[]> {
+export async function approveRequests(
+  outer: Judge,
+  givenIds: readonly string[],
+  expiry?: Date | null,
+): Promise<string[]> {
   const approve = builtinPermission(outer, 'Grant', 'approve');
   const keys = parseIds(approve.model, checkedList(outer, givenIds, 'ids'), 'ids');
   const ids = keys.map(idOf);
   const expiresAt = checkedExpiry(outer, expiry);
 
-  return giving(outer, async (judge) => {
-    await requireVisible(judge, approve.model, keys);
-    if (!(await holdsOnAll(judge, approve.alone, keys))) throw judge.denial(`the permission "${approve.name}"`);
+  async function prepare(judge: Judge) {
     const requests = await lockGrants(judge, ids);
     requirePending(requests);
     const batches = batchesOf(judge, requests);
@@ -35,13 +39,17 @@ export function approveRequests(outer: Judge, givenIds: readonly string[], expir
       await pinSubjects(judge, batch);
       await requireHolding(judge, { permissions: [batch.permission], roles: [] }, { on: batch, expiresAt });
     }
-    const grantIds = new Map<string, string>();
-    for (const batch of batches) {
-      for (const { requestId, id } of await move(judge, batch, expiresAt)) grantIds.set(requestId, id);
+    async function apply() {
+      const grantIds = new Map<string, string>();
+      for (const batch of batches) {
+        for (const { requestId, id } of await move(judge, batch, expiresAt)) grantIds.set(requestId, id);
+      }
+      return [...new Set(ids.flatMap((id) => grantIds.get(id) ?? []))].map((id) => [id]);
     }
-    await requireUnopposed(judge, builtinPermission(judge, 'Grant', 'add'), [...grantIds.values()]);
-    return [...new Set(ids.flatMap((id) => grantIds.get(id) ?? []))];
-  });
+    return { verdict: verdictUnopposed(builtinPermission(judge, 'Grant', 'add')), apply };
+  }
+  const [granted = []] = await write(outer, { model: approve.model, permission: approve, keys, prepare });
+  return granted.map(idOf);
 }
 
 function batchesOf(judge: Judge, requests: readonly StoredGrant[]): Batch[] {

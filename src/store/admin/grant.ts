@@ -1,5 +1,10 @@
+import { idOf } from '../../model/ids.js';
+import type { Key } from '../../model/model.js';
+import { askedBy } from '../../policy/permission.js';
 import type { Judge } from '../Judge.js';
-import { builtinPermission, holdsOnAll, requireMayAdd, requireUnopposed, requireVisible } from './decisions.js';
+import { write, type Prepared } from '../writes/pipeline.js';
+import { verdictUnopposed, type Verdict } from '../writes/verdicts.js';
+import { builtinPermission, holdsOnAll, requireVisible } from './decisions.js';
 import { findRoles, giftOfRole, type Gift } from './gifts.js';
 import { requireGroup, requireUsers } from './holders.js';
 import { parseGrant, type GrantInput, type ParsedGrant } from './parseGrant.js';
@@ -12,52 +17,63 @@ export type { GrantInput };
 /** Returns the grants' ids, by object and then by permission. The number of statements does not grow with the objects. */
 export async function grant(outer: Judge, input: GrantInput): Promise<string[]> {
   const parsed = parseGrant(outer, input);
-  const { userId, groupId, permissions, role, model, on, expiresAt } = parsed;
+  const { on } = parsed;
   if (!outer.viewer?.active) throw outer.denial('an account');
   if (on?.keys.length === 0) return [];
 
-  return outer.transaction(async (judge) => {
-    // Rows before permissions, as in every write. What a judge learns before `hold` must decide nothing.
-    if (on) await pinSubjects(judge.with(), on);
-    await judge.hold();
-    const [roleId] = await findRoles(judge, role === undefined ? [] : [role], 'role');
-    const gift = roleId
-      ? await giftOfRole(judge, roleId, on ? on.model.family : model && [model])
-      : { permissions: permissions.map(({ name }) => name), roles: [] };
-    const add = judge.engine.policy.toCreate(judge.engine.policy.builtin('Grant'));
-    const lacking = await lackOfSharing(judge, parsed, gift);
-    // A rule may allow adding some grants, which can be told only from the grants themselves.
-    if (lacking) await requireMayAdd(judge, add, lacking);
-    await requireHolding(judge, gift, { on, expiresAt });
-    if (userId !== undefined) await requireUsers(judge, [userId], 'user');
-    if (groupId !== undefined) await requireGroup(judge, groupId, 'group');
+  const model = outer.engine.policy.builtin('Grant');
+  const [written = []] = await write(outer, {
+    model,
+    pin: on && ((judge) => pinSubjects(judge, on)),
+    prepare: (judge) => granting(judge, parsed),
+  });
+  return written.map(idOf);
+}
 
-    const change = builtinPermission(judge, 'Grant', 'change');
-    const existing = judge.binder.settled ? [] : await findGrants(judge, parsed, roleId);
-    const changeable = await Promise.all(existing.map((id) => judge.evaluator.holds(change, [id])));
-    const allowed = new Set(existing.filter((_, index) => changeable[index]));
-    const { ids, renewed } = await upsertGrants(judge, parsed, roleId);
-    if (judge.binder.settled) return ids;
+async function granting(judge: Judge, parsed: ParsedGrant): Promise<Prepared> {
+  const { userId, groupId, permissions, role, model, on, expiresAt } = parsed;
+  const [roleId] = await findRoles(judge, role === undefined ? [] : [role], 'role');
+  const gift = roleId
+    ? await giftOfRole(judge, roleId, on ? on.model.family : model && [model])
+    : { permissions: permissions.map(({ name }) => name), roles: [] };
+  const add = judge.engine.policy.toCreate(judge.engine.policy.builtin('Grant'));
+  const lacking = await lackOfSharing(judge, parsed, gift);
+  // A rule may allow adding some grants, which can be told only from the grants themselves.
+  if (lacking && !(await judge.binder.possible(add))) throw judge.denial(lacking);
+  await requireHolding(judge, gift, { on, expiresAt });
+  if (userId !== undefined) await requireUsers(judge, [userId], 'user');
+  if (groupId !== undefined) await requireGroup(judge, groupId, 'group');
 
-    if (
-      lacking &&
-      !(await holdsOnAll(
-        judge,
-        add,
-        ids.map((id) => [id]),
-      ))
-    )
-      throw judge.denial(lacking);
-    await requireUnopposed(judge, add, ids);
-    // One that a racing call has just made was not there to be asked about.
-    const known = new Set(existing);
-    const raced = renewed.filter((id) => !known.has(id)).map((id) => [id]);
-    if (renewed.some((id) => known.has(id) && !allowed.has(id)) || !(await holdsOnAll(judge, change, raced))) {
+  const change = builtinPermission(judge, 'Grant', 'change');
+  const changeable = await changeableGrants(judge, parsed, roleId);
+  let renewed: Key[] = [];
+  const unopposed = verdictUnopposed(add, change);
+  const verdict: Verdict = {
+    rules: lacking ? [...askedBy(add), ...unopposed.rules] : unopposed.rules,
+    async require(after, keys) {
+      if (lacking && !(await holdsOnAll(after, add, keys))) throw after.denial(lacking);
+      await verdictUnopposed(add).require(after, keys);
+      await verdictUnopposed(change).require(after, renewed);
+    },
+  };
+  async function apply() {
+    const written = await upsertGrants(judge, parsed, roleId);
+    renewed = written.renewed.map((id) => [id]);
+    if ((await Promise.all(written.renewed.map(changeable))).includes(false)) {
       throw judge.denial(`the permission "${change.name}", since it would change a grant that exists`);
     }
-    await requireUnopposed(judge, change, renewed);
-    return ids;
-  });
+    return written.ids.map((id) => [id]);
+  }
+  return { verdict, apply };
+}
+
+/** Whether the viewer may change a grant, as it was before the call. One that a racing call made is judged as it is. */
+async function changeableGrants(judge: Judge, parsed: ParsedGrant, roleId: string | undefined) {
+  if (judge.binder.isSuperuser) return () => true;
+  const holds = (id: string) => judge.evaluator.holds(builtinPermission(judge, 'Grant', 'change'), [id]);
+  const existing = await findGrants(judge, parsed, roleId);
+  const before = new Map(await Promise.all(existing.map(async (id) => [id, await holds(id)] as const)));
+  return (id: string) => before.get(id) ?? holds(id);
 }
 
 /** What the viewer lacks to make any such grant, in words that complete "This needs …". */

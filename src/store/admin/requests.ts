@@ -2,8 +2,9 @@ import { GrantlineError } from '../../model/errors.js';
 import { idOf, parseId } from '../../model/ids.js';
 import type { Judge } from '../Judge.js';
 import { keysSql, param } from '../sql.js';
+import { applying, write } from '../writes/pipeline.js';
 import { actorOf, writeGrants } from './audit.js';
-import { builtinId, builtinPermission, giving, requireVisible } from './decisions.js';
+import { builtinChange, builtinId } from './decisions.js';
 import { checkedReason } from './input.js';
 import { requireObjectGrants } from './parseGrant.js';
 import { lockGrants, requirePending } from './storedGrants.js';
@@ -21,10 +22,13 @@ export async function requestAccess(outer: Judge, name: string, objectId: string
   if (!outer.viewer?.active) throw outer.denial('an account');
   const [user, wanted, object] = [param(outer.viewer.id), param(permission.name), param(idOf(key))];
 
-  return outer.transaction(async (judge) => {
+  async function prepare(judge: Judge) {
     if (await judge.can(permission, key)) {
       throw new GrantlineError('CONFLICT', `You hold "${permission.name}" on this ${model.name} already.`);
     }
+    return { apply: () => store(judge) };
+  }
+  async function store(judge: Judge) {
     // Lists of grants cast the id to the key's type, so one that does not fit must fail here and not there.
     const typed = keysSql(model.key, [key]);
     // The update that never happens locks a pending request, so that it is still there to be read.
@@ -41,32 +45,35 @@ export async function requestAccess(outer: Judge, name: string, objectId: string
        where status = 'REQUESTED' and user_id = ${user} and permission = ${wanted} and object_id = ${object}`,
     );
     if (!pending) throw new Error('The request was not stored.');
-    return pending.id;
-  });
+    return [[pending.id]];
+  }
+  const [[request = []] = []] = await write(outer, { model: outer.engine.policy.builtin('Grant'), prepare });
+  return idOf(request);
 }
 
-export function denyRequest(outer: Judge, givenId: string, reason?: string | null): Promise<string> {
+export async function denyRequest(outer: Judge, givenId: string, reason?: string | null): Promise<string> {
   const id = builtinId(outer, 'Grant', givenId);
   const why = param(checkedReason(reason));
-  return giving(outer, async (judge) => {
-    await judge.require(builtinPermission(judge, 'Grant', 'approve'), [id]);
+  async function prepare(judge: Judge) {
     requirePending(await lockGrants(judge, [id]));
     const changes = `status = 'DENIED', decided_by = ${param(actorOf(judge))}, reason = ${why}`;
-    await writeGrants(judge, updateSql(id, changes), param('request.deny'));
-    return id;
-  });
+    return { apply: applying([], () => writeGrants(judge, updateSql(id, changes), param('request.deny'))) };
+  }
+  await write(outer, { ...builtinChange(outer, 'Grant', 'approve', id), prepare });
+  return id;
 }
 
-export function withdrawRequest(outer: Judge, givenId: string): Promise<string> {
+export async function withdrawRequest(outer: Judge, givenId: string): Promise<string> {
   const id = builtinId(outer, 'Grant', givenId);
-  return outer.transaction(async (judge) => {
-    await requireVisible(judge, judge.engine.policy.builtin('Grant'), [[id]]);
+  async function prepare(judge: Judge) {
     const requests = await lockGrants(judge, [id]);
     if (requests[0]?.userId !== judge.viewer?.id) throw judge.denial('the account that made the request');
     requirePending(requests);
-    await writeGrants(judge, updateSql(id, `status = 'WITHDRAWN'`), param('request.withdraw'));
-    return id;
-  });
+    const statement = updateSql(id, `status = 'WITHDRAWN'`);
+    return { apply: applying([], () => writeGrants(judge, statement, param('request.withdraw'))) };
+  }
+  await write(outer, { ...builtinChange(outer, 'Grant', 'view', id), prepare });
+  return id;
 }
 
 function updateSql(id: string, changes: string): string {

@@ -20,7 +20,7 @@ export async function requireHolding(
   { on, expiresAt }: { on?: Subjects; expiresAt?: string | null } = {},
 ): Promise<void> {
   if (on) await requireVisible(judge, on.model, on.keys, 'ids');
-  if (judge.binder.settled) return;
+  if (judge.binder.isSuperuser) return;
   const { policy } = judge.engine;
   const lasting = judge.with({ until: expiresAt ?? 'infinity' });
   const refusal = (what: string) => judge.denial(`${what} for as long as it is handed out`);

@@ -1,16 +1,22 @@
 import type { Judge } from '../Judge.js';
 import { param } from '../sql.js';
+import { applying, write } from '../writes/pipeline.js';
 import { writeGrants } from './audit.js';
-import { builtinId, builtinPermission, takingAway } from './decisions.js';
+import { builtinChange, builtinId } from './decisions.js';
 import { lockGrants, readGrants } from './storedGrants.js';
 
 /** Returns once no write that rests on the grant is still under way. */
 export async function revoke(outer: Judge, givenId: string): Promise<void> {
   const id = builtinId(outer, 'Grant', givenId);
   const [stored] = await readGrants(outer, [id]);
-  const permission = builtinPermission(outer, 'Grant', 'delete');
-  await takingAway(outer, { permission, id, userId: stored?.userId }, async (judge) => {
+  const prepare = async (judge: Judge) => {
     await lockGrants(judge, [id]);
-    await writeGrants(judge, `delete from grantline."grant" g where id = ${param(id, 'uuid')}`, param('grant.revoke'));
+    const statement = `delete from grantline."grant" g where id = ${param(id, 'uuid')}`;
+    return { apply: applying([], () => writeGrants(judge, statement, param('grant.revoke'))) };
+  };
+  await write(outer, {
+    ...builtinChange(outer, 'Grant', 'delete', id),
+    takesAway: { userId: stored?.userId },
+    prepare,
   });
 }

@@ -3,8 +3,9 @@ import { badInput, notFound } from '../../model/errors.js';
 import type { Permission } from '../../policy/permission.js';
 import type { Judge } from '../Judge.js';
 import { arrayParam, param } from '../sql.js';
+import { applying, write } from '../writes/pipeline.js';
 import { auditChange } from './audit.js';
-import { builtinId, builtinPermission, giving, requireMayAdd, takingAway, writeJudged } from './decisions.js';
+import { builtinChange, builtinId, saving } from './decisions.js';
 import { findRoles, includedRoles } from './gifts.js';
 import { checkedList, checkedName } from './input.js';
 import { requireHolding } from './requireHolding.js';
@@ -24,36 +25,32 @@ interface Role {
   includes: string[];
 }
 
-export async function createRole(outer: Judge, input: RoleInput): Promise<string> {
-  const add = builtinPermission(outer, 'Role', 'add');
+export async function createRole(caller: Judge, input: RoleInput): Promise<string> {
+  const change = builtinChange(caller, 'Role', 'add');
   const id = randomUUID();
-  return giving(outer, async (judge) => {
-    await requireMayAdd(judge, add);
-    const role = await saveRole(judge, add, id, input, { name: '', permissions: [], includes: [] });
-    await auditChange(judge, 'Role', 'create', id, role);
-    return id;
-  });
+  await write(caller, { ...change, prepare: (judge) => savingRole(judge, change.permission, id, input) });
+  return id;
 }
 
-export async function updateRole(outer: Judge, givenId: string, input: RoleInput): Promise<string> {
-  const id = builtinId(outer, 'Role', givenId);
-  const permission = builtinPermission(outer, 'Role', 'change');
-  return takingAway(outer, { permission, id }, async (judge) => {
-    const was = await readRole(judge, id);
-    const role = await saveRole(judge, permission, id, input, was);
-    if (JSON.stringify(role) !== JSON.stringify(was)) await auditChange(judge, 'Role', 'update', id, { ...role, was });
-    return id;
-  });
+export async function updateRole(caller: Judge, givenId: string, input: RoleInput): Promise<string> {
+  const id = builtinId(caller, 'Role', givenId);
+  const change = builtinChange(caller, 'Role', 'change', id);
+  const prepare = async (judge: Judge) => savingRole(judge, change.permission, id, input, await readRole(judge, id));
+  await write(caller, { ...change, takesAway: {}, prepare });
+  return id;
 }
 
-export async function deleteRole(outer: Judge, givenId: string): Promise<string> {
-  const id = builtinId(outer, 'Role', givenId);
-  return takingAway(outer, { permission: builtinPermission(outer, 'Role', 'delete'), id }, async (judge) => {
-    const was = await readRole(judge, id);
-    await judge.session.query(`delete from grantline.role where id = ${param(id, 'uuid')}`);
-    await auditChange(judge, 'Role', 'delete', id, was);
-    return id;
+export async function deleteRole(caller: Judge, givenId: string): Promise<string> {
+  const id = builtinId(caller, 'Role', givenId);
+  const prepare = async (judge: Judge) => ({
+    apply: applying([], async () => {
+      const was = await readRole(judge, id);
+      await judge.session.query(`delete from grantline.role where id = ${param(id, 'uuid')}`);
+      await auditChange(judge, 'Role', 'delete', id, was);
+    }),
   });
+  await write(caller, { ...builtinChange(caller, 'Role', 'delete', id), takesAway: {}, prepare });
+  return id;
 }
 
 async function readRole(judge: Judge, id: string): Promise<Role> {
@@ -67,7 +64,8 @@ async function readRole(judge: Judge, id: string): Promise<Role> {
 }
 
 /** Whatever the role gains goes to all its holders, so the viewer must hold it: permissions, included roles and a name. */
-async function saveRole(judge: Judge, permission: Permission, id: string, input: RoleInput, was: Role): Promise<Role> {
+async function savingRole(judge: Judge, permission: Permission, id: string, input: RoleInput, stored?: Role) {
+  const was = stored ?? { name: '', permissions: [], includes: [] };
   const role = await parseRole(judge, input, was);
   const included = await includedRoles(judge, gained(role.includes, was.includes));
   if (included.some((each) => each.id === id)) {
@@ -78,7 +76,7 @@ async function saveRole(judge: Judge, permission: Permission, id: string, input:
     roles: [...gained([role.name], [was.name]), ...included.map(({ name }) => name)],
   });
   const [roleId, includes] = [param(id, 'uuid'), arrayParam(role.includes, 'uuid')];
-  const write = () =>
+  const save = () =>
     judge.session.query(
       `with saved as (
        insert into grantline.role (id, name, permissions) values (${roleId}, ${param(role.name)}, ${arrayParam(role.permissions)})
@@ -88,8 +86,12 @@ async function saveRole(judge: Judge, permission: Permission, id: string, input:
      )
      insert into grantline.included_role (role_id, included_id) select ${roleId}, unnest(${includes}) on conflict do nothing`,
     );
-  await writeJudged(judge, permission, { id, values: { ...role } }, () => uniqueName(write(), 'a role'));
-  return role;
+  return saving(judge, permission, id, { ...role }, async () => {
+    await uniqueName(save(), 'a role');
+    if (!stored) await auditChange(judge, 'Role', 'create', id, role);
+    else if (JSON.stringify(role) !== JSON.stringify(was))
+      await auditChange(judge, 'Role', 'update', id, { ...role, was });
+  });
 }
 
 async function parseRole(judge: Judge, input: RoleInput, was: Role): Promise<Role> {

@@ -2,30 +2,25 @@ import { GrantlineError } from '../../model/errors.js';
 import { parseId } from '../../model/ids.js';
 import type { Judge } from '../Judge.js';
 import { param } from '../sql.js';
+import { applying, write, type Prepared } from '../writes/pipeline.js';
+import { verdictUnopposed } from '../writes/verdicts.js';
 import { writeGrants } from './audit.js';
-import { builtinId, builtinPermission, giving, requireUnopposed, takingAway } from './decisions.js';
+import { builtinChange, builtinId, builtinPermission } from './decisions.js';
 import { giftOfRole } from './gifts.js';
 import { requireHolding } from './requireHolding.js';
 import { lockGrants, readGrants, type StoredGrant } from './storedGrants.js';
 
 export async function setGrantActive(outer: Judge, givenId: string, active: boolean): Promise<string> {
   const id = builtinId(outer, 'Grant', givenId);
-  const permission = builtinPermission(outer, 'Grant', 'change');
-  if (active) {
-    await giving(outer, async (judge) => {
-      await judge.require(permission, [id]);
-      await setStatus(judge, id, 'APPROVED');
-    });
-  } else {
-    const [stored] = await readGrants(outer, [id]);
-    await takingAway(outer, { permission, id, userId: stored?.userId }, (judge) => setStatus(judge, id, 'SUSPENDED'));
-  }
+  const takesAway = active ? undefined : { userId: (await readGrants(outer, [id]))[0]?.userId };
+  const prepare = (judge: Judge) => settingStatus(judge, id, active ? 'APPROVED' : 'SUSPENDED');
+  await write(outer, { ...builtinChange(outer, 'Grant', 'change', id), takesAway, prepare });
   return id;
 }
 
-async function setStatus(judge: Judge, id: string, status: 'APPROVED' | 'SUSPENDED'): Promise<void> {
+async function settingStatus(judge: Judge, id: string, status: 'APPROVED' | 'SUSPENDED'): Promise<Prepared> {
   const [stored] = await lockGrants(judge, [id]);
-  if (!stored || stored.status === status) return;
+  if (!stored || stored.status === status) return { apply: async () => [] };
   if (stored.status !== 'APPROVED' && stored.status !== 'SUSPENDED') {
     throw new GrantlineError(
       'CONFLICT',
@@ -33,19 +28,20 @@ async function setStatus(judge: Judge, id: string, status: 'APPROVED' | 'SUSPEND
     );
   }
   if (status === 'APPROVED') await requireHoldingAgain(judge, stored);
-  await writeGrants(
-    judge,
-    `update grantline."grant" g set status = ${param(status)} where id = ${param(id, 'uuid')}`,
-    param(status === 'APPROVED' ? 'grant.activate' : 'grant.suspend'),
-  );
-  for (const action of status === 'APPROVED' ? ['change', 'add'] : ['change']) {
-    await requireUnopposed(judge, builtinPermission(judge, 'Grant', action), [id]);
-  }
+  const update = () =>
+    writeGrants(
+      judge,
+      `update grantline."grant" g set status = ${param(status)} where id = ${param(id, 'uuid')}`,
+      param(status === 'APPROVED' ? 'grant.activate' : 'grant.suspend'),
+    );
+  const actions = status === 'APPROVED' ? ['change', 'add'] : ['change'];
+  const verdict = verdictUnopposed(...actions.map((action) => builtinPermission(judge, 'Grant', action)));
+  return { verdict, apply: applying([[id]], update) };
 }
 
 /** Switching a grant on hands it out anew. */
 async function requireHoldingAgain(judge: Judge, stored: StoredGrant): Promise<void> {
-  if (judge.binder.settled) return;
+  if (judge.binder.isSuperuser) return;
   const { permission, roleId, model: label, objectId, expiresAt } = stored;
   const model = label === null ? undefined : judge.engine.policy.findModel(label);
   if (label !== null && !model) throw judge.denial(`a superuser, since "${label}" is no model of this schema`);

@@ -31,7 +31,7 @@ export function subjectRows({ model, keys }: Subjects) {
  * lets only those lock a row who may update its table.
  */
 export async function pinSubjects({ session, binder }: Judge, subjects: Subjects): Promise<void> {
-  if (binder.settled !== undefined) return;
+  if (!binder.asksRules) return;
   const [table] = await session.query<{ lockable: boolean }>(
     `select has_any_column_privilege(${param(tableSql(subjects.model.table))}, 'update') as lockable`,
   );

@@ -37,7 +37,7 @@ export class Disclosure {
   /** True where the condition is sure to be true or, without `sure`, where it could be. */
   async #bound(model: Model, condition: Condition, sure: boolean): Promise<Condition> {
     const { binder } = this.reader;
-    if (binder.settled) return condition;
+    if (binder.isSuperuser) return condition;
     const where = (readable: Condition, known: Condition) => (sure ? and(readable, known) : or(not(readable), known));
     switch (condition.kind) {
       case 'constant':

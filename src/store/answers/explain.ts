@@ -16,9 +16,9 @@ export async function explain(judge: Judge, permission: Permission, key?: Key, r
     return only(false, reason('RULE', false, `This ${model.verboseName} does not exist, or is hidden from you`));
 
   const allowed = await judge.can(permission, key);
-  const { settled } = judge.binder;
-  if (settled === true) return only(allowed, reason('SUPERUSER', true, 'A superuser holds every permission'));
-  if (settled === false) return only(allowed, reason('INACTIVE', true, 'An inactive account holds no permission'));
+  if (judge.binder.isSuperuser) return only(allowed, reason('SUPERUSER', true, 'A superuser holds every permission'));
+  if (judge.viewer?.active === false)
+    return only(allowed, reason('INACTIVE', true, 'An inactive account holds no permission'));
 
   return { allowed, reasons: await new Explanation(judge, reader).reasons(permission, key, allowed) };
 }

@@ -43,9 +43,12 @@ export async function whoCan(
 
   // The judges share their objects, so that their questions share statements. They read only what the caller may, since
   // whom a rule names is the value of a field.
-  const visibility = caller.binder.settled ? undefined : caller.binder;
+  const visibility = caller.binder.isSuperuser ? undefined : caller.binder;
   const holds: Holds = (viewer, facts) =>
-    new Judge(engine, session, viewer, { context: options.context, objects, facts, visibility }).can(permission, key);
+    new Judge(engine, session, viewer, { context: options.context, objects, facts: () => facts, visibility }).can(
+      permission,
+      key,
+    );
   const { places, complete } = await placesBehind(caller, permission, key);
   const audience = await widestAudience(holds);
   const listable = [...places.keys()].flatMap(rulesOf).every(({ requirements }) => requirements.every(isListable));

@@ -1,13 +1,13 @@
 import { Collection, wrap } from '@mikro-orm/postgresql';
+import { notFound } from '../../model/errors.js';
 import type { Key, Model } from '../../model/model.js';
 import type { Judge } from '../Judge.js';
 import { Draft } from './Draft.js';
 import { entityData, propertyOf, referenceTo } from './entityData.js';
 import type { LinkChange } from './links.js';
-import { loadEntities } from './lockObjects.js';
 import type { Assignment } from './parseInput.js';
 
-export interface Change {
+interface NewValues {
   readonly model: Model;
   /** Undefined for a new object. */
   readonly storedKey: Key | undefined;
@@ -15,8 +15,8 @@ export interface Change {
   readonly links: readonly LinkChange[];
 }
 
-/** Makes the change on an entity of the judge's session, and sends nothing. */
-export async function draftOf(judge: Judge, { model, storedKey, assignments, links }: Change): Promise<Draft> {
+/** Sets the values on an entity of the judge's session, and sends nothing. */
+export async function draftOf(judge: Judge, { model, storedKey, assignments, links }: NewValues): Promise<Draft> {
   const { session, engine } = judge;
   if (storedKey) {
     const [entity = {}] = await loadEntities(judge, model, [storedKey]);
@@ -35,8 +35,17 @@ export async function draftOf(judge: Judge, { model, storedKey, assignments, lin
 }
 
 /** The same on an entity that no flush and no hook will touch. */
-export function copyOf(judge: Judge, change: Change): Promise<Draft> {
-  return draftOf(judge.with({ session: judge.session.fork() }), change);
+export function copyOf(judge: Judge, values: NewValues): Promise<Draft> {
+  return draftOf(judge.with({ session: judge.session.fork() }), values);
+}
+
+/** The objects' entities, in the transaction's identity map and each of its row's own class. */
+export async function loadEntities(judge: Judge, model: Model, keys: readonly Key[]): Promise<object[]> {
+  const entities = await judge.engine.storage.load(judge.session, model, keys, { refresh: true });
+  return entities.map((entity) => {
+    if (!entity) throw notFound(model);
+    return entity;
+  });
 }
 
 /** Links can be stored only after the row, so until then its collections hold them as if they had been loaded. */

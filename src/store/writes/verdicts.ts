@@ -3,14 +3,13 @@ import type { Field, Key, Model } from '../../model/model.js';
 import { checksPass } from '../../policy/Binder.js';
 import { neededBy } from '../../policy/compileGuard.js';
 import { never } from '../../policy/condition.js';
-import type { Args } from '../../policy/Evaluator.js';
-import type { Permission, Rule } from '../../policy/permission.js';
+import { noArgs } from '../../policy/Evaluator.js';
+import { askedBy, type AskedRule, type Permission, type Rule } from '../../policy/permission.js';
 import type { Judge } from '../Judge.js';
 
 /** All that a write asks of the objects as it leaves them. */
 export interface Verdict {
-  readonly permission: Permission;
-  readonly guards: readonly Rule[];
+  readonly rules: readonly AskedRule[];
   /** Throws the denial. */
   require(judge: Judge, keys: readonly Key[]): Promise<void>;
 }
@@ -21,7 +20,7 @@ export function requireGuardsPossible(judge: Judge, fields: readonly Field[]): P
   return requireEachGuard(judge, fields, possible);
 }
 
-export function requireGuards(judge: Judge, fields: readonly Field[], key: Key, args: Args): Promise<void> {
+export function requireGuards(judge: Judge, fields: readonly Field[], key: Key, args = noArgs): Promise<void> {
   return requireEachGuard(judge, fields, (rule) => judge.evaluator.matches(rule, key, args));
 }
 
@@ -30,12 +29,14 @@ export function verdictOnNew(
   { engine: { policy } }: Judge,
   model: Model,
   chosen: readonly Field[],
-  args: Args,
+  args = noArgs,
 ): Verdict {
   const add = policy.toCreate(model);
   return {
-    permission: add,
-    guards: chosen.flatMap((field) => policy.writeGuards.get(field) ?? []),
+    rules: [
+      ...askedBy(add),
+      ...chosen.flatMap((field) => policy.writeGuards.get(field) ?? []).map((rule) => ({ rule })),
+    ],
     async require(judge, keys) {
       for (const key of keys) {
         if (!(await judge.evaluator.holds(add, key, args))) throw judge.denial(`the permission "${add.name}"`);
@@ -46,13 +47,25 @@ export function verdictOnNew(
 }
 
 /** For objects as a write leaves them. They need not be viewable any more. */
-export function verdictOnChanged({ alone }: Permission, args: Args): Verdict {
+export function verdictOnChanged({ alone }: Permission, args = noArgs): Verdict {
   return {
-    permission: alone,
-    guards: [],
+    rules: askedBy(alone),
     async require(judge, keys) {
       const held = await Promise.all(keys.map((key) => judge.evaluator.holds(alone, key, args)));
       if (held.includes(false)) throw judge.denial(`the permission "${alone.name}" on the object as it would become`);
+    },
+  };
+}
+
+/** For objects whose change something else has allowed: no `@deny` and no guard of these permissions stands against it. */
+export function verdictUnopposed(...permissions: Permission[]): Verdict {
+  return {
+    rules: permissions.flatMap(askedBy).filter(({ rule }) => rule.effect !== 'allow'),
+    async require(judge, keys) {
+      for (const permission of permissions) {
+        const passed = await Promise.all(keys.map((key) => judge.evaluator.unopposed(permission, key)));
+        if (passed.includes(false)) throw judge.denial(`the permission "${permission.name}" on the result`);
+      }
     },
   };
 }
@@ -64,7 +77,7 @@ async function requireEachGuard(
 ): Promise<void> {
   for (const field of fields) {
     for (const rule of judge.engine.policy.writeGuards.get(field) ?? []) {
-      if (judge.binder.settled ?? (await passes(rule))) continue;
+      if (await passes(rule)) continue;
       const { code, message } = judge.denial(`${neededBy(rule)} to set ${field.model.name}.${field.name}`);
       throw new GrantlineError(code, message, { field: field.name });
     }

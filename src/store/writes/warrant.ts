@@ -4,7 +4,7 @@ import type { Key, Model, Relation } from '../../model/model.js';
 import { CodeError } from '../../policy/code.js';
 import { rulesOf, type Rule } from '../../policy/permission.js';
 import { sqlState } from '../databaseErrors.js';
-import { Judge } from '../Judge.js';
+import type { Judge } from '../Judge.js';
 import type { Draft } from './Draft.js';
 import { copyOf } from './draftOf.js';
 import { asDrafted, asStored, keepAsItIs } from './overlays.js';
@@ -18,7 +18,7 @@ export interface Intent {
   /** Empty for a create. */
   readonly storedKeys: readonly Key[];
   /** What is known of the write ahead of it; asked for only where the rules read beyond the row. */
-  draft?(): Promise<Draft | undefined> | Draft;
+  draft?(judge: Judge): Draft | Promise<Draft>;
   readonly linked?: readonly Relation[];
 }
 
@@ -32,16 +32,16 @@ export async function judgeAround(
   verdict: Verdict,
   intent: Intent,
 ): Promise<(keys: readonly Key[]) => Promise<void>> {
-  const onResult = (keys: readonly Key[]) => verdict.require(judge.with(), keys);
-  if (judge.binder.settled !== undefined || !looksBeyondRow(verdict)) return onResult;
+  const onResult = (keys: readonly Key[]) => verdict.require(judge.renewed(), keys);
+  if (judge.binder.isSuperuser || !looksBeyondRow(verdict)) return onResult;
 
-  const { engine, session, viewer, options } = judge;
+  const { session } = judge;
   const { model, storedKeys, linked = [] } = intent;
   // A fork, so that no query of a scope or a check flushes the write.
-  const before = new Judge(engine, session.fork(), viewer, { ...options, facts: await judge.binder.facts() });
-  await before.binder.runScopes(verdict.permission, verdict.guards);
+  const before = judge.renewed(session.fork());
+  await before.binder.runScopes(verdict.rules);
   const asItWas = await keepAsItIs(session, model, storedKeys, linked);
-  const draft = await intent.draft?.();
+  const draft = await intent.draft?.(judge);
   const tryDraft = draft && (await trialOf(before, verdict, draft));
   const refusal = await tryDraft?.();
 
@@ -89,8 +89,8 @@ function isDenial(error: Error): boolean {
   return error instanceof GrantlineError && (error.code === 'FORBIDDEN' || error.code === 'UNAUTHENTICATED');
 }
 
-function looksBeyondRow({ permission, guards }: Verdict): boolean {
-  return [...rulesOf(permission), ...guards].some(readsBeyondRow);
+function looksBeyondRow({ rules }: Verdict): boolean {
+  return rules.some(({ rule }) => readsBeyondRow(rule));
 }
 
 function readsBeyondRow({ requirements }: Rule): boolean {

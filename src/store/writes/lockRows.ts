@@ -1,8 +1,23 @@
+import type { Permission } from '../../policy/permission.js';
 import { GrantlineError } from '../../model/errors.js';
 import type { Key, Model } from '../../model/model.js';
+import { ConditionSql } from '../ConditionSql.js';
 import type { Judge } from '../Judge.js';
 import { followsSearchPath } from '../mapping/pinEntities.js';
 import { equalSql, ident, keysSql, param, rowSql, tableSql } from '../sql.js';
+
+/** False where an object is hidden or missing or, without `wait`, locked by someone else. */
+export async function lockRows(judge: Judge, { model, action }: Permission, keys: readonly Key[], wait: boolean) {
+  // Only viewable rows are locked: waiting for a hidden one would give it away.
+  const viewable = await judge.binder.model(model);
+  const sql = new ConditionSql();
+  const given = keysSql(model.key, keys);
+  const { from, row, alias } = sql.table(model);
+  const lock = `select from ${given.from}, ${from}
+    where ${equalSql(model.key.map(row), given.parts)} and ${sql.where(viewable, row)}
+    order by ${model.key.map(row).join(', ')} for ${action === 'delete' ? 'update' : 'no key update'} of ${alias}${wait ? '' : ' skip locked'}`;
+  return (await judge.session.query(lock)).length >= keys.length;
+}
 
 /** The ORM writes by a table's name and a key. Throws unless those name just the rows that are judged. */
 export async function requireOwnRows({ engine, session }: Judge, model: Model, keys: readonly Key[]): Promise<void> {

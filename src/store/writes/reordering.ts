@@ -1,43 +1,41 @@
 import { badInput, GrantlineError } from '../../model/errors.js';
 import { idOf } from '../../model/ids.js';
+import type { Limits } from '../../model/limits.js';
 import type { Key, Model, Relation, ScalarField } from '../../model/model.js';
 import { and, related } from '../../policy/condition.js';
-import { noArgs } from '../../policy/Evaluator.js';
+import type { Permission } from '../../policy/permission.js';
 import { ConditionSql } from '../ConditionSql.js';
 import type { Judge } from '../Judge.js';
 import { equalSql, keysSql } from '../sql.js';
+import type { WriteOptions } from './changes.js';
+import { loadEntities } from './draftOf.js';
 import { entityData } from './entityData.js';
-import { loadEntities, lockObjects } from './lockObjects.js';
+import { applying, type RowChange } from './pipeline.js';
 import { orderOf } from './positions.js';
-import { runReplacement, type Replacement } from './Replacement.js';
 import { requireGuards, verdictOnChanged } from './verdicts.js';
-import { judgeAround } from './warrant.js';
 
 /** Puts siblings in the order of `keys`. They swap places among themselves, so those left out keep theirs. */
-export async function reorderObjects(
-  caller: Judge,
-  model: Model,
+export function reordering(
+  change: Permission,
   keys: readonly Key[],
-  replacement?: Replacement,
-): Promise<void> {
-  const { policy, limits } = caller.engine;
+  limits: Limits,
+  { resolver }: WriteOptions,
+): RowChange {
+  const { model } = change;
   const order = orderOf(model);
   if (!order) throw new Error(`${model.name} has no orderWithRespectTo.`);
   if (keys.length > limits.listSize) {
     throw new GrantlineError('LIMIT_EXCEEDED', `At most ${limits.listSize} objects can be reordered at once.`);
   }
   if (new Set(keys.map(idOf)).size < keys.length) throw badInput('Each id may be given only once.', 'ids');
-  if (keys.length === 0) return;
-  const change = policy.of(model, 'change');
 
-  await lockObjects(caller, change, keys, { args: noArgs, replacement }, async (judge) => {
-    await Promise.all(keys.map((key) => requireGuards(judge, [order.position], key, noArgs)));
+  const prepare = async (judge: Judge) => {
+    await Promise.all(keys.map((key) => requireGuards(judge, [order.position], key)));
     const positions = await positionsOf(judge, model, order, keys);
-    const judgeResult = await judgeAround(judge, verdictOnChanged(change, noArgs), { model, storedKeys: keys });
-    if (replacement) await runReplacement(judge, replacement);
-    else await writePositions(judge, order.position, await loadEntities(judge, model, keys), positions);
-    await judgeResult(keys);
-  });
+    const swap = async () => writePositions(judge, order.position, await loadEntities(judge, model, keys), positions);
+    return { verdict: verdictOnChanged(change), apply: applying(keys, () => (resolver ?? swap)(judge)) };
+  };
+  return { model, permission: change, keys, runsResolver: Boolean(resolver), prepare };
 }
 
 async function writePositions(judge: Judge, field: ScalarField, entities: readonly object[], positions: string[]) {
