@@ -154,8 +154,9 @@ export class Judge {
 
   #context(): object {
     const { context = {} } = this.options;
-    if ('em' in context && context.em === this.session.em) return context;
-    return Object.assign(Object.create(Object.getPrototypeOf(context)), context, { em: this.session.em });
+    const em = this.session.freshEm();
+    if ('em' in context && context.em === em) return context;
+    return Object.assign(Object.create(Object.getPrototypeOf(context)), context, { em });
   }
 
   /** Code asks a judge of its own, since this one may be waiting for that very code. */

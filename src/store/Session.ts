@@ -2,7 +2,7 @@ import { TransactionContext, type EntityManager } from '@mikro-orm/postgresql';
 import { CompiledQuery, type Kysely } from 'kysely';
 import { lostRace } from './databaseErrors.js';
 import type { Planning } from './PlannedQuery.js';
-import { uncached } from './ormInternals.js';
+import { mayReadStale, readingFresh } from './ormInternals.js';
 import { runPlanned } from './runPlanned.js';
 import { compile } from './sql.js';
 import { noteStatement } from './statementWatch.js';
@@ -25,7 +25,9 @@ export class Session {
    */
   transaction<T>(work: (session: Session) => Promise<T>, isolationLevel?: 'read committed'): Promise<T> {
     const { em } = this.fork();
-    return inTurn(em, () => em.transactional((inner) => work(new Session(uncached(inner))), { isolationLevel }));
+    return inTurn(em, () =>
+      em.transactional((inner) => work(new Session(readingFresh(inner, 'write'))), { isolationLevel }),
+    );
   }
 
   /**
@@ -45,7 +47,12 @@ export class Session {
   /** The same connection, transaction and filters, with an empty identity map, no result cache, and real transactions. */
   fork(): Session {
     const em = this.em.fork({ keepTransactionContext: true, disableTransactions: false });
-    return new Session(uncached(em), this.connectionType);
+    return new Session(readingFresh(em, this.connectionType), this.connectionType);
+  }
+
+  /** For scopes and checks, which must not decide on what the ORM has cached, or on a replica that nobody chose. */
+  freshEm(): EntityManager {
+    return mayReadStale(this.em) ? this.fork().em : this.em;
   }
 
   /** Takes SQL from the builders in sql.ts. */

@@ -18,6 +18,7 @@ interface Hint {
 }
 
 interface FindSteps {
+  prepareOptions(options: object): object;
   preparePopulate(entity: EntityName, options: object): Promise<Hint[]>;
   getJoinedFilters(entity: EntityMetadata, options: object): Promise<object | undefined>;
 }
@@ -26,11 +27,22 @@ interface DriverSteps {
   createQueryBuilderFromOptions(entity: EntityMetadata, where: object, options: object): Promise<QueryBuilder>;
 }
 
-const noCache = { tryCache: async () => undefined, storeCache: async () => {} };
+/** Whether the ORM is set to answer from a cache, or from a replica, where it was not asked to. */
+export function mayReadStale({ config }: EntityManager): boolean {
+  const prefersReplicas = config.get('preferReadReplicas') && Boolean(config.get('replicas')?.length);
+  return prefersReplicas || Boolean(config.get('resultCache').global);
+}
 
-/** Keeps a fork from the global result cache. `cache: false` would not reach the relations that its entities load. */
-export function uncached(fork: EntityManager): EntityManager {
-  return fork.config.get('resultCache').global ? Object.assign(fork, noCache) : fork;
+/** Keeps a fork from both. The options of one `find` would not reach the relations that its entities load later. */
+export function readingFresh(fork: EntityManager, connectionType: 'read' | 'write'): EntityManager {
+  if (!mayReadStale(fork)) return fork;
+  const prepare = (fork as unknown as FindSteps).prepareOptions.bind(fork);
+  return Object.assign(fork, {
+    tryCache: async () => undefined,
+    storeCache: async () => {},
+    prepareOptions: (options: { connectionType?: string }) =>
+      prepare({ ...options, connectionType: options.connectionType ?? connectionType }),
+  });
 }
 
 /**

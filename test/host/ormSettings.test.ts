@@ -104,14 +104,20 @@ describe.each([
       id: Int!, list: List!
     }
     type Query { titleOf(id: Int!): String @hasPermission(name: "app.view_board", object: { id: { eq: "$args.id" } }) }`;
-  const open = check(({ object, viewer }) => !object.locked && !object.bans.exists(({ who }) => who === viewer.id));
+  const open = check(
+    async ({ object, viewer, context: { em } }) =>
+      !object.locked &&
+      !object.bans.exists(({ who }) => who === viewer.id) &&
+      !(await em.findOne(Ban, { board: object.id, who: 'all' })) &&
+      (await em.count(Ban, { board: object.id, who: 'most' })) === 0,
+  );
   const resolvers = { Query: { titleOf: (_parent, _args, { access }, info) => access.object(info).title } };
   let app, replica;
   beforeAll(async () => {
     replica = process.env.DATABASE_URL ? await scratchDatabase() : undefined;
     const ormOptions = ormOptionsFor(replica?.url);
     app = await startApp(sdl, { entities: [Board, Ban], ormOptions, resolvers, permissions: { checks: { open } } });
-    await app.sql(`insert into board (id, title) values (1, 'A'), (2, 'A'), (3, 'A');
+    await app.sql(`insert into board (id, title) values (1, 'A'), (2, 'A'), (3, 'A'), (4, 'A'), (5, 'A');
       insert into list (id) values (1); insert into card (id, list_id, _order) values (1, 1, 0), (2, 1, 1)`);
   });
   afterAll(async () => {
@@ -130,6 +136,8 @@ describe.each([
   test.for([
     [2, 'update board set locked = true where id = 2'],
     [3, `insert into ban (who, board_id) values ('ann', 3)`],
+    [4, `insert into ban (who, board_id) values ('all', 4)`],
+    [5, `insert into ban (who, board_id) values ('most', 5)`],
   ])('a check sees board %i after: %s', async ([board, change]) => {
     const can = async () => (await app.data('ann', `{ can(permission: "app.change_board", id: ${board}) }`)).can;
     expect([await can(), await app.codes('ann', rename(board, 'A'))]).toEqual([true, []]);
