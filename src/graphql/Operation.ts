@@ -1,11 +1,12 @@
-import { GraphQLError, type GraphQLResolveInfo } from 'graphql';
+import { GraphQLError, type GraphQLFieldResolver, type GraphQLResolveInfo } from 'graphql';
 import type { Viewer } from '../policy/viewer.js';
 import { Judge } from '../store/Judge.js';
 import type { Session } from '../store/Session.js';
 import type { Blueprint } from './Blueprint.js';
-import type { Trace } from './provenance/Trace.js';
+import { Trace } from './provenance/Trace.js';
 import type { Projection } from './runtime/Projection.js';
 import { Reader } from './runtime/Reader.js';
+import { Sharing } from './runtime/Sharing.js';
 
 /** Who runs an operation, and what they may do beside what the schema says. */
 export interface Caller {
@@ -22,6 +23,7 @@ export interface OperationSetting {
   readonly session: Session;
   readonly context: object;
   readonly request: { headers: { get(name: string): string | null | undefined } };
+  readonly asksForProvenance: boolean;
   /** Authenticates again, since a subscription outlives tokens and accounts. */
   identify(): Promise<Caller>;
   /** Returns what the client may see of an error, and reports the rest. */
@@ -35,10 +37,13 @@ const slot = Symbol.for('grantline.operation');
 export class Operation {
   /** The objects that `@hasPermission(object:)` found, by the field that asked. */
   readonly lookedUp = new WeakMap<GraphQLResolveInfo['path'], object>();
-  /** Set before execution, and for insiders alone. */
+  readonly sharing: Sharing;
+  /** For insiders alone, and for one result: a subscription has a new one for each event. */
   trace: Trace | undefined;
   /** Set before execution by a server that will fill its lists into the result. */
   projection: Projection | undefined;
+  /** Set before execution by a server that has its own way to read a property. */
+  fieldResolver: GraphQLFieldResolver<unknown, unknown> | undefined;
   #judge: Judge;
   #reader: Reader | undefined;
 
@@ -48,6 +53,8 @@ export class Operation {
   ) {
     const { blueprint, session, context } = setting;
     this.#judge = new Judge(blueprint.engine, session, caller.viewer, { context });
+    this.sharing = new Sharing(blueprint.engine.policy);
+    this.#startTrace();
     Object.assign(context, { [slot]: this });
   }
 
@@ -76,8 +83,11 @@ export class Operation {
     this.#use(this.#judge.with({ viewer: this.viewer }));
   }
 
-  async reauthenticate(): Promise<void> {
+  /** Starts over, for the caller as they are now. */
+  async startEvent(): Promise<void> {
+    this.trace = undefined;
     this.caller = await this.setting.identify();
+    this.#startTrace();
     this.reset();
   }
 
@@ -93,6 +103,10 @@ export class Operation {
       this.#use(outer.judge.with());
       Object.assign(context, { em: outer.em });
     }
+  }
+
+  #startTrace(): void {
+    if (this.caller.insider) this.trace = new Trace(this.setting.asksForProvenance);
   }
 
   #use(judge: Judge): void {

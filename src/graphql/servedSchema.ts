@@ -17,6 +17,7 @@ import { Row } from '../store/reads/Row.js';
 import type { Blueprint } from './Blueprint.js';
 import { findOperation } from './Operation.js';
 import { FieldServer } from './runtime/FieldServer.js';
+import { maskFailure } from './runtime/masking.js';
 import { fieldsOf } from './schema/generatedNames.js';
 import { possibleTypes } from './schema/typesOf.js';
 import { subgraphSdl } from './subgraphSdl.js';
@@ -44,10 +45,16 @@ export function servedSchema(blueprint: Blueprint, { atomicMutations = false } =
 
   return mapSchema(unguarded, {
     // A row has its type already, and is not what the user's `isTypeOf` and `resolveType` expect.
-    [MapperKind.OBJECT_TYPE]: (type) =>
-      engine.policy.modelOfType(type.name) && type.isTypeOf
-        ? new GraphQLObjectType({ ...type.toConfig(), isTypeOf: undefined })
-        : type,
+    [MapperKind.OBJECT_TYPE](type) {
+      const { isTypeOf } = type;
+      if (!isTypeOf) return type;
+      const masked: typeof isTypeOf = (value, context, info) =>
+        maskFailure(context, () => isTypeOf(value, context, info));
+      return new GraphQLObjectType({
+        ...type.toConfig(),
+        isTypeOf: engine.policy.modelOfType(type.name) ? undefined : masked,
+      });
+    },
     [MapperKind.INTERFACE_TYPE]: (type) =>
       new GraphQLInterfaceType({ ...type.toConfig(), resolveType: typeResolver(type) }),
     [MapperKind.UNION_TYPE]: (type) => new GraphQLUnionType({ ...type.toConfig(), resolveType: typeResolver(type) }),
@@ -73,7 +80,7 @@ export function servedSchema(blueprint: Blueprint, { atomicMutations = false } =
 function typeResolver({ resolveType }: GraphQLAbstractType): GraphQLTypeResolver<unknown, unknown> {
   return (value, context, info, type) => {
     if (value instanceof Row) return value.model.name;
-    const name = (resolveType ?? defaultTypeResolver)(value, context, info, type);
+    const name = maskFailure(context, () => (resolveType ?? defaultTypeResolver)(value, context, info, type));
     findOperation(context)?.trace?.resolvedType(info.path, name);
     return name;
   };

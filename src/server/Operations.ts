@@ -21,7 +21,7 @@ const statuses: Partial<Record<string, number>> = {
   UNAVAILABLE: 503,
 };
 
-/** Starts operations, in any framework. */
+/** Starts operations, in any framework. The framework executes them, and `finishOperation` ends them. */
 export class Operations {
   readonly #callers: Callers;
   readonly #introspects = new WeakMap<DocumentNode, boolean>();
@@ -45,7 +45,9 @@ export class Operations {
       if (Reflect.get(context, 'em') === undefined) Object.assign(context, { em });
       const identify = () => this.#callers.identify(new Session(em), request, context);
       const caller = await identify();
-      if (!caller.mayIntrospect && remember(this.#introspects, document, () => introspects(document))) {
+      const restricted =
+        !this.options.publicIntrospection && remember(this.#introspects, document, () => introspects(document));
+      if (restricted && !caller.mayIntrospect) {
         const code = caller.viewer ? 'FORBIDDEN' : 'UNAUTHENTICATED';
         throw new GrantlineError(code, 'Introspection is for staff and internal addresses.');
       }
@@ -56,8 +58,14 @@ export class Operations {
         em,
         this.options.readFromReplicas && definition?.operation === 'query' ? 'read' : 'write',
       );
-      const setting = { blueprint: this.blueprint, session, context, request, identify };
-      const operation = new Operation({ ...setting, clientError: (error) => this.clientError(error, context) }, caller);
+      const asksForProvenance =
+        request.extensions?.provenance === true || request.headers.get('x-grantline-trace') === '1';
+      const setting = { blueprint: this.blueprint, session, context, request, asksForProvenance, identify };
+      const operation = new Operation(
+        { ...setting, clientError: (error) => this.#clientError(error, context) },
+        caller,
+      );
+      if (restricted || definition?.operation !== 'query') operation.sharing.restsOnViewer();
       Object.assign(context, { access: accessOf(operation) });
       return operation;
     } catch (error) {
@@ -78,7 +86,7 @@ export class Operations {
     return new Judge(this.blueprint.engine, new Session(this.#entityManager(context)), viewer, { context });
   }
 
-  clientError(error: unknown, context: object): unknown {
+  #clientError(error: unknown, context: object): unknown {
     const { maskErrors = true, onError = (bug) => console.error(bug) } = this.options;
     return clientError(error, { maskErrors, report: (bug) => onError(bug, context) });
   }
@@ -92,7 +100,7 @@ export class Operations {
   }
 
   #refusal(thrown: unknown, context: object): GraphQLError {
-    const error = this.clientError(thrown, context);
+    const error = this.#clientError(thrown, context);
     const { message, extensions } =
       error instanceof GraphQLError || error instanceof GrantlineError
         ? error
@@ -104,7 +112,10 @@ export class Operations {
 
 function accessOf(operation: Operation) {
   return createAccess({
-    judge: () => operation.judge,
+    judge() {
+      operation.sharing.restsOnViewer();
+      return operation.judge;
+    },
     lookedUp: (info) => operation.lookedUp.get(info?.path),
     served: (info, named) => operation.trace?.name(info.path, named),
     async write(change) {

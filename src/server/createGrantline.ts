@@ -1,9 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ApolloServerPlugin } from '@apollo/server';
 import type { EntityManager } from '@mikro-orm/postgresql';
-import type { DocumentNode, GraphQLSchema } from 'graphql';
+import type { DocumentNode, ExecutionResult, GraphQLSchema } from 'graphql';
 import { trustedAccounts, type Accounts } from '../accounts/trustedAccounts.js';
 import { createAccess, inCurrentTransaction, type Access, type GrantlineContext } from '../graphql/Access.js';
+import { operationOf } from '../graphql/Operation.js';
 import { servedSchema } from '../graphql/servedSchema.js';
 import { toViewer, trustedViewer, type Viewer, type ViewerInput } from '../policy/viewer.js';
 import { addMembers, createGroup, type Members } from '../store/admin/groups.js';
@@ -20,8 +21,10 @@ import { guardAgainstStaleGrants } from '../store/migrations/guardAgainstStaleGr
 import { Session } from '../store/Session.js';
 import { apolloPlugin } from './apolloPlugin.js';
 import { blueprintOf } from './blueprintOf.js';
+import { finishOperation } from './finishOperation.js';
 import { Operations } from './Operations.js';
 import type { GrantlineOptions, IncomingRequest } from './options.js';
+import { ResponseHead } from './ResponseHead.js';
 import { setPageHeaders, type PageView } from './setPageHeaders.js';
 import { viewHeaders, viewsOf } from './viewHeaders.js';
 
@@ -37,13 +40,22 @@ export interface TrustedAccess extends Access {
 export interface Grantline {
   readonly schema: GraphQLSchema;
   readonly plugin: ApolloServerPlugin;
-  /** What the plugin does, for graphql-ws and other servers: returns the context for one operation, or throws. */
+  /** Starts an operation as the plugin does, for graphql-ws and other servers: returns its context, or throws. */
   attach<Context extends object>(
     context: Context,
     request: IncomingRequest,
     document: DocumentNode,
     operationName?: string | null,
   ): Promise<Context & GrantlineContext>;
+  /**
+   * Finishes the result of an operation that `attach` started, or of one of its events, and returns it with its errors
+   * masked and its provenance. `headers` gets the cache policy and the `X-View` headers.
+   */
+  finish<Result extends ExecutionResult>(
+    context: object,
+    result: Result,
+    headers?: { set(name: string, value: string): unknown },
+  ): Promise<Result>;
   /** The `X-View` header of an operation, without running it; empty for a caller who may not see it. */
   headersFor(
     context: object,
@@ -103,6 +115,12 @@ export async function createGrantline<Context extends object = object>(
       const own = Object.assign(Object.create(Object.getPrototypeOf(context)), context);
       await operations.start(own, ...operation);
       return own;
+    },
+    async finish(context, result, headers) {
+      const head = new ResponseHead();
+      await finishOperation(operationOf(context), result, head);
+      for (const [name, value] of Object.entries(head.headers)) headers?.set(name, value);
+      return result;
     },
     async headersFor(context, request, document, operationName) {
       const { insider } = await operations.identify(context, request);

@@ -8,6 +8,8 @@ export interface IncomingRequest {
   headers: { get(name: string): string | null | undefined };
   /** The socket's peer address. */
   address?: string;
+  /** The `extensions` of the GraphQL request. */
+  extensions?: Record<string, unknown> | null;
 }
 
 /** Returns null for an anonymous caller, and throws a `GrantlineError` for bad credentials. */

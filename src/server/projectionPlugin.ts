@@ -5,15 +5,9 @@ import { Projection } from '../graphql/runtime/Projection.js';
 /** For Grantline's own server alone: in another, a plugin could see the result before its lists are in it. */
 export const projectionPlugin: ApolloServerPlugin = {
   requestDidStart: async () => ({
-    async executionDidStart({ contextValue, response }) {
+    async executionDidStart({ contextValue }) {
       const operation = findOperation(contextValue);
-      if (!operation) return undefined;
-      const projection = (operation.projection = new Projection());
-      return {
-        async executionDidEnd() {
-          if (response.body?.kind === 'single') projection.fill(response.body.singleResult.data);
-        },
-      };
+      if (operation) operation.projection = new Projection();
     },
   }),
 };

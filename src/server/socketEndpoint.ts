@@ -13,7 +13,7 @@ import { serverContext, type ServerContext } from './serverContext.js';
 type Socket = Context<Record<string, unknown> | undefined, Extra & Partial<{ context: ServerContext }>>;
 
 /** Browsers cannot set headers on a WebSocket, so these may come as connection parameters. No proxy's header may. */
-const CLIENT_HEADERS = new Set(['authorization', 'x-grantline-as']);
+const CLIENT_HEADERS = new Set(['authorization', 'x-grantline-as', 'x-grantline-trace']);
 
 /** Speaks graphql-ws on `path`. Returns the function that closes every socket. */
 export function socketEndpoint(server: Server, path: string, service: GraphQLService): () => Promise<void> {
@@ -56,7 +56,8 @@ export function socketEndpoint(server: Server, path: string, service: GraphQLSer
           if (invalid.length > 0) return coded(invalid, 'GRAPHQL_VALIDATION_FAILED');
           const { operationName, variables: variableValues } = payload;
           if (!getOperationAST(document, operationName)) throw badRequest('Name one operation of the document.');
-          const contextValue = await grantline.attach(contextOf(socket), callerOf(socket), document, operationName);
+          const request = { ...callerOf(socket), extensions: payload.extensions };
+          const contextValue = await grantline.attach(contextOf(socket), request, document, operationName);
           return { schema, document, operationName, variableValues, contextValue };
         } catch (error) {
           return [error instanceof GraphQLError ? error : new GraphQLError('', { originalError: error as Error })];
@@ -69,13 +70,14 @@ export function socketEndpoint(server: Server, path: string, service: GraphQLSer
           socket,
         );
       },
-      async onNext(socket, _id, _payload, _args, result) {
-        if (!result.errors) return undefined;
+      async onNext(socket, _id, _payload, { contextValue }, executed) {
+        const { errors, ...result } = await service.track(grantline.finish(Object(contextValue), executed));
+        if (!errors) return result;
         const code = result.data === undefined ? 'BAD_USER_INPUT' : 'INTERNAL_SERVER_ERROR';
         return {
           ...result,
           errors: await outgoing(
-            result.errors.map((error) => withCode(error, code)),
+            errors.map((error) => withCode(error, code)),
             socket,
           ),
         };

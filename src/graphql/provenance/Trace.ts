@@ -35,7 +35,10 @@ export class Trace {
   run(call: Call, resolve: Resolve): MaybePromise<unknown> {
     const { info, operation } = call;
     if (!this.detailed && info.path.prev) return resolve(call);
-    const step = (this.#placeAt(info.path).step = new Step(info));
+    const place = this.#placeAt(info.path);
+    // A subscription's event was resolved before its execution, which only hands the value on.
+    if (place.step) return resolve(call);
+    const step = (place.step = new Step(info));
     const started = performance.now();
     const succeed = (result: unknown) => {
       step.durationMs = performance.now() - started;

@@ -14,14 +14,17 @@ import { enforceGuards, isAboutViewer, passesAtAll } from './enforceGuards.js';
 import { generatedResolvers } from './generatedResolvers.js';
 import { hidden } from './hidden.js';
 import { InputGuards } from './inputGuards.js';
+import { listDepth, maskResult, propertyResolver } from './masking.js';
 import { mutationResolver } from './mutationResolver.js';
 import type { ServedResolver } from './Projection.js';
 import { reading, type Call, type Read, type Resolve } from './Resolve.js';
 import { rowOf } from './rowOf.js';
+import { isOpenToAll, type Sharing } from './Sharing.js';
 import { subscriptionResolvers } from './subscriptionResolvers.js';
 import { userResolver } from './userResolver.js';
 
 type Resolvers = Pick<GraphQLFieldConfig<unknown, unknown>, 'resolve' | 'subscribe'>;
+type Note = (sharing: Sharing) => void;
 
 /** Chooses, once, the steps that each field needs: guards, then its resolver, then the view rules on its result. */
 export class FieldServer {
@@ -48,13 +51,16 @@ export class FieldServer {
     const guarded = this.#guarding(type, field);
     const admitting = generated ? undefined : this.#admitting(field, root === 'subscription' ? hidden : null);
     const stored = model?.fields.get(field.name);
+    const served = (resolve: Resolve) =>
+      outermost(resolve, listDepth(field.type), this.#noting(type, field, guarded !== undefined));
 
     if (stored?.kind === 'scalar' && !supplied) {
       // The most common field of all gets the least around it.
       const read: Read = (parent) => rowOf(parent).value(stored);
       return { resolve: guarded ? served(guarded(reading(read), null)) : Object.assign(read, { read }) };
     }
-    if (!root && !model && !generated && !supplied && !guarded && !admitting) return {};
+    if (!root && !model && !generated && !supplied && !guarded && !admitting)
+      return { resolve: propertyResolver(field.type) };
 
     const own = generated ?? userResolver(supplied, model);
     const guard = guarded ?? ((resolve: Resolve) => resolve);
@@ -64,7 +70,7 @@ export class FieldServer {
         guard(userResolver(field.subscribe, undefined), null),
         finish(guard(own, hidden)),
       );
-      return { subscribe: served(both.subscribe), resolve: served(both.resolve) };
+      return { subscribe: outermost(both.subscribe, 0), resolve: served(both.resolve) };
     }
     if (root !== 'mutation') return { resolve: served(finish(guard(own, null))) };
     const atomic = this.atomicMutations && !generated && !isBuiltIn(field, directives);
@@ -85,13 +91,23 @@ export class FieldServer {
     const { engine, guards } = this.blueprint;
     const model = engine.policy.modelOfType(target.name);
     if (!model) return guards.types.has(target.name);
-    const { allows, denies, guards: own } = engine.policy.of(model, 'view');
-    const open = allows.some(
-      ({ requirements: [only, more] }) => only?.kind === 'audience' && only.audience === 'ANYONE' && !more,
-    );
     // A supplied entity may have global filters, and a resolver may return an object that is gone.
     const certain = model.derived && this.#generated.has(`${type.name}.${field.name}`);
-    return !(open && certain && denies.length === 0 && own.length === 0);
+    return !(certain && isOpenToAll(engine.policy, model));
+  }
+
+  /** Notes what the field's answer rests on. Undefined where that is nothing of Grantline's. */
+  #noting(type: GraphQLObjectType, field: AnyField, guarded: boolean): Note | undefined {
+    const { unguarded, engine, guards, directives, generated } = this.blueprint;
+    const targets = possibleTypes(unguarded, field.type).map(({ name }) => name);
+    const model = engine.policy.modelOfType(type.name);
+    const personal =
+      guarded ||
+      (isBuiltIn(field, directives) && rootKindOf(unguarded, type)) ||
+      targets.some((name) => guards.types.has(name) || (model && name === generated.get(model)?.permissions));
+    if (personal) return (sharing) => sharing.restsOnViewer();
+    const models = targets.flatMap((name) => this.#paged.get(name) ?? engine.policy.modelOfType(name) ?? []);
+    return models.length === 0 ? undefined : (sharing) => models.forEach((each) => sharing.restsOnModel(each));
   }
 
   #isPagePart({ name }: GraphQLObjectType): boolean {
@@ -170,23 +186,21 @@ function afterwards(judge: (call: Call, result: unknown) => Promise<unknown>): (
     });
 }
 
-/** The outermost step: finds the operation, and keeps bugs from the client. */
-function served(resolve: Resolve): ServedResolver {
+/** Finds the operation, and keeps bugs from the client. `depth` is that of the lists in the result. */
+function outermost(resolve: Resolve, depth: number, note?: Note): ServedResolver {
   const resolver: ServedResolver = (parent, args, context, info) => {
     const operation = operationOf(context);
+    note?.(operation.sharing);
     const fail = (error: unknown) => {
       throw operation.setting.clientError(error);
     };
-    const project = (value: unknown) => (Array.isArray(value) && operation.projection?.take(value, info)) || value;
-    const check = (value: unknown) => (value instanceof Error ? fail(value) : project(value));
+    const complete = (value: unknown) =>
+      maskResult((Array.isArray(value) && operation.projection?.take(value, info)) || value, context, depth);
     try {
       const call = { operation, parent, args, context, info };
       const result = operation.trace ? operation.trace.run(call, resolve) : resolve(call);
-      return result instanceof Promise
-        ? result.then(check, fail)
-        : result instanceof Error
-          ? operation.setting.clientError(result)
-          : project(result);
+      if (!(result instanceof Promise)) return complete(result);
+      return result.then((value) => (value instanceof Error ? fail(value) : complete(value)), fail);
     } catch (error) {
       return fail(error);
     }

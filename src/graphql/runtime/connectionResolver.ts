@@ -49,8 +49,8 @@ async function planPage(
   const [first, last] = [sizeOf(judge, 'first', args.first), sizeOf(judge, 'last', args.last)];
   if (first !== undefined && last !== undefined) throw badInput('Give "first" or "last", not both.', 'last');
   const { fields, nodes } = connectionFields(info, names);
-  const filter = await filterOf(judge, model, args.where);
-  const ordering = await orderingOf(judge, model, args.orderBy);
+  const filter = await filterOf(operation, model, args.where);
+  const ordering = await orderingOf(operation, model, args.orderBy);
   const bounds = (['after', 'before'] as const).flatMap((name) => {
     const cursor = args[name];
     return typeof cursor === 'string'

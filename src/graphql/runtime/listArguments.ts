@@ -6,31 +6,38 @@ import { bindFilter } from '../../policy/bindFilter.js';
 import { always, never, type Condition } from '../../policy/condition.js';
 import type { Judge } from '../../store/Judge.js';
 import { Ordering } from '../../store/reads/Ordering.js';
+import type { Operation } from '../Operation.js';
 
 /** A `where` argument. It sees null where a field is hidden, and nothing where an object is. */
-export async function filterOf(judge: Judge, model: Model, where: unknown): Promise<Condition> {
+export async function filterOf(operation: Operation, model: Model, where: unknown): Promise<Condition> {
   if (where === undefined || where === null) return always;
+  const { judge } = operation;
   const filter = parseFilter(model, where, { kind: 'client', limits: judge.engine.limits });
   for (const part of partsOf(filter)) {
     if ('field' in part || 'relation' in part)
-      await requireReadable(judge, 'field' in part ? part.field : part.relation, 'filter on');
+      await requireReadable(operation, 'field' in part ? part.field : part.relation, 'filter on');
   }
   return (await bindFilter(filter, { viewer: judge.viewer, visibility: judge.binder })) ?? never;
 }
 
 /** An `orderBy` argument or, without one, the model's own order. */
-export async function orderingOf(judge: Judge, model: Model, orderBy: unknown): Promise<Ordering> {
+export async function orderingOf(operation: Operation, model: Model, orderBy: unknown): Promise<Ordering> {
   const entries: object[] = Array.isArray(orderBy) ? orderBy : [];
-  if (entries.length === 0) return orderingBy(judge, model, model.ordering);
+  if (entries.length === 0) return orderingBy(operation, model, model.ordering);
   const terms = entries.map((entry) => orderTerm(model, entry));
-  for (const { field } of terms) await requireReadable(judge, field, 'sort by');
-  return orderingBy(judge, model, terms);
+  for (const { field } of terms) await requireReadable(operation, field, 'sort by');
+  return orderingBy(operation, model, terms);
 }
 
-export async function orderingBy({ binder }: Judge, model: Model, terms: readonly OrderTerm[]): Promise<Ordering> {
+export async function orderingBy(
+  { judge: { binder }, sharing }: Operation,
+  model: Model,
+  terms: readonly OrderTerm[],
+): Promise<Ordering> {
   const sorted = terms.map(async ({ field, descending }) => {
     // A cursor shows the values that it sorts by. Keys and positions tell nothing that the list does not.
     const open = field.primary || field.name === positionField;
+    if (!open) sharing.restsOnField(field);
     return { column: field.column, descending, visible: open ? always : await binder.field(field) };
   });
   return new Ordering(model, await Promise.all(sorted));
@@ -45,7 +52,12 @@ export function sizeOf({ engine: { limits } }: Judge, name: string, value: unkno
   return value;
 }
 
-export async function requireReadable({ binder }: Judge, field: Field, use: string): Promise<void> {
+export async function requireReadable(
+  { judge: { binder }, sharing }: Operation,
+  field: Field,
+  use: string,
+): Promise<void> {
+  sharing.restsOnField(field);
   if ((await binder.field(field)) !== never || binder.settled === false) return;
   throw new GrantlineError('FORBIDDEN', `You may not ${use} ${field.model.name}.${field.name}.`);
 }

@@ -18,14 +18,15 @@ export function getResolver(model: Model): Resolve {
 
 /** The last object in the order of `getLatestBy`, among those that have a value there. */
 export function latestResolver(model: Model, term: OrderTerm): Resolve {
-  return async ({ operation: { reader, judge }, args, info }) => {
-    await requireReadable(judge, term.field, 'sort by');
+  return async ({ operation, args, info }) => {
+    const { reader, judge } = operation;
+    await requireReadable(operation, term.field, 'sort by');
     const dated = and(await judge.binder.field(term.field), { kind: 'present', column: term.field.column });
     const [row = null] = await reader.list({
       ...whole,
       relation: undefined,
-      filter: and(await filterOf(judge, model, args.where), dated),
-      ordering: await orderingBy(judge, model, [term]),
+      filter: and(await filterOf(operation, model, args.where), dated),
+      ordering: await orderingBy(operation, model, [term]),
       selection: await reader.select(model, info.fieldNodes, info),
       backwards: true,
       limit: 1,
@@ -36,13 +37,14 @@ export function latestResolver(model: Model, term: OrderTerm): Resolve {
 
 export function toOneResolver(relation: Relation): Resolve {
   const { target } = relation;
-  const readApart: Resolve = ({ operation: { reader, judge }, parent, info }) => {
+  const readApart: Resolve = ({ operation, parent, info }) => {
+    const { reader } = operation;
     const row = rowOf(parent);
     const plan = async (): Promise<ListRead> => ({
       ...whole,
       relation,
       filter: always,
-      ordering: await orderingBy(judge, target, []),
+      ordering: await orderingBy(operation, target, []),
       selection: await reader.select(target, info.fieldNodes, info),
       limit: 1,
     });
@@ -53,14 +55,15 @@ export function toOneResolver(relation: Relation): Resolve {
 
 export function toManyResolver(relation: Relation, connection: string | undefined): Resolve {
   const { target } = relation;
-  return async ({ operation: { reader, judge }, parent, args, info }) => {
+  return async ({ operation, parent, args, info }) => {
+    const { reader, judge } = operation;
     const { pageSize } = judge.engine.limits;
     const read = await reader.plan(info, relation, async (): Promise<ListRead> => ({
       ...whole,
       relation,
       limit: sizeOf(judge, 'first', args.first) ?? pageSize + 1,
-      filter: await filterOf(judge, target, args.where),
-      ordering: await orderingOf(judge, target, args.orderBy),
+      filter: await filterOf(operation, target, args.where),
+      ordering: await orderingOf(operation, target, args.orderBy),
       selection: await reader.select(target, info.fieldNodes, info),
     }));
     const rows = await reader.list(read, rowOf(parent).key);

@@ -50,17 +50,16 @@ function deliveries(
     while (!ended) {
       try {
         const event = await events.next().catch(async (error: unknown) => {
+          operation.trace = undefined;
           await end();
           throw error;
         });
         if (event.done) break;
-        await operation.reauthenticate();
+        await operation.startEvent();
         // A path of its own, so that no event gets the object that was looked up for another.
-        const value = await resolveEvent({
-          ...call,
-          parent: event.value,
-          info: { ...call.info, path: { ...call.info.path } },
-        });
+        const info = { ...call.info, path: { ...call.info.path } };
+        const own = { ...call, parent: event.value, info, step: undefined };
+        const value = await (operation.trace ? operation.trace.run(own, resolveEvent) : resolveEvent(own));
         if (value !== hidden) return { done: false, value: new Delivery(value) };
       } catch (thrown) {
         const error = operation.setting.clientError(thrown);
