@@ -6,6 +6,7 @@ import { trustedAccounts, type Accounts } from '../accounts/trustedAccounts.js';
 import { createAccess, inCurrentTransaction, type Access, type GrantlineContext } from '../graphql/Access.js';
 import { operationOf } from '../graphql/Operation.js';
 import { servedSchema } from '../graphql/servedSchema.js';
+import { problemText } from '../model/problems.js';
 import { toViewer, trustedViewer, type Viewer, type ViewerInput } from '../policy/viewer.js';
 import { addMembers, createGroup, type Members } from '../store/admin/groups.js';
 import { createRole, type RoleInput } from '../store/admin/roles.js';
@@ -13,6 +14,7 @@ import type { Engine } from '../store/Engine.js';
 import { refuseUnsafeSettings } from '../store/hostSettings.js';
 import { Judge } from '../store/Judge.js';
 import { openStorage } from '../store/mapping/openStorage.js';
+import { requireSoundTables } from '../store/mapping/requireSoundTables.js';
 import { markIndexed } from '../store/markIndexed.js';
 import { migrate, planMigration, type Change } from '../store/migrate.js';
 import { builtinChanges } from '../store/migrations/builtinChanges.js';
@@ -86,9 +88,12 @@ export async function createGrantline<Context extends object = object>(
   const blueprint = await blueprintOf(options, (declarations, problems) => openStorage(orm, declarations, problems));
   const { engine } = blueprint;
   await refuseUnsafeSettings(orm.em.fork(), engine.storage.models);
+  const { onWarning = (warning) => console.warn(`Grantline: ${problemText(warning)}`) } = options;
+  for (const warning of blueprint.warnings) onWarning(warning);
   // Only the user's own callbacks depend on the type of the context.
   const operations = new Operations(options as GrantlineOptions, blueprint);
   const schema = servedSchema(blueprint, options);
+  await requireSoundTables(engine, new Session(orm.em.fork()), blueprint.guards.all());
   if (options.migrate === false) {
     const session = new Session(orm.em.fork());
     // Called only for its refusal of a database of a newer release.
