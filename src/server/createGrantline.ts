@@ -1,9 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ApolloServerPlugin } from '@apollo/server';
 import type { EntityManager } from '@mikro-orm/postgresql';
-import type { DocumentNode, GraphQLSchema } from 'graphql';
+import type { DocumentNode, ExecutionResult, GraphQLSchema } from 'graphql';
 import { trustedAccounts, type Accounts } from '../accounts/trustedAccounts.js';
 import { createAccess, inCurrentTransaction, type Access, type GrantlineContext } from '../graphql/Access.js';
+import { operationOf } from '../graphql/Operation.js';
 import { servedSchema } from '../graphql/servedSchema.js';
 import { problemText } from '../model/problems.js';
 import { toViewer, trustedViewer, type Viewer, type ViewerInput } from '../policy/viewer.js';
@@ -22,8 +23,10 @@ import { guardAgainstStaleGrants } from '../store/migrations/guardAgainstStaleGr
 import { Session } from '../store/Session.js';
 import { apolloPlugin } from './apolloPlugin.js';
 import { blueprintOf } from './blueprintOf.js';
+import { finishOperation } from './finishOperation.js';
 import { Operations } from './Operations.js';
 import type { GrantlineOptions, IncomingRequest } from './options.js';
+import { ResponseHead } from './ResponseHead.js';
 import { setPageHeaders, type PageView } from './setPageHeaders.js';
 import { viewHeaders, viewsOf } from './viewHeaders.js';
 
@@ -39,13 +42,22 @@ export interface TrustedAccess extends Access {
 export interface Grantline {
   readonly schema: GraphQLSchema;
   readonly plugin: ApolloServerPlugin;
-  /** What the plugin does, for graphql-ws and other servers: returns the context for one operation, or throws. */
+  /** Starts an operation as the plugin does, for graphql-ws and other servers: returns its context, or throws. */
   attach<Context extends object>(
     context: Context,
     request: IncomingRequest,
     document: DocumentNode,
     operationName?: string | null,
   ): Promise<Context & GrantlineContext>;
+  /**
+   * Finishes the result of an operation that `attach` started, or of one of its events, and returns it with its errors
+   * masked and its provenance. `headers` gets the cache policy and the `X-View` headers.
+   */
+  finish<Result extends ExecutionResult>(
+    context: object,
+    result: Result,
+    headers?: { set(name: string, value: string): unknown },
+  ): Promise<Result>;
   /** The `X-View` header of an operation, without running it; empty for a caller who may not see it. */
   headersFor(
     context: object,
@@ -75,9 +87,9 @@ export async function createGrantline<Context extends object = object>(
   if (typeof orm?.em?.fork !== 'function') throw new TypeError('Grantline needs an initialised MikroORM as "orm".');
   const blueprint = await blueprintOf(options, (declarations, problems) => openStorage(orm, declarations, problems));
   const { engine } = blueprint;
+  await refuseUnsafeSettings(orm.em.fork(), engine.storage.models);
   const { onWarning = (warning) => console.warn(`Grantline: ${problemText(warning)}`) } = options;
   for (const warning of blueprint.warnings) onWarning(warning);
-  await refuseUnsafeSettings(orm.em.fork(), engine.storage.models);
   // Only the user's own callbacks depend on the type of the context.
   const operations = new Operations(options as GrantlineOptions, blueprint);
   const schema = servedSchema(blueprint, options);
@@ -108,6 +120,12 @@ export async function createGrantline<Context extends object = object>(
       const own = Object.assign(Object.create(Object.getPrototypeOf(context)), context);
       await operations.start(own, ...operation);
       return own;
+    },
+    async finish(context, result, headers) {
+      const head = new ResponseHead();
+      await finishOperation(operationOf(context), result, head);
+      for (const [name, value] of Object.entries(head.headers)) headers?.set(name, value);
+      return result;
     },
     async headersFor(context, request, document, operationName) {
       const { insider } = await operations.identify(context, request);
