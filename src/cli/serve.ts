@@ -6,7 +6,7 @@ import type { Metrics } from '../server/createMetrics.js';
 import { defaultHttpLimits } from '../server/httpLimits.js';
 import { jwtIdentity } from '../server/jwtIdentity.js';
 import { startServer } from '../server/startServer.js';
-import { tuneHeap } from './tuneHeap.js';
+import { tuneHeap } from '../store/v8Flags.js';
 import { loadProject, type Project } from './loadProject.js';
 import { openProject, type OpenProject, type ProjectFlags } from './openProject.js';
 

@@ -1,6 +1,5 @@
 import type { IResolvers } from '@graphql-tools/utils';
 import { GraphQLError, isSchema, Kind, validateSchema, type DefinitionNode } from 'graphql';
-import { validateSDL } from 'graphql/validation/validate.js';
 import type { ModelDeclaration } from '../model/declaration.js';
 import { Problems } from '../model/problems.js';
 import { didYouMean } from '../model/wording.js';
@@ -12,6 +11,7 @@ import type { Engine } from '../store/Engine.js';
 import { Holdings } from '../store/reads/Holdings.js';
 import type { Storage } from '../store/Storage.js';
 import type { Blueprint } from './Blueprint.js';
+import { validateSDL } from './graphqlInternals.js';
 import { assemble, documentOf } from './schema/assemble.js';
 import { checkBuiltInModels } from './schema/checkBuiltInModels.js';
 import { checkMergedTypes } from './schema/checkMergedTypes.js';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import pg from 'pg';
 import { remember } from '../model/maybePromise.js';
 import { pinnedForReads } from './hostSettings.js';
+import { Query, type Wire } from './pgInternals.js';
 
 /**
  * `each` plans a statement for its values. `once` keeps one plan for all values, which saves more time than a quick
@@ -46,22 +46,6 @@ export const settings = {
  * working memory back to the kernel after each run, and the page faults take longer than a page of rows.
  */
 const KEEP_MEMORY = `select octet_length(repeat(repeat(' ', 1000), 2000))`;
-
-/** What node-postgres gives a submitted query, and calls on it, but leaves out of its types. */
-interface Wire extends Pick<pg.Connection, 'stream' | 'sync'> {
-  parse(message: { name: string; text: string }): void;
-  bind(message: { statement: string; values: string[] }): void;
-  describe(message: { type: 'P' }): void;
-  close(message: { type: 'S'; name: string }): void;
-  execute(): void;
-}
-interface Answered {
-  callback: (error: Error | null, result: unknown) => void;
-  handleDataRow(message: unknown): void;
-  handleCommandComplete(message: unknown, wire: Wire): void;
-  handleError(error: Error, wire: Wire): void;
-}
-const Query = pg.Query as unknown as new (text: string) => Answered;
 
 /** The statements that each connection has prepared, by text and oldest first. */
 const prepared = new WeakMap<Wire, Map<string, { name: string; expires: number }>>();

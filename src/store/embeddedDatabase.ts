@@ -5,7 +5,7 @@ import { PGlite } from '@electric-sql/pglite';
 import type { Dialect } from 'kysely';
 import { embeddedDialect } from './embeddedDialect.js';
 import { embeddedLock } from './embeddedLock.js';
-import { keepWasmCode } from './keepWasmCode.js';
+import { keepWasmCode } from './v8Flags.js';
 
 /** The PostgreSQL major of the pinned PGlite. A folder opens only in the major that wrote it. */
 export const EMBEDDED_MAJOR = '19';

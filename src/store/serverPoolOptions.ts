@@ -1,8 +1,7 @@
-import { connect } from 'node:net';
-import { finished } from 'node:stream/promises';
 import type pg from 'pg';
 import { GrantlineError } from '../model/errors.js';
 import { isThenable } from '../model/maybePromise.js';
+import { cancelStatement, dropConnection, isPoolTimeout } from './pgInternals.js';
 
 export interface StatementTimeout {
   /** 0 for none. */
@@ -18,11 +17,6 @@ interface PoolSettings {
   timeout: StatementTimeout;
 }
 
-/** What node-postgres sets on a client but leaves out of its types. */
-type Client = pg.PoolClient &
-  Pick<pg.Client, 'host' | 'port' | 'connection'> & { processID: number; secretKey: number };
-
-const CANCEL_REQUEST_CODE = 80_877_102;
 const CANCEL_GRACE_MS = 2000;
 
 /** MikroORM's `driverOptions` for a pool that outlives a restart of the server, and works through PgBouncer. */
@@ -37,13 +31,13 @@ export function serverPoolOptions({ connectionString, poolSize, connectTimeoutMs
     // The ORM can read no other style. PgBouncer keeps this setting apart for each of its clients.
     onConnect: (client: pg.ClientBase) => client.query(`set DateStyle = 'ISO'`),
     onPoolCreated(pool: pg.Pool) {
-      pool.on('connect', (client) => timeout.ms > 0 && limitStatements(client as Client, timeout));
+      pool.on('connect', (client) => timeout.ms > 0 && limitStatements(client, timeout));
       const acquire = pool.connect.bind(pool) as (callback?: unknown) => Promise<pg.PoolClient>;
       pool.connect = (callback?: unknown) =>
         callback
           ? acquire(callback)
           : acquire().then(releaseWhenLost, (cause: Error) => {
-              throw cause.message.startsWith('timeout exceeded') ? databaseBusy(cause) : cause;
+              throw isPoolTimeout(cause) ? databaseBusy(cause) : cause;
             });
     },
   };
@@ -72,15 +66,15 @@ function releaseWhenLost(client: pg.PoolClient): pg.PoolClient {
  * Times statements on the client. PgBouncer refuses `statement_timeout` as a start-up parameter and would pass a `SET`
  * on to other clients, and a server that has gone silent enforces nothing.
  */
-function limitStatements(client: Client, timeout: StatementTimeout): void {
+function limitStatements(client: pg.PoolClient, timeout: StatementTimeout): void {
   const query = client.query.bind(client) as (...args: unknown[]) => unknown;
   const limited = (...args: unknown[]) => {
     const result = query(...args);
     if (timeout.lifted > 0 || !isThenable(result)) return result;
     let cancelling: Promise<void> | undefined;
     let timer = setTimeout(() => {
-      cancelling = cancelStatement(client);
-      timer = setTimeout(() => client.connection.stream.destroy(), CANCEL_GRACE_MS);
+      cancelling = cancelStatement(client, CANCEL_GRACE_MS);
+      timer = setTimeout(() => dropConnection(client), CANCEL_GRACE_MS);
     }, timeout.ms);
     return Promise.resolve(result).finally(() => {
       clearTimeout(timer);
@@ -88,14 +82,5 @@ function limitStatements(client: Client, timeout: StatementTimeout): void {
       return cancelling;
     });
   };
-  client.query = limited as Client['query'];
-}
-
-async function cancelStatement({ host, port, processID, secretKey }: Client): Promise<void> {
-  const request = Buffer.alloc(16);
-  [request.length, CANCEL_REQUEST_CODE, processID, secretKey].forEach((word, i) => request.writeInt32BE(word, i * 4));
-  const socket = host.startsWith('/') ? connect(`${host}/.s.PGSQL.${port}`) : connect(port, host);
-  socket.setTimeout(CANCEL_GRACE_MS, () => socket.destroy()).write(request);
-  // If the request is lost, the caller's second timer ends the connection.
-  await finished(socket.resume()).catch(() => {});
+  client.query = limited as pg.PoolClient['query'];
 }

@@ -11,7 +11,7 @@ import {
   type GraphQLOutputType,
   type GraphQLResolveInfo,
 } from 'graphql';
-import { collectFields, collectSubfields } from 'graphql/execution/collectFields.js';
+import { collectFields } from '../collectFields.js';
 import { remember } from '../../model/maybePromise.js';
 import { Row } from '../../store/reads/Row.js';
 import type { Blueprint } from '../Blueprint.js';
@@ -49,11 +49,7 @@ export function provenanceOf({ blueprint, judge, projection }: Operation, trace:
   const info = [...(trace.root.below?.values() ?? [])][0]?.step?.info;
   if (!info) return { truncated: false, fields: [] };
   const walk = new Walk(blueprint, info, new Entries(trace, judge.binder.settled === true), projection !== undefined);
-  const { schema, fragments, variableValues, parentType, operation } = info;
-  const roots = walk.select(
-    parentType,
-    collectFields(schema, fragments, variableValues, parentType, operation.selectionSet),
-  );
+  const roots = walk.select(info.parentType, collectFields(info, info.parentType, [info.operation]));
   walk.object(roots, { object: null }, { path: [], sent: data, resolved: undefined, place: trace.root });
   return { truncated: walk.truncated, fields: walk.fields };
 }
@@ -122,10 +118,9 @@ class Walk {
 
   #below(field: Selected, type: GraphQLObjectType): Selected[] {
     return remember(field.below, type, () => {
-      const { schema, fragments, variableValues } = this.info;
-      const served = schema.getType(type.name);
+      const served = this.info.schema.getType(type.name);
       if (!isObjectType(served)) return [];
-      return this.select(type, collectSubfields(schema, fragments, variableValues, served, field.nodes));
+      return this.select(type, collectFields(this.info, served, field.nodes));
     });
   }
 

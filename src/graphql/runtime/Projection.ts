@@ -9,7 +9,7 @@ import {
   type GraphQLOutputType,
   type GraphQLResolveInfo,
 } from 'graphql';
-import { collectSubfields } from 'graphql/execution/collectFields.js';
+import { collectFields } from '../collectFields.js';
 import { isThenable, remember } from '../../model/maybePromise.js';
 import type { Nodes } from './lookAhead.js';
 import type { Read } from './Resolve.js';
@@ -75,7 +75,7 @@ function planList(completeItem: Complete | null): Complete | null {
 
 function planObject(type: GraphQLObjectType, nodes: Nodes, info: GraphQLResolveInfo): Complete | null {
   const fields: { key: string; read: Read; complete: Complete }[] = [];
-  for (const [key, own] of collectSubfields(info.schema, info.fragments, info.variableValues, type, nodes)) {
+  for (const [key, own] of collectFields(info, type, nodes)) {
     // The objects have a prototype, with which they are quicker to build and to write as JSON.
     if (key === '__proto__') return null;
     const name = own[0]?.name.value ?? '';

@@ -1,5 +1,5 @@
 import { isObjectType, type FieldNode, type GraphQLResolveInfo } from 'graphql';
-import { collectSubfields } from 'graphql/execution/collectFields.js';
+import { collectFields } from '../collectFields.js';
 import { remember } from '../../model/maybePromise.js';
 import type { Relation } from '../../model/model.js';
 import { usesArguments } from '../../policy/compileGuard.js';
@@ -15,11 +15,10 @@ export type Nodes = readonly FieldNode[];
 
 /** The fields that these nodes select on a type, by name and whatever their aliases. */
 export function selectedFields(info: GraphQLResolveInfo, typeName: string, nodes: Nodes): Map<string, FieldNode[]> {
-  const { schema, fragments, variableValues } = info;
-  const type = schema.getType(typeName);
+  const type = info.schema.getType(typeName);
   const byName = new Map<string, FieldNode[]>();
   if (!isObjectType(type)) return byName;
-  for (const group of collectSubfields(schema, fragments, variableValues, type, nodes).values()) {
+  for (const group of collectFields(info, type, nodes).values()) {
     for (const node of group) remember(byName, node.name.value, () => []).push(node);
   }
   return byName;
