@@ -10,6 +10,7 @@ import { remember } from '../model/maybePromise.js';
 import type { Viewer } from '../policy/viewer.js';
 import { audit } from '../store/admin/audit.js';
 import { Judge } from '../store/Judge.js';
+import { currentManager } from '../store/ormInternals.js';
 import { Session } from '../store/Session.js';
 import { Callers } from './Callers.js';
 import type { GrantlineOptions, IncomingRequest } from './options.js';
@@ -87,7 +88,7 @@ export class Operations {
   #entityManager(context: object): EntityManager {
     const { orm } = this.options;
     const given: unknown = Reflect.get(context, 'em');
-    const em = (given instanceof EntityManager && given.config === orm.config ? given : orm.em).getContext(false);
+    const em = currentManager(given instanceof EntityManager && given.config === orm.config ? given : orm.em);
     return em.global ? em.fork() : em;
   }
 

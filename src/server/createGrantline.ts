@@ -19,6 +19,7 @@ import { migrate, planMigration, type Change } from '../store/migrate.js';
 import { builtinChanges } from '../store/migrations/builtinChanges.js';
 import { missingIndexes } from '../store/migrations/missingIndexes.js';
 import { guardAgainstStaleGrants } from '../store/migrations/guardAgainstStaleGrants.js';
+import { currentManager } from '../store/ormInternals.js';
 import { Session } from '../store/Session.js';
 import { apolloPlugin } from './apolloPlugin.js';
 import { blueprintOf } from './blueprintOf.js';
@@ -91,7 +92,8 @@ export async function createGrantline<Context extends object = object>(
   await markIndexed(orm, engine);
 
   function judgeFor(viewer: Viewer | null, given?: EntityManager): () => Judge {
-    const em = given && !given.getContext(false).global ? given.getContext(false) : orm.em.fork();
+    const current = given && currentManager(given);
+    const em = current && !current.global ? current : orm.em.fork();
     let shared: Judge | undefined;
     // Questions asked together share a judge, and so their statements.
     return () => {

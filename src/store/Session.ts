@@ -1,8 +1,8 @@
 import { TransactionContext, type EntityManager } from '@mikro-orm/postgresql';
-import { CompiledQuery, type Kysely } from 'kysely';
+import { CompiledQuery } from 'kysely';
 import { lostRace } from './databaseErrors.js';
 import type { Planning } from './PlannedQuery.js';
-import { uncached } from './ormInternals.js';
+import { uncached, withSessionContext } from './ormInternals.js';
 import { runPlanned } from './runPlanned.js';
 import { compile } from './sql.js';
 import { noteStatement } from './statementWatch.js';
@@ -64,13 +64,10 @@ export class Session {
     const entry = () => ({ query: text, took: Math.round((performance.now() - started) * 100) / 100 });
     try {
       await connection.ensureConnection();
-      const { rows } = await em.withSessionContext(
-        em.getTransactionContext(),
-        (transaction?: Kysely<unknown>) =>
-          mayHoldRules.test(text)
-            ? runPlanned<Row>(connection, transaction, { text, values, planning })
-            : (transaction ?? connection.getClient()).executeQuery<Row>(CompiledQuery.raw(text, values)),
-        connection,
+      const { rows } = await withSessionContext(em, connection, (transaction) =>
+        mayHoldRules.test(text)
+          ? runPlanned<Row>(connection, transaction, { text, values, planning })
+          : (transaction ?? connection.getClient()).executeQuery<Row>(CompiledQuery.raw(text, values)),
       );
       logger.logQuery({ ...entry(), level: 'info', results: rows.length });
       return rows;

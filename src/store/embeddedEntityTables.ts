@@ -1,20 +1,17 @@
-import { DatabaseSchema, SchemaComparator, type MikroORM, type TableDifference } from '@mikro-orm/postgresql';
+import type { MikroORM, TableDifference } from '@mikro-orm/postgresql';
+import { schemaDifference } from './ormInternals.js';
 
 /**
  * Creates and extends the tables of the ORM's entities, which no migration tool can reach in the embedded database.
  * Call it before Grantline adds entities of its own.
  */
 export async function embeddedEntityTables(orm: MikroORM): Promise<void> {
-  const [connection, platform] = [orm.em.getConnection(), orm.em.getPlatform()];
-  const wanted = orm.schema.getTargetSchema();
-  const stored = await DatabaseSchema.create(connection, platform, orm.config, undefined, wanted.getNamespaces());
-  await stored.loadRoutines(connection, platform, wanted.getNamespaces());
-  const difference = new SchemaComparator(platform).compare(stored, wanted);
+  const difference = await schemaDifference(orm);
   for (const table of Object.values(difference.changedTables)) keepData(table);
   const sql = orm.schema.diffToSQL(difference, { safe: true, dropTables: false, wrap: false });
   try {
     // One script is one transaction.
-    if (sql.trim() !== '') await connection.executeDump(sql);
+    if (sql.trim() !== '') await orm.em.getConnection().executeDump(sql);
   } catch (cause) {
     const reason = (cause as Error).message;
     throw new Error(`Nothing was changed, because the entities do not fit their tables: ${reason}.`, { cause });

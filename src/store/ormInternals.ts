@@ -1,13 +1,23 @@
 import {
+  DatabaseSchema,
   raw,
   ReferenceKind,
+  SchemaComparator,
+  wrap,
+  type Collection,
+  type Configuration,
+  type Connection,
   type EntityManager,
   type EntityMetadata,
   type EntityName,
+  type EntityProperty,
+  type MikroORM,
   type QueryBuilder,
+  type SchemaDifference,
 } from '@mikro-orm/postgresql';
+import type { Kysely } from 'kysely';
 
-// What is needed of MikroORM beyond its public API. test/host/ormSettings.test.ts fails if any of it changes.
+// What is needed of MikroORM beyond its public API.
 
 /** A relation that `em.find` would load or join. */
 interface Hint {
@@ -24,6 +34,74 @@ interface FindSteps {
 
 interface DriverSteps {
   createQueryBuilderFromOptions(entity: EntityMetadata, where: object, options: object): Promise<QueryBuilder>;
+}
+
+/** The manager that calls on `em` would reach: that of the surrounding transaction or request, if `em` follows those. */
+export function currentManager(em: EntityManager): EntityManager {
+  return em.getContext(false);
+}
+
+/** Runs `work` in the manager's transaction, or in one of its own if the manager has a role or variables to set. */
+export function withSessionContext<T>(
+  em: EntityManager,
+  connection: Connection,
+  work: (transaction: Kysely<unknown> | undefined) => Promise<T>,
+): Promise<T> {
+  return em.withSessionContext(em.getTransactionContext(), work, connection);
+}
+
+/** Tells `listener` of the ORM's statements until the result is called. Not `config.set`, which also resets the logger. */
+export function hookQueries(config: Configuration, listener: (sql: string) => void): () => void {
+  const options = config.getAll();
+  const { onQuery } = options;
+  const hooked: typeof onQuery = (sql, params) => {
+    listener(sql);
+    return onQuery(sql, params);
+  };
+  options.onQuery = hooked;
+  return () => {
+    if (options.onQuery === hooked) options.onQuery = onQuery;
+  };
+}
+
+export function metadataOf(entity: object): EntityMetadata {
+  return wrap(entity, true).__meta;
+}
+
+/** In the form that `em.getReference` takes. */
+export function primaryKeyOf(entity: object): unknown {
+  return wrap(entity, true).getPrimaryKey();
+}
+
+/** An entity's properties as the database would get them, with keys for its relations. */
+export function snapshotOf(em: EntityManager, entity: object): object {
+  return em.getComparator().prepareEntity(entity);
+}
+
+/** Makes the next flush write these properties, even where they equal what was loaded. */
+export function markChanged(em: EntityManager, entity: object, names: readonly string[]): void {
+  const original = em.getUnitOfWork().getOriginalEntityData(entity) ?? {};
+  const changed = em.getComparator().diffEntities(metadataOf(entity).class, original, snapshotOf(em, entity));
+  for (const name of names) if (!(name in changed)) Reflect.deleteProperty(original, name);
+}
+
+/** Gives a collection items that a flush will not write. */
+export function fillAsLoaded(collection: Collection<object>, items: readonly unknown[]): void {
+  collection.hydrate(items as object[]);
+}
+
+/** Whether the ORM added this side to a many-to-many relation that was declared on its owner only. */
+export function isUnnamedInverse({ kind, name }: EntityProperty): boolean {
+  return kind === ReferenceKind.MANY_TO_MANY && name.endsWith('__inverse');
+}
+
+/** How the entities differ from their tables. The schema generator gives this only as SQL. */
+export async function schemaDifference(orm: MikroORM): Promise<SchemaDifference> {
+  const [connection, platform] = [orm.em.getConnection(), orm.em.getPlatform()];
+  const wanted = orm.schema.getTargetSchema();
+  const stored = await DatabaseSchema.create(connection, platform, orm.config, undefined, wanted.getNamespaces());
+  await stored.loadRoutines(connection, platform, wanted.getNamespaces());
+  return new SchemaComparator(platform).compare(stored, wanted);
 }
 
 const noCache = { tryCache: async () => undefined, storeCache: async () => {} };

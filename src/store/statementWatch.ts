@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Configuration } from '@mikro-orm/postgresql';
+import { hookQueries } from './ormInternals.js';
 
 /** `deciding` is true of a statement that ran for a permission rather than for a value. */
 export type StatementListener = (text: string, deciding: boolean) => void;
@@ -13,7 +14,7 @@ let stopping = false;
 
 /** Tells `listener` of each statement that `work` causes, through a session or through the ORM. */
 export function watchStatements<T>(config: Configuration, listener: StatementListener, work: () => T): T {
-  if (!unhooks.has(config)) unhooks.set(config, hook(config));
+  if (!unhooks.has(config)) unhooks.set(config, hookQueries(config, noteStatement));
   watching++;
   let result: T | undefined;
   try {
@@ -32,20 +33,6 @@ export function noteStatement(text: string): void {
 export function whileDeciding<T>(work: () => T): T {
   const listener = listeners.getStore();
   return listener ? listeners.run((text) => listener(text, true), work) : work();
-}
-
-/** Not `config.set`, which also resets the logger. */
-function hook(config: Configuration): () => void {
-  const options = config.getAll();
-  const { onQuery } = options;
-  const hooked: typeof onQuery = (sql, params) => {
-    noteStatement(sql);
-    return onQuery(sql, params);
-  };
-  options.onQuery = hooked;
-  return () => {
-    if (options.onQuery === hooked) options.onQuery = onQuery;
-  };
 }
 
 /** Waits a turn, since the next field usually starts at once. */

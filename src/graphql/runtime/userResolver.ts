@@ -1,4 +1,4 @@
-import { ScalarReference } from '@mikro-orm/postgresql';
+import { Reference, ScalarReference, Utils, wrap } from '@mikro-orm/postgresql';
 import { defaultFieldResolver, type GraphQLFieldResolver } from 'graphql';
 import { andThen, fromUserCode, type MaybePromise } from '../../model/maybePromise.js';
 import { notFound } from '../../model/errors.js';
@@ -34,7 +34,8 @@ function parentFor({ operation }: Call, row: Row, has: (source: object) => boole
 }
 
 function isOnlyKey(model: Model, source: object): boolean {
-  if (!isPlainObject(source)) return Object(source).__helper?.isInitialized() === false;
+  if (Utils.isEntity(source, true)) return !wrap(Reference.unwrapReference(source)).isInitialized();
+  if (!isPlainObject(source)) return false;
   return Object.keys(source).every((name) => {
     const field = model.fields.get(name);
     return (

@@ -1,4 +1,5 @@
-import { Reference, Utils, wrap, type EntityMetadata, type EntityProperty, type Platform } from '@mikro-orm/postgresql';
+import { Reference, Utils, type EntityMetadata, type EntityProperty, type Platform } from '@mikro-orm/postgresql';
+import { metadataOf } from '../ormInternals.js';
 import { hasOwnConversion } from './propertyTraits.js';
 
 /** The values of an object's key columns, by column name. It reads entities, references and plain objects. */
@@ -25,5 +26,5 @@ function partsOf(property: EntityProperty, value: unknown, platform: Platform): 
 
 /** The metadata of an entity instance or a reference to one. */
 export function entityOfInstance(value: object): EntityMetadata | undefined {
-  return Utils.isEntity(value, true) ? wrap(Reference.unwrapReference(value), true).__meta : undefined;
+  return Utils.isEntity(value, true) ? metadataOf(Reference.unwrapReference(value)) : undefined;
 }

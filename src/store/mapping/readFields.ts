@@ -2,6 +2,7 @@ import type { EntityProperty } from '@mikro-orm/postgresql';
 import { isComputed, type FieldDeclaration } from '../../model/declaration.js';
 import type { Field, Model, Relation } from '../../model/model.js';
 import { didYouMean } from '../../model/wording.js';
+import { isUnnamedInverse } from '../ormInternals.js';
 import { concreteOf, declaredField, reportField, type Binding } from './Binding.js';
 import type { Drafts } from './Drafts.js';
 import type { EntityPlan } from './entityPlan.js';
@@ -70,7 +71,7 @@ function reshapes({ hasResolver, typeKind }: FieldDeclaration, property: EntityP
 
 /** Leaves out what MikroORM adds for itself: the parts of embeddables, subtypes' properties and unnamed inverse sides. */
 function isOwnProperty(property: EntityProperty): boolean {
-  return !property.embedded && !property.inherited && !(property.kind === 'm:n' && property.name.endsWith('__inverse'));
+  return !property.embedded && !property.inherited && !isUnnamedInverse(property);
 }
 
 function isPlainTable({ targetMeta }: EntityProperty): boolean {

@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { isRaw, wrap, type EntityManager } from '@mikro-orm/postgresql';
+import { isRaw, type EntityManager } from '@mikro-orm/postgresql';
 import { Instant } from '../../model/instants.js';
 import type { Key, Model } from '../../model/model.js';
+import { metadataOf, snapshotOf } from '../ormInternals.js';
 import type { LinkChange } from './links.js';
 import type { Assignment } from './parseInput.js';
 
@@ -52,9 +53,9 @@ export class Draft {
   }
 
   #columns(): Record<string, unknown> {
-    const snapshot = this.em.getComparator().prepareEntity(this.entity);
+    const snapshot = snapshotOf(this.em, this.entity);
     const columns: Record<string, unknown> = {};
-    for (const { name, fieldNames = [], persist } of wrap(this.entity, true).__meta.props) {
+    for (const { name, fieldNames = [], persist } of metadataOf(this.entity).props) {
       const value: unknown = Reflect.get(snapshot, name);
       if (value === undefined || persist === false || isRaw(value)) continue;
       const parts = fieldNames.length > 1 && value !== null ? keyParts(value) : fieldNames.map(() => value);

@@ -1,6 +1,7 @@
-import { Collection, wrap } from '@mikro-orm/postgresql';
+import { Collection } from '@mikro-orm/postgresql';
 import type { Key, Model } from '../../model/model.js';
 import type { Judge } from '../Judge.js';
+import { fillAsLoaded, metadataOf } from '../ormInternals.js';
 import { Draft } from './Draft.js';
 import { entityData, propertyOf, referenceTo } from './entityData.js';
 import type { LinkChange } from './links.js';
@@ -21,7 +22,7 @@ export async function draftOf(judge: Judge, { model, storedKey, assignments, lin
   if (storedKey) {
     const [entity = {}] = await loadEntities(judge, model, [storedKey]);
     const draft = new Draft(session.em, model, entity, storedKey, assignments, links);
-    const data = await entityData(judge, wrap(entity, true).__meta, assignments);
+    const data = await entityData(judge, metadataOf(entity), assignments);
     session.em.assign(entity, data, { mergeObjectProperties: false, onlyProperties: true });
     return draft;
   }
@@ -46,6 +47,6 @@ async function showLinksToHooks(judge: Judge, { model, entity, links }: Draft): 
     const property = propertyOf(meta, relation.name);
     const items = await Promise.all(given.map((key) => referenceTo(judge, relation, property, key)));
     const collection: unknown = Reflect.get(entity, relation.name);
-    if (collection instanceof Collection) collection.hydrate(items);
+    if (collection instanceof Collection) fillAsLoaded(collection, items);
   }
 }

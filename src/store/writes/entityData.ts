@@ -1,8 +1,9 @@
-import { wrap, type EntityMetadata, type EntityProperty } from '@mikro-orm/postgresql';
+import type { EntityMetadata, EntityProperty } from '@mikro-orm/postgresql';
 import { GrantlineError } from '../../model/errors.js';
 import { refersToKey, type Key, type Relation } from '../../model/model.js';
 import type { Judge } from '../Judge.js';
 import { linkProperty } from '../mapping/planLinks.js';
+import { metadataOf, primaryKeyOf } from '../ormInternals.js';
 import { invalid, type Assignment } from './parseInput.js';
 import { driverValue, propertyValue } from './propertyValue.js';
 import { referencedValues } from './referencedValues.js';
@@ -68,13 +69,12 @@ export async function referenceTo(
     const message = `${relation.model.name}.${relation.name} would point at a ${relation.target.name} that does not exist.`;
     throw new GrantlineError('CONFLICT', message, { field: relation.name });
   }
-  const wrapped = wrap(target, true);
-  let value: unknown = targetKey ? Reflect.get(target, targetKey) : wrapped.getPrimaryKey();
+  let value: unknown = targetKey ? Reflect.get(target, targetKey) : primaryKeyOf(target);
   if (!relation.many && !refersToKey(relation.remote, relation.target)) {
     const texts = await referencedValues(judge.session, relation, key);
     // Without a `targetKey`, the ORM writes whatever it is given as the target's key.
     const parts = relation.remote.map((column, index) => driverValue({ column }, texts[index] ?? ''));
     if (!targetKey) value = fieldNames.length > 1 ? parts.slice(0, fieldNames.length) : parts[0];
   }
-  return mapToPk ? value : judge.session.em.getReference(wrapped.__meta.class, value, { key: targetKey });
+  return mapToPk ? value : judge.session.em.getReference(metadataOf(target).class, value, { key: targetKey });
 }

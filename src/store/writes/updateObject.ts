@@ -1,7 +1,7 @@
-import { wrap } from '@mikro-orm/postgresql';
 import type { Key, Model } from '../../model/model.js';
 import type { Args } from '../../policy/Evaluator.js';
 import type { Judge } from '../Judge.js';
+import { markChanged } from '../ormInternals.js';
 import { draftOf } from './draftOf.js';
 import { planLinks, requireViewableTargets, writeLinks } from './links.js';
 import { lockObjects } from './lockObjects.js';
@@ -62,14 +62,13 @@ export async function updateObject(
  * the stored value may be hidden, an `updatedAt` that stays put would confirm a guess at it.
  */
 function writeEvenIfEqual({ engine, session: { em } }: Judge, entity: object, assignments: readonly Assignment[]) {
-  const original = em.getUnitOfWork().getOriginalEntityData(entity) ?? {};
-  const comparator = em.getComparator();
-  const changed = comparator.diffEntities(wrap(entity, true).__meta.class, original, comparator.prepareEntity(entity));
-  for (const assignment of assignments) {
+  const always = assignments.filter((assignment) => {
     const { field } = assignment;
     const coarse = assignment.kind === 'scalar' && /^(timestamp|decimal|float)/.test(assignment.field.column.kind);
     const unlinks = assignment.kind === 'relation' && assignment.keys.length === 0;
     const guarded = !field.filterable || Boolean(engine.policy.readGuards.get(field)?.length);
-    if ((coarse || unlinks || guarded) && !(field.name in changed)) Reflect.deleteProperty(original, field.name);
-  }
+    return coarse || unlinks || guarded;
+  });
+  const names = always.map(({ field }) => field.name);
+  markChanged(em, entity, names);
 }
