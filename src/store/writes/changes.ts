@@ -1,9 +1,9 @@
-import { wrap } from '@mikro-orm/postgresql';
 import { GrantlineError } from '../../model/errors.js';
 import type { Key, Model } from '../../model/model.js';
 import type { Args } from '../../policy/Evaluator.js';
 import type { Permission } from '../../policy/permission.js';
 import type { Judge } from '../Judge.js';
+import { markChanged } from '../ormInternals.js';
 import { defaultsFor, isLiteralDefault } from './defaultsFor.js';
 import { copyOf, draftOf, loadEntities } from './draftOf.js';
 import { planLinks, requireViewableTargets, writeLinks } from './links.js';
@@ -47,7 +47,9 @@ export function creating(add: Permission, input: Input, { args, resolver }: Writ
           throw new Error(`The resolver that creates a ${model.name} must return it, so that it can be judged.`);
         }
         await session.em.flush();
-        return [judge.keyOf(model, created)];
+        const key = judge.keyOf(model, created);
+        await requireOwnRows(judge, model, [key]);
+        return [key];
       };
       return { verdict, ...intended(model, input), apply };
     }
@@ -141,14 +143,13 @@ export function intended(model: Model, input: Input, storedKey?: Key): Pick<Prep
  * the stored value may be hidden, an `updatedAt` that stays put would confirm a guess at it.
  */
 function writeEvenIfEqual({ engine, session: { em } }: Judge, entity: object, assignments: readonly Assignment[]) {
-  const original = em.getUnitOfWork().getOriginalEntityData(entity) ?? {};
-  const comparator = em.getComparator();
-  const changed = comparator.diffEntities(wrap(entity, true).__meta.class, original, comparator.prepareEntity(entity));
-  for (const assignment of assignments) {
+  const always = assignments.filter((assignment) => {
     const { field } = assignment;
     const coarse = assignment.kind === 'scalar' && /^(timestamp|decimal|float)/.test(assignment.field.column.kind);
     const unlinks = assignment.kind === 'relation' && assignment.keys.length === 0;
     const guarded = !field.filterable || Boolean(engine.policy.readGuards.get(field)?.length);
-    if ((coarse || unlinks || guarded) && !(field.name in changed)) Reflect.deleteProperty(original, field.name);
-  }
+    return coarse || unlinks || guarded;
+  });
+  const names = always.map(({ field }) => field.name);
+  markChanged(em, entity, names);
 }
