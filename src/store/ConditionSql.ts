@@ -8,7 +8,18 @@ import { grantTableOf } from './grantTableOf.js';
 import type { Planning } from './PlannedQuery.js';
 import { reachedKeysSql, reachUpSql, seedsSql, type Reach, type ReachedSql } from './reachSql.js';
 import { readSizes } from './readSizes.js';
-import { amongSql, equalSql, hasOverSql, heldKeySql, ident, rowSql, tableSql, verbatim, type RowSql } from './sql.js';
+import {
+  amongSql,
+  equalSql,
+  hasOverSql,
+  heldKeySql,
+  linkColumnsSql,
+  linkedSql,
+  rowSql,
+  tableSql,
+  verbatim,
+  type RowSql,
+} from './sql.js';
 
 /**
  * `test` suits rows that are at hand: recursion walks up from each. `search` suits finding rows in a whole table:
@@ -173,10 +184,11 @@ export class ConditionSql {
   }
 
   /** The same as `link`, with the join table as a FROM item. */
-  join({ local, remote, through }: Relation, source: RowSql, target: RowSql): { from: string[]; where: string } {
-    if (!through) return { from: [], where: equalSql(remote.map(target), local.map(source)) };
+  join(relation: Relation, source: RowSql, target: RowSql): { from: string[]; where: string } {
+    const { local, remote, through } = relation;
+    if (!through) return { from: [], where: linkedSql(relation, source, target) };
     const { from, alias } = this.joinTable(through, source);
-    const columns = [...through.local, ...through.remote].map((name) => `${alias}.${ident(name)}`);
+    const columns = linkColumnsSql(relation, alias);
     return { from: [from], where: equalSql(columns, [...local.map(source), ...remote.map(target)]) };
   }
 

@@ -65,6 +65,30 @@ export function heldKeySql({ local, remote, through, target }: Relation, source:
   return holdsKey && !through ? (part) => source(holderOf(part) ?? part) : undefined;
 }
 
+/**
+ * A foreign key's value, to be compared as its constraint compares it. PostgreSQL would otherwise mind the padding of
+ * `char(n)` where the constraint does not, or the other way round. The `holder` of a join table's value is not known.
+ */
+function referringSql(value: string, referenced: Column | undefined, holder?: Column): string {
+  if (!referenced) return value;
+  const [wanted, held] = [operandType(referenced), holder && operandType(holder)];
+  return wanted !== held && (wanted === 'bpchar' || held === 'bpchar') ? `${value}::${wanted}` : value;
+}
+
+/** Whether two rows are linked by a relation that has no join table. */
+export function linkedSql({ local, remote, owning }: Relation, source: RowSql, target: RowSql): string {
+  const side = (columns: readonly Column[], row: RowSql, others: readonly Column[], refers: boolean) =>
+    columns.map((column, index) => (refers ? referringSql(row(column), others[index], column) : row(column)));
+  return equalSql(side(remote, target, local, !owning), side(local, source, remote, owning));
+}
+
+/** The columns of a join table's row, in the order of the relation's `local` and `remote`. */
+export function linkColumnsSql({ local, remote, through }: Relation, alias: string): string[] {
+  const referenced = [...local, ...remote];
+  const names = through ? [...through.local, ...through.remote] : [];
+  return names.map((name, index) => referringSql(`${alias}.${ident(name)}`, referenced[index]));
+}
+
 export function equalSql(left: readonly string[], right: readonly string[]): string {
   return left.map((expression, index) => `${expression} = ${right[index]}`).join(' and ');
 }

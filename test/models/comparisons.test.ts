@@ -85,6 +85,25 @@ test('a key of bits names its own row, in grants and managed links too', async (
   expect(await app.grantline.planMigration()).toEqual([]);
 });
 
+test('padding counts in a join just as it does in the foreign key', async () => {
+  const host = await restartable();
+  await host.sql(`
+    create table land (id char(4) primary key, banned boolean);
+    create table post (id int primary key, land_id text references land);
+    create table post_seen (post_id int references post, land_id text references land);
+    insert into land values ('ab', true), ('cd', false);
+    insert into post values (1, 'ab  '), (2, 'cd  '), (3, null); insert into post_seen values (3, 'ab  ')`);
+  const app = await host.start(`
+    type Land @model(table: "land", managed: false) { id: ID!, banned: Boolean, posts: [Post!]! @field(inverseOf: "land") }
+    type Post @model(table: "post", managed: false) ${open}
+      @deny(actions: ["view"], where: { land: { banned: { eq: true } } })
+      @deny(actions: ["view"], where: { seen: { some: { banned: { eq: true } } } }) { id: Int!, land: Land, seen: [Land!]! }`);
+  expect(await idsOf(app, 'ann', 'posts')).toEqual(['2']);
+  expect(await app.data(root, '{ land(id: "ab") { posts { id } } }')).toEqual({ land: { posts: [{ id: 1 }] } });
+  await app.data(root, 'mutation { updatePost(id: 3, input: { seen: [] }) { id } }');
+  expect(await idsOf(app, 'ann', 'posts')).toEqual(['2', '3']);
+});
+
 test.each([
   ['Int', '7', 7, 8, ['7.0', '+7', ' 7']],
   ['UUID', `'${'a'.repeat(32)}'`, 'AAAAAAAA-aaaa-aaaa-aaaa-aaaaaaaaaaaa', 'nobody', ['a'.repeat(32)]],

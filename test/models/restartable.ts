@@ -27,6 +27,8 @@ export async function restartable({ entities = [], ormOptions = {} } = {}) {
         do $$ begin create role ${role}; exception when duplicate_object or unique_violation then end $$;
         grant create on database ${database} to ${role}; grant create on schema public to ${role}`);
       await set('role', role);
+      // A server's default, which the embedded database lacks.
+      await set('search_path', '"$user", public');
     },
     async start(sdl, options = {}) {
       const logged = [];

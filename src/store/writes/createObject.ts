@@ -43,6 +43,7 @@ export async function createObject(
         }
         const key = judge.keyOf(model, created);
         await judgeResult([key]);
+        await requireOwnRows(judge, model, [key]);
         return key;
       }
       const assignments = [...supplied, ...(await defaultsFor(judge, model, input))];

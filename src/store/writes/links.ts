@@ -3,7 +3,7 @@ import { idOf } from '../../model/ids.js';
 import { refersToKey, type Column, type JoinTable, type Key, type Model, type Relation } from '../../model/model.js';
 import type { Judge } from '../Judge.js';
 import type { Session } from '../Session.js';
-import { equalSql, ident, keysSql, rowSql, tableSql } from '../sql.js';
+import { equalSql, ident, keysSql, linkColumnsSql, rowSql, tableSql } from '../sql.js';
 import type { Overlay } from './overlays.js';
 import { invalid, type Assignment } from './parseInput.js';
 
@@ -84,11 +84,7 @@ export function joinRowsSql({ relation, through }: LinkChange, key: Key, targets
   ];
   const columns = [...new Set(names)];
   const valueOf = (name: string) => all[names.indexOf(name)] ?? '';
-  const matches = (alias: string) =>
-    equalSql(
-      names.map((name) => `${alias}.${name}`),
-      all,
-    );
+  const matches = (alias: string) => equalSql(linkColumnsSql(relation, alias), all);
   const holdsKeys = refersToKey(relation.local, relation.model) && refersToKey(relation.remote, relation.target);
   return {
     from: `${own.from}, ${other.from}`,
