@@ -38,7 +38,7 @@ export async function embeddedToServer(embedded: EntityManager, server: EntityMa
   const problems = new Problems();
   const { schemas } = await findSchemas(new Session(server), written, problems);
   problems.throwIfAny();
-  return server.transactional(async (target) => {
+  return server.fork({ disableTransactions: false }).transactional(async (target) => {
     const present = await target.execute<Table[]>(TABLES);
     const pairs = tables.map((from) => {
       // The server's search path may have put a table elsewhere than in `public`.
@@ -62,8 +62,9 @@ export async function embeddedToServer(embedded: EntityManager, server: EntityMa
     );
     for (const { owner, name } of keys) await target.execute(`alter table ${owner} drop constraint ${name}`);
     let rows = 0;
+    const reader = embedded.fork({ disableTransactions: false });
     for (const { from, to } of pairs)
-      rows += await embedded.transactional((source) => copyTable(from, to, source, target));
+      rows += await reader.transactional((source) => copyTable(from, to, source, target));
     for (const { owner, name, definition } of keys)
       await target.execute(`alter table ${owner} add constraint ${name} ${definition}`);
     return rows;
