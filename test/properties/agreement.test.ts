@@ -1,74 +1,102 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { actions, argumentList, idOf, objectActions, permissionOf, superuser, users, viewers } from './support/cast.js';
+import {
+  actions,
+  activeUsers,
+  argumentList,
+  idOf,
+  objectActions,
+  permissionOf,
+  superuser,
+  users,
+  viewers,
+} from './support/cast.js';
 import { load } from './support/load.js';
 import { covers, Naive } from './support/Naive.js';
 import { naiveFilter, naiveSort } from './support/naiveFilter.js';
+import { seesGrant } from './support/naiveGrants.js';
 import { randomFilter, randomOrder } from './support/randomFilter.js';
 import { randomSchema } from './support/randomSchema.js';
 import { number, NUMBERS, randomWorld } from './support/randomWorld.js';
 import { ask, expectLists, getField, listField, objectSelection } from './support/readAll.js';
-import { holds, sampled } from './support/runs.js';
-import { sdlOf, serve } from './support/serve.js';
+import { exactly, holdsOn, sampled } from './support/runs.js';
+import { situations } from './support/situations.js';
+import { tally } from './support/tally.js';
 
 const numbers = Array.from({ length: NUMBERS }, (_, n) => n);
-const seen = { allowed: 0, refused: 0, hidden: 0, filtered: 0, ruleMatched: 0, holdersListed: 0, exact: 0 };
+const seen = tally();
 
-test.for(sampled(randomSchema, 6))('every answer agrees with the naive evaluator, seed $seed', async (sample) => {
+test.for(sampled(randomSchema, 36))('every answer agrees with the naive evaluator, seed $seed', async (sample) => {
   const { seed, value: schema } = sample;
-  const question = fc.record({ at: fc.nat(2), n: number, action: fc.constantFrom('view', ...objectActions) });
-  const search = (model, at) =>
-    fc.record({ at: fc.constant(at), where: randomFilter(model, { depth: 2 }), orderBy: randomOrder });
-  const several = (item) => fc.array(item, { minLength: 4, maxLength: 4 });
-  const cases = [randomWorld(schema), several(question), several(fc.oneof(...schema.models.map(search)))];
-  const app = await serve(schema);
-  try {
-    const property = fc.asyncProperty(...cases, async (world, drawn, searches) => {
-      await load(app, schema, world);
-      const questions = drawn.map(({ at, ...rest }) => ({ ...rest, model: schema.models[at] }));
-      for (const viewer of [...viewers, superuser]) {
-        const naive = new Naive(schema, world, viewer);
-        await expectLists(app, naive);
-        await expectObjects(app, naive);
-        await expectSearches(app, naive, searches);
-        await expectViewerAndGrants(app, naive);
-        await expectExplanations(app, naive, questions);
-      }
-      for (const asked of questions) await expectHolders(app, schema, world, asked);
-    });
-    await holds(property, { seed, numRuns: 2, about: sdlOf(schema) });
-  } finally {
-    await app.close();
-  }
+  const at = fc.nat(schema.models.length - 1);
+  const question = fc.record({ at, n: number, action: fc.constantFrom('view', ...objectActions) });
+  const search = (model, index) =>
+    fc.record({ at: fc.constant(index), where: randomFilter(model, { depth: 2 }), orderBy: randomOrder });
+  const cases = fc.record({
+    world: randomWorld(schema),
+    drawn: exactly(2, question),
+    searches: exactly(2, fc.oneof(...schema.models.map(search))),
+    // Every viewer is asked what they hold. These are also asked in all the other ways, which cost far more.
+    thorough: fc.tuple(fc.constantFrom(...activeUsers), fc.constantFrom(...viewers, null, superuser)),
+  });
+  await holdsOn(schema, { seed }, cases, async (app, { world, drawn, searches, thorough }) => {
+    await load(app, schema, world);
+    const questions = drawn.map(({ at: index, ...rest }) => ({ ...rest, model: schema.models[index] }));
+    for (const viewer of [...viewers, superuser]) {
+      const naive = new Naive(schema, world, viewer);
+      for (const [name, isMet] of Object.entries(situations))
+        seen.add(name, naive.settled === undefined && isMet(naive));
+      await expectCan(app, naive);
+      if (!thorough.includes(viewer)) continue;
+      await expectLists(app, naive);
+      await expectObjects(app, naive, questions);
+      await expectSearches(app, naive, searches);
+      await expectViewerAndGrants(app, naive);
+      await expectExplanations(app, naive, questions);
+    }
+    for (const asked of questions) await expectHolders(app, schema, world, asked);
+  });
 });
 
 test('the cases above met every kind of outcome', () => {
-  expect(Object.keys(seen).filter((outcome) => seen[outcome] < 10)).toEqual([]);
+  seen.expectAtLeast(10, ['allowed', 'refused', 'hidden', 'filtered', 'rule matched', 'holder listed', 'exact']);
+  seen.expectAtLeast(3, [...Object.keys(situations), 'exact for a sharer']);
 });
 
 const about = (model, action, n, user) =>
   argumentList({ permission: permissionOf(model, action), id: n === undefined ? n : idOf(model, n), user });
 
-async function expectObjects(app, naive) {
+async function expectCan(app, naive) {
   const expected = new Map();
   for (const model of naive.schema.models) {
     for (const action of actions) expected.set(`can(${about(model, action)})`, naive.wholeModel(model, action));
     for (const n of numbers) {
       const row = naive.row(model, n);
-      const object = naive.holds(model, row, 'view') ? naive.object(model, row) : null;
-      expected.set(`${getField(model)}(${argumentList({ id: idOf(model, n) })}) ${objectSelection(model)}`, object);
       for (const action of objectActions) {
-        const can = naive.can(model, row, action);
+        const can = naive.holds(model, row, action);
         expected.set(`can(${about(model, action, n)})`, can);
-        if (row && naive.settled === undefined) seen[can ? 'allowed' : object ? 'refused' : 'hidden']++;
+        if (row && naive.settled === undefined)
+          seen.add(can ? 'allowed' : naive.holds(model, row, 'view') ? 'refused' : 'hidden');
       }
     }
   }
+  await expectAnswers(app, naive.viewer, expected);
+}
+
+async function expectObjects(app, naive, questions) {
+  const expected = questions.map(({ model, n }) => {
+    const row = naive.row(model, n);
+    const field = `${getField(model)}(${argumentList({ id: idOf(model, n) })}) ${objectSelection(model)}`;
+    return [field, naive.holds(model, row, 'view') ? naive.object(model, row) : null];
+  });
+  await expectAnswers(app, naive.viewer, new Map(expected));
+}
+
+async function expectAnswers(app, viewer, expected) {
   const fields = [...expected.keys()];
-  const answers = await ask(app, naive.viewer, fields);
-  for (const [index, field] of fields.entries()) {
-    expect(answers[index], `${field} for ${naive.viewer?.id}`).toEqual(expected.get(field));
-  }
+  const answers = await ask(app, viewer, fields);
+  const byField = Object.fromEntries(fields.map((field, index) => [field, answers[index]]));
+  expect(byField, `answers to ${viewer?.id}`).toEqual(Object.fromEntries(expected));
 }
 
 /** A filter or an order sees null where a field is hidden, unless it is refused. */
@@ -85,13 +113,13 @@ async function expectSearches(app, naive, searches) {
     const matching = naive.rows(model).filter((row) => naiveFilter(naive.visible, model, row, args.where));
     const nodes = naiveSort(naive.visible, model, matching, args.orderBy).map(({ n }) => ({ _id: idOf(model, n) }));
     expect(list, `${field} for ${naive.viewer?.id}`).toEqual({ totalCount: nodes.length, nodes });
-    if (nodes.length > 0 && nodes.length < naive.rows(model).length) seen.filtered++;
+    if (nodes.length > 0 && nodes.length < naive.rows(model).length) seen.add('filtered');
   }
 }
 
 async function expectViewerAndGrants(app, naive) {
   const [viewer, grants] = await ask(app, naive.viewer, ['viewer { roles permissions }', 'grants { nodes { id } }']);
-  const visible = naive.world.grants.filter((grant) => naive.seesGrant(grant)).map(({ id }) => ({ id }));
+  const visible = naive.world.grants.filter((grant) => seesGrant(naive, grant)).map(({ id }) => ({ id }));
   expect(grants?.nodes ?? [], `grants for ${naive.viewer?.id}`).toEqual(visible);
   if (!naive.viewer || naive.settled !== undefined) return;
   const held = (model) =>
@@ -113,7 +141,7 @@ async function expectExplanations(app, naive, questions) {
     for (const [index, { model, action, n }] of asked.entries()) {
       const [{ allowed, reasons }, row] = [decisions[index], naive.row(model, n)];
       const label = `${fields[index]} read by ${reader?.id}`;
-      expect(allowed, label).toBe(n === undefined ? naive.wholeModel(model, action) : naive.can(model, row, action));
+      expect(allowed, label).toBe(n === undefined ? naive.wholeModel(model, action) : naive.holds(model, row, action));
       const matched = reasons.filter((reason) => reason.matched).map(({ kind }) => kind);
       if (allowed) expect(matched.length > 0 && !matched.includes('DENY'), label).toBe(true);
       if (naive.settled !== undefined || !naive.holds(model, row, 'view')) continue;
@@ -123,16 +151,16 @@ async function expectExplanations(app, naive, questions) {
         const reason = reasons.find(({ source }) => source === `schema.graphql:${rule.line}`);
         const complete = reader === superuser && !['evenSize', 'flagged'].includes(rule.check);
         if (complete || reason.matched) expect(reason.matched, `${label}, line ${rule.line}`).toBe(matches);
-        if (reason.matched) seen.ruleMatched++;
+        if (reason.matched) seen.add('rule matched');
       }
     }
   }
 }
 
 async function expectHolders(app, schema, world, { model, action, n }) {
-  const page = async (paging) => {
+  const page = async (paging, caller = superuser) => {
     const field = `whoCan(${about(model, action, n)}, ${argumentList(paging)}) { userIds audiences exact endCursor }`;
-    return (await ask(app, superuser, [field]))[0];
+    return (await ask(app, caller, [field]))[0];
   };
   const holders = await page({});
   const label = `whoCan(${about(model, action, n)}) gave ${JSON.stringify(holders)}`;
@@ -140,18 +168,18 @@ async function expectHolders(app, schema, world, { model, action, n }) {
   if (!row) return expect(holders, label).toBeNull();
 
   const [audience] = holders.audiences;
-  const can = (viewer) => new Naive(schema, world, viewer).can(model, row, action);
+  const can = (viewer) => new Naive(schema, world, viewer).holds(model, row, action);
   const inAudience = (viewer) =>
     viewer?.active !== false &&
     { ANYONE: true, AUTHENTICATED: viewer !== null, STAFF: viewer?.staff }[audience] === true;
   for (const id of holders.userIds) expect(can(users.find((user) => user.id === id)), `${label}: ${id}`).toBe(true);
-  seen.holdersListed += holders.userIds.length;
+  seen.add('holder listed', holders.userIds.length);
   const strangers = [
     { id: 'stranger', claims: {} },
     { id: 'stranger', staff: true, claims: {} },
   ];
   if (holders.exact) {
-    seen.exact++;
+    seen.add('exact');
     for (const viewer of [...users, ...strangers, ...(audience === 'ANYONE' ? [null] : [])]) {
       expect(inAudience(viewer) || holders.userIds.includes(viewer?.id), `${label}: ${viewer?.id}`).toBe(can(viewer));
     }
@@ -159,6 +187,12 @@ async function expectHolders(app, schema, world, { model, action, n }) {
     const excepted = users.filter((user) => inAudience(user) && !can(user));
     expect(excepted, label).not.toEqual([]);
   }
+
+  // A sharer may be told less, but then not that it is exact.
+  const sharer = activeUsers.find((user) => new Naive(schema, world, user).holds(model, row, 'share'));
+  const told = sharer && (await page({}, sharer));
+  if (told?.exact) expect(told, `${label}, and to ${sharer.id}`).toEqual(holders);
+  seen.add('exact for a sharer', told?.exact === true);
 
   const paged = [];
   for (let after; after !== null;) {

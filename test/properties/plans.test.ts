@@ -9,8 +9,7 @@ import { Naive } from './support/Naive.js';
 import { randomSchema } from './support/randomSchema.js';
 import { randomWorld } from './support/randomWorld.js';
 import { ask, listField } from './support/readAll.js';
-import { holds, sampled } from './support/runs.js';
-import { sdlOf, serve } from './support/serve.js';
+import { holdsOn, sampled } from './support/runs.js';
 
 // A list chooses its way by sizes in the hundreds. With these, a handful of rows takes every way, and gives up on some.
 const forEachPage = (...sizes) =>
@@ -32,19 +31,13 @@ test.for(sampled(fc.tuple(randomSchema, tinySizes), 10))(
   async (sample) => {
     const [schema, sizes] = sample.value;
     Object.assign(readSizes, sizes);
-    const app = await serve(schema);
-    try {
-      // Later worlds meet what the server remembers of the earlier ones, which is then wrong.
-      const property = fc.asyncProperty(randomWorld(schema), async (world) => {
-        await load(app, schema, world);
-        for (const viewer of viewers) {
-          for (const model of schema.models) await expectPages(app, new Naive(schema, world, viewer), model);
-        }
-      });
-      await holds(property, { seed: sample.seed, numRuns: 2, about: sdlOf(schema) });
-    } finally {
-      await app.close();
-    }
+    // Later worlds meet what the server remembers of the earlier ones, which is then wrong.
+    await holdsOn(schema, { seed: sample.seed, numRuns: 2 }, randomWorld(schema), async (app, world) => {
+      await load(app, schema, world);
+      for (const viewer of viewers) {
+        for (const model of schema.models) await expectPages(app, new Naive(schema, world, viewer), model);
+      }
+    });
   },
 );
 
@@ -61,7 +54,7 @@ async function expectPages(app, naive, model) {
   const [action] = objectActions;
   const nodes = rows.map((row) => ({
     _id: idOf(model, row.n),
-    viewerCan: { [action]: naive.can(model, row, action) },
+    viewerCan: { [action]: naive.holds(model, row, action) },
   }));
   const page = async (paging, more = '') => {
     const field = `${listField(model)}(${paging}) { nodes { _id viewerCan { ${action} } } ${more} }`;

@@ -1,69 +1,106 @@
 import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { argumentList, viewers } from './support/cast.js';
+import { activeUsers, argumentList, idOf, objectActions, permissionOf, uuid } from './support/cast.js';
 import { load } from './support/load.js';
 import { Naive } from './support/Naive.js';
-import { aimed, naiveWrite, randomWrite, writeSource } from './support/naiveWrite.js';
+import { naiveWrite } from './support/naiveWrite.js';
 import { listArguments, pageSelection, randomQuery } from './support/randomQuery.js';
 import { randomSchema } from './support/randomSchema.js';
-import { randomWorld } from './support/randomWorld.js';
+import { consistent, randomWorld } from './support/randomWorld.js';
+import { aimed, randomWrite, writeSource } from './support/randomWrite.js';
 import { listField } from './support/readAll.js';
-import { holds, sampled } from './support/runs.js';
-import { sdlOf, serve } from './support/serve.js';
+import { exactly, holdsOn, sampled } from './support/runs.js';
+import { tally } from './support/tally.js';
 import { knowledgeOf, randomEdits, twinOf } from './support/twinOf.js';
 
-const seen = { differingWorlds: 0, responsesWithObjects: 0, responsesWithErrors: 0, writes: 0 };
-const exactly = (length, item) => fc.array(item, { minLength: length, maxLength: length });
+const seen = tally();
+const newId = /(?!0{8})[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/g;
 
-test.for(sampled(randomSchema, 4))('hidden data changes no response, seed $seed', async ({ seed, value: schema }) => {
+test.for(sampled(randomSchema, 12))('hidden data changes no response, seed $seed', async ({ seed, value: schema }) => {
   const cases = fc.record({
     world: randomWorld(schema),
-    viewer: fc.constantFrom(...viewers.filter((viewer) => viewer?.active !== false)),
+    viewer: fc.constantFrom(...activeUsers, null),
     edits: fc.noShrink(randomEdits(schema)),
-    queries: exactly(15, randomQuery(schema)),
+    queries: exactly(8, randomQuery(schema)),
     walks: fc.tuple(...schema.models.map(listArguments)),
     writes: exactly(10, randomWrite(schema)),
   });
-  const apps = [await serve(schema), await serve(schema)];
-  try {
-    const property = fc.asyncProperty(cases, async ({ world, viewer, edits, queries, walks, writes }) => {
-      const worlds = [world, twinOf(schema, world, viewer, edits)];
-      if (!isDeepStrictEqual(...worlds)) seen.differingWorlds++;
-      await Promise.all(apps.map((app, index) => load(app, schema, worlds[index])));
-      const send = (source) => expectSameResponse(apps, viewer, source);
+  await holdsOn(schema, { seed }, cases, async (app, { world, viewer, edits, queries, walks, writes }) => {
+    const worlds = [world, twinOf(schema, world, viewer, edits)];
+    seen.add('differing worlds', !isDeepStrictEqual(...worlds));
+    await expectSameResponses(app, schema, worlds, viewer, async (send) => {
       for (const query of queries) await send(query);
       for (const [index, args] of walks.entries()) await walk(send, schema.models[index], args);
       await sendWrites(send, schema, worlds, viewer, writes);
     });
-    await holds(property, { seed, numRuns: 4, about: sdlOf(schema) });
-  } finally {
-    for (const app of apps) await app.close();
-  }
+  });
+});
+
+const guardsOwners = (model) =>
+  model.allows.some(({ owner }) => model.guards[owner]?.some(({ on = 'READ' }) => on.includes('READ')));
+const withGuardedOwners = randomSchema.filter(({ models }) => models.some(guardsOwners));
+
+test.for(sampled(withGuardedOwners, 8))('hidden values change no `whoCan` of a sharer, seed $seed', async (sample) => {
+  const { seed, value: schema } = sample;
+  const cases = fc.tuple(randomWorld(schema), fc.noShrink(randomEdits(schema)));
+  await holdsOn(schema, { seed }, cases, async (app, [drawn, edits]) => {
+    for (const viewer of activeUsers.slice(0, 2)) {
+      const world = withSharer(schema, drawn, viewer);
+      // Grants stay as they are, since it is the job of `whoCan` to tell of them.
+      const worlds = [
+        world,
+        twinOf(
+          schema,
+          world,
+          viewer,
+          edits.filter(({ kind }) => kind === 'field'),
+        ),
+      ];
+      const questions = tellingQuestions(schema, worlds, viewer).slice(0, 4);
+      seen.add('holders that differ', questions.length);
+      if (questions.length === 0) continue;
+      const fields = questions.map((args, i) => `f${i}: whoCan(${argumentList(args)}) { userIds audiences exact }`);
+      await expectSameResponses(app, schema, worlds, viewer, async (send) => {
+        expect(Object.values(await send(`{ ${fields.join(' ')} }`))).not.toContain(null);
+      });
+    }
+  });
 });
 
 test('the cases above met every kind of outcome', () => {
-  expect(Object.keys(seen).filter((outcome) => seen[outcome] < 10)).toEqual([]);
+  seen.expectAtLeast(10, ['differing worlds', 'objects', 'errors', 'write', 'grant', 'holders that differ']);
 });
 
-async function expectSameResponse(apps, viewer, source) {
+/** Runs `script` in the first world, and then sends the same requests in the second. */
+async function expectSameResponses(app, schema, [world, twin], viewer, script) {
+  const sent = [];
+  await load(app, schema, world);
+  await script(async (source) => {
+    const response = await respond(app, viewer, source);
+    sent.push([source, response]);
+    seen.add('objects', JSON.stringify(response.data).includes('_id'));
+    seen.add('errors', response.errors !== undefined);
+    return response.data;
+  });
+  await load(app, schema, twin);
+  for (const [source, response] of sent)
+    expect(await respond(app, viewer, source), `${source} for ${viewer?.id}`).toEqual(response);
+}
+
+async function respond(app, viewer, source) {
   // Only staff get provenance.
-  const options = { extensions: { provenance: true } };
-  const responses = await Promise.all(apps.map((app) => app.run(viewer, source, undefined, options)));
-  const [bug] = apps.flatMap((app) => app.logged.splice(0));
-  if (bug) throw new Error(source, { cause: bug });
-  const [first, second] = responses.map(comparable);
-  expect(first.errors?.filter((error) => /GRAPHQL_|BAD_USER_INPUT/.test(error)) ?? [], source).toEqual([]);
-  expect(first, `${source} for ${viewer?.id}`).toEqual(second);
-  if (JSON.stringify(first.data).includes('_id')) seen.responsesWithObjects++;
-  if (first.errors) seen.responsesWithErrors++;
-  return first.data;
+  const response = comparable(await app.run(viewer, source, undefined, { extensions: { provenance: true } }));
+  if (app.logged.length > 0) throw new Error(source, { cause: app.logged.pop() });
+  expect(response.errors?.filter((error) => /GRAPHQL_|BAD_USER_INPUT/.test(error)) ?? [], source).toEqual([]);
+  return response;
 }
 
 /** Errors and provenance entries come in the order in which fields finish. That is timing, like their durations. */
 function comparable({ data, errors, extensions, status, headers }) {
-  const texts = (items) =>
-    items?.map((item) => JSON.stringify(item, (key, v) => (key === 'durationMs' ? 0 : v))).sort();
+  // A new grant's id is random, unlike those of the cast.
+  const text = (item) => JSON.stringify(item, (key, v) => (key === 'durationMs' ? 0 : v)).replace(newId, 'new');
+  const texts = (items) => items?.map(text).sort();
   // How far a field had got when a sibling's error nulled its parent is timing too.
   const isCutOff = ({ path, decision }) =>
     decision?.allowed !== false && path.reduce((value, key) => value?.[key], data) === undefined;
@@ -95,7 +132,29 @@ async function sendWrites(send, schema, start, viewer, writes) {
       continue;
     if (!isDeepStrictEqual(...next.map(knowledgeOf))) continue;
     await send(`mutation { ${writeSource(write)} }`);
-    seen.writes++;
+    seen.add(write.kind === 'grant' ? 'grant' : 'write');
     naives = next;
   }
+}
+
+/** Lets the viewer view and share every other object, so that some stay hidden. */
+function withSharer(schema, world, viewer) {
+  const grants = schema.models
+    .flatMap(({ name }) => [0, 2, 4, 6].flatMap((n) => ['view', 'share'].map((action) => ({ model: name, n, action }))))
+    .map((grant, index) => ({ ...grant, id: uuid('e', index), holder: viewer.id, state: 'lasting' }));
+  return consistent(schema, { ...world, grants: [...grants, ...world.grants] });
+}
+
+/** The questions of a sharer whose complete answers would tell the worlds apart. */
+function tellingQuestions(schema, worlds, viewer) {
+  const sharer = new Naive(schema, worlds[0], viewer);
+  const pairs = activeUsers.map((user) => worlds.map((world) => new Naive(schema, world, user)));
+  return schema.models.flatMap((model) =>
+    sharer.rows(model, 'share').flatMap((row) =>
+      objectActions
+        .filter((action) => pairs.some(([a, b]) => a.holds(model, row, action) !== b.holds(model, row, action)))
+        .slice(0, 1)
+        .map((action) => ({ permission: permissionOf(model, action), id: idOf(model, row.n) })),
+    ),
+  );
 }

@@ -9,6 +9,7 @@ export const users = [
 ];
 export const superuser = { id: 'root', superuser: true, claims: {} };
 export const viewers = [...users, null];
+export const activeUsers = users.filter(({ active }) => active !== false);
 export const userIds = users.map(({ id }) => id);
 
 export const actions = ['view', 'add', 'change', 'delete', 'share', 'review'];
@@ -18,13 +19,19 @@ export const uuid = (kind, index) => `00000000-0000-4000-8000-${kind}${String(in
 export const groupIds = [0, 1, 2].map((index) => uuid('a', index));
 export const roles = ['r0', 'r1', 'r2'];
 
+export const ADD_GRANT = 'auth.add_grant';
+const farFuture = '2999-01-01T00:00:00.000Z';
+
+/** When a grant in each of these states ends. */
+export const expiries = { expiring: farFuture, expired: '2001-01-01T00:00:00.000Z' };
+
 /** In order, with "$now" between the last two. */
 export const times = [
   '2020-01-01T00:00:00.000Z',
   '2020-01-01T00:00:00.000001Z',
   '2020-01-01T00:00:00.000002Z',
   '2020-01-01T00:00:00.001Z',
-  '2999-01-01T00:00:00.000Z',
+  farFuture,
 ];
 
 /** These sort alike in every collation. */

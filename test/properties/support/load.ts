@@ -1,10 +1,8 @@
 import { Session } from '../../../src/store/Session.js';
 import { param } from '../../../src/store/sql.js';
-import { groupIds, idOf, keyKinds, permissionOf } from './cast.js';
+import { expiries, groupIds, idOf, keyKinds, permissionOf } from './cast.js';
 import { owningRelations } from './randomWorld.js';
 import { columnsFor, tableOf } from './serve.js';
-
-const expiry = { expiring: '2999-01-01Z', expired: '2001-01-01Z' };
 
 /** Replaces all data with a world's. It is plain SQL, so that no code under test has a say in what is stored. */
 export async function load(app, schema, world) {
@@ -27,17 +25,17 @@ function tablesOf({ models }, { rows, groups, roles, grants }) {
     Object.fromEntries(
       columns.map((column, i) => [column, n === undefined ? null : keyKinds[model.keyKind].parts(n)[i]]),
     );
-  const grantRow = ({ id, holder, state, model: name, n, action, role }) => {
+  const grantRow = ({ id, holder, state, model: name, n, action, role, permission }) => {
     const model = models.find((candidate) => candidate.name === name);
     return {
       id,
       [groupIds.includes(holder) ? 'group_id' : 'user_id']: holder,
       status: state === 'suspended' ? 'SUSPENDED' : 'APPROVED',
-      expires_at: expiry[state],
+      expires_at: expiries[state],
       requested_at: '2000-01-01Z',
-      permission: action && permissionOf(model, action),
+      permission: action ? permissionOf(model, action) : permission,
       role_id: roleId(role),
-      model: model && `app.${tableOf(model)}`,
+      model: model ? `app.${tableOf(model)}` : permission && 'auth.grant',
       ...(n !== undefined && { object_id: idOf(model, n), ...keyIn(['key_0', 'key_1'], model, n) }),
     };
   };

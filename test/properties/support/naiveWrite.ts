@@ -1,95 +1,89 @@
-import fc from 'fast-check';
-import { argumentList, idOf, keyKinds } from './cast.js';
+import { idOf } from './cast.js';
 import { Naive } from './Naive.js';
-import { consistent, number, owningRelations, randomLinks, scalarValues } from './randomWorld.js';
+import { naiveGrant, naiveRevoke } from './naiveGrants.js';
+import { consistent, owningRelations } from './randomWorld.js';
 
-export function randomWrite({ models }) {
-  const ofModel = (model) => {
-    const links = owningRelations(model).map((relation) => [relation.name, randomLinks(relation)]);
-    const fields = Object.entries({ ...scalarValues, ...Object.fromEntries(links) });
-    const field = fc.oneof(...fields.map(([name, value]) => fc.tuple(fc.constant(name), value)));
-    return fc.record({
-      model: fc.constant(model.name),
-      kind: fc.constantFrom('create', 'create', 'update', 'update', 'update', 'update', 'delete', 'delete'),
-      n: number,
-      input: fc.array(field, { minLength: 1, maxLength: 4 }).map((entries) => Object.fromEntries(entries)),
-      wisely: fc.nat(3).map(Boolean),
-    });
-  };
-  return fc.oneof(...models.map(ofModel));
+/** What the docs say of a mutation: the error codes that may refuse it or, with none, its result and the world after it. */
+export function naiveWrite(before, write) {
+  return ({ grant: naiveGrant, revoke: naiveRevoke }[write.kind] ?? rowWrite)(before, write);
 }
 
-/** Most random writes would stop at the first check, so a wise one goes for a free key or an object in the viewer's reach. */
-export function aimed(naive, { wisely, ...write }) {
-  const model = naive.schema.models.find(({ name }) => name === write.model);
-  const pick = (numbers, n) => (wisely && numbers.length > 0 ? numbers[n % numbers.length] : n);
-  const action = write.kind === 'delete' ? 'delete' : 'change';
-  const inReach = naive.rows(model).filter((row) => naive.can(model, row, action));
-  const free = [7, 8, 9].filter((n) => !naive.row(model, n));
-  const input = { ...write.input };
-  for (const { name, target } of owningRelations(model).filter((relation) => relation.name in input)) {
-    const viewable = naive.rows(target).map(({ n }) => n);
-    input[name] = [...new Set(input[name].map((n) => pick(viewable, n)))];
+/** The row that a create or an update would store. "A list replaces the links that the viewer can see." */
+export function writtenRow(before, { model, kind, n, input }) {
+  const old = kind === 'update' ? before.row(model, n) : undefined;
+  const blank = { n, title: null, size: null, flag: false, at: null, readers: null, team: null, slug: null };
+  const row = { ...(old ?? { ...blank, owner: before.viewer?.id ?? null }), ...input };
+  for (const { name, target, many } of owningRelations(model)) {
+    const kept = name in input && many && old ? old[name].filter((other) => isHidden(before, target, other)) : [];
+    row[name] = [...(row[name] ?? []), ...kept];
   }
-  return { ...write, model, input, n: pick(write.kind === 'create' ? free : inReach.map(({ n }) => n), write.n) };
+  return row;
 }
 
-export function writeSource({ model, kind, n, input }) {
-  const id = idOf(model, n);
-  if (kind === 'delete') return `delete${model.name}(${argumentList({ id })})`;
-  const values = { ...input };
-  for (const { name, many, target } of owningRelations(model).filter((relation) => relation.name in input)) {
-    const ids = input[name].map((other) => idOf(target, other));
-    values[name] = many ? ids : (ids[0] ?? null);
-  }
-  if (kind === 'update') return `update${model.name}(${argumentList({ id, input: values })}) { _id }`;
-  const { fields, parts } = keyKinds[model.keyKind];
-  for (const [index, name] of Object.keys(fields).entries()) values[name] = parts(n)[index];
-  return `create${model.name}(${argumentList({ input: values })}) { _id }`;
-}
-
-/** What the design says of a write: the error codes that may refuse it or, with none, the world after it. */
-export function naiveWrite(before, { model, kind, n, input }) {
+/** The viewer after a write to a row, whether or not it is allowed. */
+export function afterWrite(before, write) {
   const { schema, world, viewer } = before;
+  const others = world.rows[write.model.name].filter(({ n }) => n !== write.n);
+  const withRows = (rows) => ({ ...world, rows: { ...world.rows, [write.model.name]: rows } });
+  const next =
+    write.kind === 'delete' ? consistent(schema, withRows(others)) : withRows([...others, writtenRow(before, write)]);
+  return new Naive(schema, next, viewer);
+}
+
+const isHidden = (naive, model, n) => !naive.holds(model, naive.row(model, n), 'view');
+
+function rowWrite(before, write) {
+  const { model, kind, n, input } = write;
+  const { world, viewer } = before;
   const denied = viewer ? 'FORBIDDEN' : 'UNAUTHENTICATED';
   const refused = (why, ...codes) => ({ why, codes, world });
   const old = before.row(model, n);
-  const others = world.rows[model.name].filter((row) => row !== old);
-  const withRows = (rows) => ({ ...world, rows: { ...world.rows, [model.name]: rows } });
+  // A mutation that sets a guarded field "is refused, unless a create gives its literal default".
   const chosen = Object.keys(input).filter((name) => !(kind === 'create' && name === 'flag' && input.flag === false));
   const guardsPass = (naive, row) => chosen.every((name) => naive.passes(model, row, name, 'WRITE'));
 
   if (kind === 'create') {
     if (old) return refused('key taken', 'CONFLICT', 'NOT_FOUND', denied);
   } else {
-    if (!before.holds(model, old, 'view'))
+    // An object that one may not view "is `NOT_FOUND` on writes".
+    if (isHidden(before, model, n))
       return refused('hidden', 'NOT_FOUND', ...(before.passesType(model) ? [] : [denied]));
     if (!before.holds(model, old, kind === 'update' ? 'change' : kind)) return refused('denied before', denied);
     if (kind === 'update' && !guardsPass(before, old)) return refused('field guarded', denied);
   }
+  const after = afterWrite(before, write);
   if (kind === 'delete') {
     const needs = ({ inverseOf }) => inverseOf && !inverseOf.many && inverseOf.onDelete === 'RESTRICT';
     const inUse = model.relations
       .filter(needs)
       .some((back) => before.stored.related(back, old).some((row) => row !== old));
-    return inUse
-      ? refused('in use', 'CONFLICT')
-      : { why: 'deleted', codes: [], world: consistent(schema, withRows(others)) };
+    if (inUse) return refused('in use', 'CONFLICT');
+    return { why: 'deleted', codes: [], world: after.world, result: idOf(model, n) };
   }
 
-  const blank = { n, title: null, size: null, flag: false, at: null, readers: null, team: null, slug: null };
-  const row = { ...(old ?? { ...blank, owner: viewer?.id ?? null }), ...input };
-  let [hiddenLink, conflict] = [false, row.slug !== null && others.some(({ slug }) => slug === row.slug)];
-  for (const { name, target, many, kind: cardinality } of owningRelations(model)) {
-    const hidden = (other) => !before.holds(target, before.row(target, other), 'view');
-    hiddenLink ||= (input[name] ?? []).some(hidden);
-    row[name] = name in input && many && old ? [...input[name], ...old[name].filter(hidden)] : (row[name] ?? []);
-    conflict ||= cardinality === 'oneToOne' && others.some((other) => row[name].includes(other[name][0]));
+  const links = owningRelations(model);
+  // "A relation takes an id, or a list of ids, and each must be viewable."
+  if (links.some(({ name, target }) => input[name]?.some((other) => isHidden(before, target, other))))
+    return refused('hidden link', 'NOT_FOUND', ...(old ? [] : [denied]));
+
+  const row = after.row(model, n);
+  const clashes = (other) =>
+    (row.slug !== null && other.slug === row.slug) ||
+    links.some((link) => link.kind === 'oneToOne' && row[link.name].includes(other[link.name][0]));
+  const conflict = world.rows[model.name].some((other) => other !== old && clashes(other));
+  // "`view` is not asked of the result of a write."
+  const allowedIn = (naive) =>
+    old ? naive.allows(model, row, 'change') : naive.allows(model, row, 'add') && guardsPass(naive, row);
+  // They "must hold on the result". "A denial comes before a constraint error."
+  if (!allowedIn(after)) return refused(conflict ? 'denied before a conflict' : 'denied after', denied);
+  // "And also where the written row has its new values and its own new links, but every path that leads back to it
+  // [...] finds it, and its links, as they were (absent for a create)."
+  if (!allowedIn(before)) {
+    const asked = old ? 'change' : before.allows(model, row, 'add') ? 'guard' : 'add';
+    return refused(`${asked} as its own warrant`, denied);
   }
-  const after = new Naive(schema, withRows([...others, row]), viewer);
-  const allowed = old ? after.holds(model, row, 'change') : after.holds(model, row, 'add') && guardsPass(after, row);
-  if (hiddenLink) return refused('hidden link', 'NOT_FOUND', ...(old ? [] : [denied]));
-  if (!allowed) return refused(conflict ? 'denied before a conflict' : 'denied after', denied);
   if (conflict) return refused('conflict', 'CONFLICT');
-  return { why: `${kind}d`, codes: [], world: after.world, viewable: after.holds(model, row, 'view') };
+  // "Null without an error means that the object was written, but that the viewer may not view it."
+  const result = after.holds(model, row, 'view') ? { _id: idOf(model, n) } : null;
+  return { why: `${kind}d`, codes: [], world: after.world, result };
 }

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { actions, groupIds, permissionOf, roles, times, titles, userIds, uuid } from './cast.js';
+import { actions, ADD_GRANT, groupIds, permissionOf, roles, times, titles, userIds, uuid } from './cast.js';
 
 const { constantFrom: oneOf } = fc;
 
@@ -30,13 +30,14 @@ export function randomGrant({ models }) {
   const model = oneOf(...models.map(({ name }) => name));
   const common = {
     holder: oneOf(...userIds, ...groupIds),
-    state: oneOf('lasting', 'lasting', 'lasting', 'expiring', 'expired', 'suspended'),
+    state: oneOf('lasting', 'lasting', 'lasting', 'expiring', 'expiring', 'expired', 'suspended'),
   };
   const action = oneOf('view', 'view', 'change', ...actions);
   return fc.oneof(
     { weight: 8, arbitrary: fc.record({ ...common, model, n: number, action }) },
     { weight: 2, arbitrary: fc.record({ ...common, model, n: number, role: oneOf(...roles) }) },
-    { weight: 2, arbitrary: fc.record({ ...common, model, action: oneOf(...actions) }) },
+    { weight: 5, arbitrary: fc.record({ ...common, model, action: oneOf('view', 'share', ...actions) }) },
+    fc.record({ ...common, permission: oneOf(ADD_GRANT) }),
     fc.record({ ...common, model, role: oneOf(...roles) }),
     { weight: 2, arbitrary: fc.record({ ...common, role: oneOf(...roles) }) },
   );
@@ -65,7 +66,7 @@ export function randomWorld(schema) {
       rows: fc.record(Object.fromEntries(rows)),
       groups: fc.tuple(...groupIds.map(group)),
       roles: fc.tuple(...roles.map(role)),
-      grants: fc.array(randomGrant(schema), { maxLength: 24, size: 'max' }),
+      grants: fc.array(randomGrant(schema), { minLength: 4, maxLength: 24, size: 'max' }),
     })
     .map((world) => {
       const grants = world.grants.map((grant, index) => ({ ...grant, id: uuid('c', index) }));

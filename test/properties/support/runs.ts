@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { vi } from 'vitest';
+import { sdlOf, serve } from './serve.js';
 
 /** Set by `npm run test:long`: how many times more cases to try. */
 const scale = Number(process.env.PROPERTY_SCALE ?? 1);
@@ -29,3 +30,16 @@ export async function holds(property, { seed: own, numRuns, about = '' }) {
   const example = JSON.stringify(details.counterexample);
   throw new Error(`Failed with seed ${own}:\n${about}\n${example}`, { cause: details.errorInstance });
 }
+
+/** Checks a property against a server of its own for this schema. */
+export async function holdsOn(schema, { seed: own, numRuns = 1 }, cases, check) {
+  const app = await serve(schema);
+  try {
+    const property = fc.asyncProperty(cases, (drawn) => check(app, drawn));
+    await holds(property, { seed: own, numRuns, about: sdlOf(schema) });
+  } finally {
+    await app.close();
+  }
+}
+
+export const exactly = (length, item) => fc.array(item, { minLength: length, maxLength: length });
