@@ -9,22 +9,17 @@ import { randomSchema } from './support/randomSchema.js';
 import { owningRelations, randomWorld } from './support/randomWorld.js';
 import { actionOf, freeNumbers, writeSource } from './support/randomWrite.js';
 import { ask, listField } from './support/readAll.js';
-import { holdsOn, sampled } from './support/runs.js';
+import { holdsOn, oneOfEach, sampled } from './support/runs.js';
 import { tally } from './support/tally.js';
 
 const seen = tally();
-const withMembership = randomSchema.filter(({ membership }) => membership);
+const withMembership = randomSchema.filter(({ pattern }) => pattern === 'membership');
 
 test.for(sampled(withMembership, 20))('no write is its own warrant for a gain, seed $seed', async (sample) => {
   const { seed, value: schema } = sample;
   await holdsOn(schema, { seed }, fc.tuple(randomWorld(schema), fc.nat()), async (app, [world, turn]) => {
-    // One write for each way in which a gain can be allowed or refused in this world.
-    const ways = new Map();
-    for (const viewer of activeUsers) {
-      for (const step of gainfulWrites(new Naive(schema, world, viewer)))
-        ways.set(step.outcome.why, [...(ways.get(step.outcome.why) ?? []), step]);
-    }
-    for (const steps of ways.values()) await expectNoUnwarrantedGain(app, steps[turn % steps.length]);
+    const steps = activeUsers.flatMap((viewer) => gainfulWrites(new Naive(schema, world, viewer)));
+    for (const step of oneOfEach(steps, ({ outcome }) => outcome.why, turn)) await expectNoUnwarrantedGain(app, step);
   });
 });
 

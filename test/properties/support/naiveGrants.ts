@@ -88,14 +88,19 @@ export function naiveGrant(naive, { model, numbers, given, holder, state }) {
   return { why: `${on} ${how}`, codes: [], world: { ...world, grants }, result };
 }
 
-/** Revoking needs "that `share`, `auth.delete_grant`, or to have made the grant". */
+/** Revoking needs "that `share`". Only loaded grants have a known id, and nobody made those. */
 export function naiveRevoke(naive, { id }) {
   const { world, viewer } = naive;
   const refused = (why, code) => ({ why: `revoke ${why}`, codes: [code], world });
   const grant = world.grants.find((candidate) => candidate.id === id);
   if (!viewer || naive.settled === false) return refused('signed out', viewer ? 'FORBIDDEN' : 'UNAUTHENTICATED');
-  if (!grant || !seesGrant(naive, grant)) return refused('hidden', 'NOT_FOUND');
-  if (!shares(naive, grant)) return refused('not shared', 'FORBIDDEN');
+  if (!grant) return refused('missing', 'NOT_FOUND');
+  const ofModel = grant.model && grant.n === undefined;
+  if (!shares(naive, grant)) {
+    if (seesGrant(naive, grant)) return refused('not shared', 'FORBIDDEN');
+    const butForDenial = ofModel && naive.wholeModel(naive.model(grant.model), 'share');
+    return refused(butForDenial ? 'personally denied' : 'hidden', 'NOT_FOUND');
+  }
   const grants = world.grants.filter((other) => other !== grant);
-  return { why: 'revoked', codes: [], world: { ...world, grants }, result: id };
+  return { why: ofModel ? 'model revoked' : 'revoked', codes: [], world: { ...world, grants }, result: id };
 }

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { actions, keyKinds, permissionOf, roles } from './cast.js';
 import { randomFilter } from './randomFilter.js';
+import { randomPattern, randomWall } from './randomPattern.js';
 
 const { constantFrom: oneOf } = fc;
 const sometimes = (arbitrary, once = 4) => fc.oneof({ weight: once - 1, arbitrary: fc.constant(undefined) }, arbitrary);
@@ -25,7 +26,7 @@ const shape = fc.record({
     }),
     { minLength: 2, maxLength: 3 },
   ),
-  membership: fc.boolean(),
+  pattern: oneOf(undefined, undefined, 'membership', 'membership', 'wall', 'wall', 'chain'),
   // Many schemas do without each, since `whoCan` is exact only then.
   code: fc.boolean(),
   claims: oneOf(true, true, false),
@@ -35,50 +36,30 @@ const shape = fc.record({
 export const randomSchema = shape.chain(({ keys, links, ...uses }) => {
   const models = keys.map((keyKind, index) => ({ name: ['Alpha', 'Beta', 'Gamma'][index], keyKind, relations: [] }));
   const relations = links.map(({ from, to, kind, onDelete }, index) => {
-    // The first link joins two models, so that they are never strangers to each other.
-    const [model, target] = (index === 0 ? [1, 0] : [from, to]).map((at) => models[at % models.length]);
+    // The first link joins two models, and a chain needs one within a model.
+    const ends = index === 0 ? [1, 0] : [from, uses.pattern === 'chain' && index === 1 ? from : to];
+    const [model, target] = ends.map((at) => models[at % models.length]);
     const link = { name: `link${index}`, model, target, kind, onDelete, many: kind === 'manyToMany' };
     const back = { name: `back${index}`, model: target, target: model, many: kind !== 'oneToOne', inverseOf: link };
     model.relations.push(link);
     target.relations.push(back);
-    return back;
+    return [link, back];
   });
   const policies = fc.tuple(...models.map((model) => randomPolicy(model, models, uses)));
-  const membership = uses.membership ? fc.oneof(...[relations[0], ...relations].map(randomMembership)) : oneOf([]);
-  return fc.tuple(policies, membership).map(([drawn, additions]) => {
-    for (const [index, model] of models.entries()) Object.assign(model, drawn[index]);
-    for (const { model, allows, guards, memberRule } of additions) {
-      model.allows = [...model.allows.slice(0, 2), ...allows];
-      Object.assign(model, { guards: { ...model.guards, ...guards }, memberRule });
+  return fc.tuple(policies, randomPattern(relations, uses)).map(([drawn, additions]) => {
+    // A pattern takes the place of some rules, which would often give the same by chance.
+    for (const [index, model] of models.entries())
+      Object.assign(model, drawn[index], additions.length > 0 && { allows: drawn[index].allows.slice(0, 2) });
+    for (const { model, allows = [], denies = [], guards, ...notes } of additions) {
+      Object.assign(model, notes, {
+        allows: [...model.allows, ...allows],
+        denies: [...model.denies, ...denies],
+        guards: { ...model.guards, ...guards },
+      });
     }
     return { ...uses, models };
   });
 });
-
-/** Makes the rows behind `seats` a membership table: each gives a permission on its parent, and is written via it. */
-function randomMembership(seats) {
-  const { model: parent, target: seat, inverseOf: link } = seats;
-  const ofBoss = { owner: { eq: '$user.id' }, flag: { eq: true } };
-  const byBoss = { where: { [seats.name]: seats.many ? { some: ofBoss } : ofBoss } };
-  const through = oneOf(byBoss, byBoss, { owner: `${seats.name}.owner` }, { owner: `${seats.name}.readers` });
-  return fc.tuple(through, oneOf('change', 'change', 'share'), oneOf(false, false, true)).map(([how, action, open]) => {
-    const allows = [
-      { actions: ['view'], via: link.name },
-      { actions: ['add', 'change', 'delete'], via: link.name, viaAction: action },
-    ];
-    // Where anyone may join, a guard decides who may join as a boss.
-    const guards = { flag: [{ directive: 'hasPermission', name: 'change', on: 'WRITE' }] };
-    const memberRule = { actions: [action], ...how };
-    const ofParent = [{ actions: ['view'] }, memberRule];
-    const ofSeat = open ? [...allows, { actions: ['add'] }] : allows;
-    const seatGuards = open ? guards : { flag: [], owner: [], [link.name]: [] };
-    if (parent === seat) return [{ model: seat, allows: [...ofParent, ...ofSeat], guards: seatGuards, memberRule }];
-    return [
-      { model: parent, allows: ofParent, memberRule },
-      { model: seat, allows: ofSeat, guards: seatGuards },
-    ];
-  });
-}
 
 function randomPolicy(model, models, { code, claims }) {
   const filter = (depth) => randomFilter(model, { depth, rule: true, claims });
@@ -103,22 +84,16 @@ function randomPolicy(model, models, { code, claims }) {
     fc.record({ actions: anyActions, to: oneOf('AUTHENTICATED', 'STAFF') }),
     fc.record({ actions: some(checkedActions), via: sometimes(relation, 2), where: sometimes(where), check }),
   );
+  const byCode = fc.oneof(
+    fc.record({ actions: anyActions, check: oneOf('staffOnly', 'smallOrMine', 'smallOrMine') }),
+    fc.record({ actions: some(checkedActions), check }),
+  );
   const deny = fc.oneof(
     fc.record({ actions: anyActions, where, unless: sometimes(where, 2), check: sometimes(scope) }),
     fc.record({ actions: some(actions.slice(1)), unless: where }),
     fc.record({ actions: some(checkedActions), where: sometimes(oneOf({ size: { gt: 0 } }), 2), check }),
-    ...(code ? [fc.record({ actions: some(actions.slice(1)), check: scope })] : []),
-    ...(code ? [fc.record({ actions: some(checkedActions), check })] : []),
+    ...(code ? [byCode, byCode] : []),
   );
-  // A wall names `view` alone, so it stops the other actions only because they include `view`.
-  const inside = claims
-    ? oneOf(
-        { size: { lte: '$user.level' } },
-        { title: { in: '$user.titles' } },
-        { not: { size: { gt: '$user.level' } } },
-      )
-    : oneOf({ flag: { eq: true } }, { not: { readers: { contains: '$user.id' } } });
-  const wall = fc.record({ actions: oneOf(['view']), unless: inside });
 
   const viewerGuard = fc.oneof(
     fc.constant({ directive: 'authenticated' }),
@@ -142,7 +117,7 @@ function randomPolicy(model, models, { code, claims }) {
     allows: fc
       .tuple(owned, via, fc.array(allow, { minLength: 1, maxLength: 3 }))
       .map((rules) => rules.flat().map((rule) => (rule.via ? rule : { ...rule, viaAction: undefined }))),
-    denies: fc.tuple(few(deny, 2), sometimes(wall, 3)).map((rules) => rules.flat().filter(Boolean)),
+    denies: fc.tuple(few(deny, 2), sometimes(randomWall(claims), 4)).map((rules) => rules.flat().filter(Boolean)),
     typeGuards: few(viewerGuard, 10),
     guards: fc.record(Object.fromEntries(guarded)),
   });

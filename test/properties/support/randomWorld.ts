@@ -26,17 +26,25 @@ export function randomRow(model) {
   return fc.record({ n: number, ...scalarValues, team: oneOf(null, ...groupIds), ...Object.fromEntries(links) });
 }
 
+const holder = oneOf(...userIds, ...groupIds);
+const state = oneOf('lasting', 'lasting', 'lasting', 'expiring', 'expiring', 'expired', 'suspended');
+
+/** Most actions of one model for one user. Single grants seldom add up to what sharing a whole model needs. */
+function randomSteward({ name }) {
+  const states = fc.tuple(...actions.map(() => fc.oneof(oneOf('lasting'), state)));
+  return fc
+    .tuple(oneOf(...userIds), states)
+    .map(([user, drawn]) => actions.map((action, i) => ({ holder: user, state: drawn[i], model: name, action })));
+}
+
 export function randomGrant({ models }) {
   const model = oneOf(...models.map(({ name }) => name));
-  const common = {
-    holder: oneOf(...userIds, ...groupIds),
-    state: oneOf('lasting', 'lasting', 'lasting', 'expiring', 'expiring', 'expired', 'suspended'),
-  };
+  const common = { holder, state };
   const action = oneOf('view', 'view', 'change', ...actions);
   return fc.oneof(
     { weight: 8, arbitrary: fc.record({ ...common, model, n: number, action }) },
     { weight: 2, arbitrary: fc.record({ ...common, model, n: number, role: oneOf(...roles) }) },
-    { weight: 5, arbitrary: fc.record({ ...common, model, action: oneOf('view', 'share', ...actions) }) },
+    { weight: 2, arbitrary: fc.record({ ...common, model, action: oneOf(...actions) }) },
     fc.record({ ...common, permission: oneOf(ADD_GRANT) }),
     fc.record({ ...common, model, role: oneOf(...roles) }),
     { weight: 2, arbitrary: fc.record({ ...common, role: oneOf(...roles) }) },
@@ -66,10 +74,11 @@ export function randomWorld(schema) {
       rows: fc.record(Object.fromEntries(rows)),
       groups: fc.tuple(...groupIds.map(group)),
       roles: fc.tuple(...roles.map(role)),
-      grants: fc.array(randomGrant(schema), { minLength: 4, maxLength: 24, size: 'max' }),
+      grants: fc.array(randomGrant(schema), { maxLength: 24, size: 'max' }),
+      stewards: fc.tuple(...models.map(randomSteward)),
     })
-    .map((world) => {
-      const grants = world.grants.map((grant, index) => ({ ...grant, id: uuid('c', index) }));
+    .map(({ stewards, ...world }) => {
+      const grants = [...stewards.flat(), ...world.grants].map((grant, index) => ({ ...grant, id: uuid('c', index) }));
       return consistent(schema, { ...world, grants });
     });
 }

@@ -43,3 +43,11 @@ export async function holdsOn(schema, { seed: own, numRuns = 1 }, cases, check) 
 }
 
 export const exactly = (length, item) => fc.array(item, { minLength: length, maxLength: length });
+
+/** One item of each kind, so that a rare kind is tried as often as a common one. `turn` chooses among equals. */
+export function oneOfEach(items, kindOf, turn) {
+  return [...new Set(items.map(kindOf))].map((kind) => {
+    const equals = items.filter((item) => kindOf(item) === kind);
+    return equals[turn % equals.length];
+  });
+}

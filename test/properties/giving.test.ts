@@ -1,0 +1,51 @@
+import fc from 'fast-check';
+import { test } from 'vitest';
+import { actions, activeUsers, groupIds, userIds } from './support/cast.js';
+import { expectRequest } from './support/expectWrites.js';
+import { load } from './support/load.js';
+import { Naive } from './support/Naive.js';
+import { naiveWrite } from './support/naiveWrite.js';
+import { randomSchema } from './support/randomSchema.js';
+import { randomWorld } from './support/randomWorld.js';
+import { holdsOn, oneOfEach, sampled } from './support/runs.js';
+import { tally } from './support/tally.js';
+
+const seen = tally();
+
+test.for(sampled(randomSchema, 20))('nobody hands out what they do not hold, seed $seed', async (sample) => {
+  const { seed, value: schema } = sample;
+  const cases = fc.tuple(randomWorld(schema), fc.constantFrom(...userIds, ...groupIds), fc.nat());
+  await holdsOn(schema, { seed }, cases, async (app, [start, holder, turn]) => {
+    await load(app, schema, start);
+    const steps = activeUsers.flatMap((viewer) => {
+      const naive = new Naive(schema, start, viewer);
+      return everyWrite(naive, holder).map((write) => ({ viewer, write, outcome: naiveWrite(naive, write) }));
+    });
+    const chosen = oneOfEach(steps, ({ outcome }) => outcome.why, turn);
+    let world = start;
+    for (const viewer of activeUsers) {
+      const plans = chosen.filter((step) => step.viewer === viewer).map((step) => () => step.write);
+      if (plans.length > 0) world = await expectRequest(app, new Naive(schema, world, viewer), plans, seen);
+    }
+  });
+});
+
+test('the cases above met every way to allow and to refuse a grant', () => {
+  const ofBoth = ['given', 'renewed', 'clerked', 'not shared', 'not held', 'too long'];
+  const ofObjects = [...ofBoth, 'hidden'].map((why) => `objects ${why}`);
+  const ofModel = [...ofBoth, 'not viewed', 'personally denied', 'revoked'].map((why) => `model ${why}`);
+  const ofRevoke = ['hidden', 'not shared', 'personally denied'].map((why) => `revoke ${why}`);
+  seen.expectAtLeast(2, [...ofObjects, ...ofModel, ...ofRevoke, 'revoked']);
+});
+
+/** Each grant of one permission that this holder could get, and each revoke. */
+function everyWrite({ schema, world }, holder) {
+  const grants = schema.models.flatMap((model) =>
+    [undefined, ...world.rows[model.name].map(({ n }) => [n])].flatMap((numbers) =>
+      actions.flatMap((action) =>
+        ['lasting', 'expiring'].map((state) => ({ kind: 'grant', model, numbers, given: [action], holder, state })),
+      ),
+    ),
+  );
+  return [...grants, ...world.grants.map(({ id }) => ({ kind: 'revoke', id }))];
+}
