@@ -2,7 +2,7 @@ import { remember } from '../model/maybePromise.js';
 import type { JoinTable, Model, Relation } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
 import { or, type Condition } from '../policy/condition.js';
-import { compareSql } from './compareSql.js';
+import { compareSql, presentSql } from './compareSql.js';
 import { givesSql, heldBySql, inForceSql } from './grantedSql.js';
 import { grantTableOf } from './grantTableOf.js';
 import type { Planning } from './PlannedQuery.js';
@@ -19,6 +19,8 @@ export type Purpose = 'test' | 'search' | 'scan';
 
 /** The levels of nested `exists` that the planner may still try both ways. */
 const MAX_REPLANNED = 2;
+/** The alternatives with a subquery that an OR may have before it becomes a subquery itself. */
+const MAX_COPIED = 12;
 
 /** Writes the conditions of one statement. The SQL may be null where the condition is false. */
 export class ConditionSql {
@@ -62,14 +64,17 @@ export class ConditionSql {
         return String(condition.value);
       case 'and':
         return `(${condition.items.map((item) => this.where(item, row, purpose)).join(' and ')})`;
-      case 'or':
-        return `(${condition.items.map((item) => this.where(item, row, within)).join(' or ')})`;
+      case 'or': {
+        const items = condition.items.map((item) => this.where(item, row, within));
+        // The planner copies a condition for each table that inherits, as all tables of grants do, but not a subquery.
+        return `(${condition.items.filter(depthOf).length > MAX_COPIED ? 'select ' : ''}${items.join(' or ')})`;
+      }
       case 'not': {
         const item = this.where(condition.item, row, within);
         return condition.item.kind === 'related' ? `not ${item}` : `(${item}) is not true`;
       }
       case 'present':
-        return `${row(condition.column)} is not null`;
+        return presentSql(condition.column, row(condition.column));
       case 'compare':
         return compareSql(condition, row(condition.column));
       case 'related': {
