@@ -26,7 +26,7 @@ import { tally } from './support/tally.js';
 const numbers = Array.from({ length: NUMBERS }, (_, n) => n);
 const seen = tally();
 
-test.for(sampled(randomSchema, 36))('every answer agrees with the naive evaluator, seed $seed', async (sample) => {
+test.for(sampled(randomSchema, 36, 0))('every answer agrees with the naive evaluator, seed $seed', async (sample) => {
   const { seed, value: schema } = sample;
   const at = fc.nat(schema.models.length - 1);
   const question = fc.record({ at, n: number, action: fc.constantFrom('view', ...objectActions) });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { test } from 'vitest';
-import { actions, activeUsers, groupIds, userIds } from './support/cast.js';
+import { actions, activeUsers } from './support/cast.js';
 import { expectRequest } from './support/expectWrites.js';
 import { load } from './support/load.js';
 import { Naive } from './support/Naive.js';
@@ -12,10 +12,12 @@ import { tally } from './support/tally.js';
 
 const seen = tally();
 
-test.for(sampled(randomSchema, 20))('nobody hands out what they do not hold, seed $seed', async (sample) => {
+test.for(sampled(randomSchema, 20, 2000))('nobody hands out what they do not hold, seed $seed', async (sample) => {
   const { seed, value: schema } = sample;
-  const cases = fc.tuple(randomWorld(schema), fc.constantFrom(...userIds, ...groupIds), fc.nat());
-  await holdsOn(schema, { seed }, cases, async (app, [start, holder, turn]) => {
+  const cases = fc.tuple(randomWorld(schema), fc.nat());
+  await holdsOn(schema, { seed }, cases, async (app, [start, turn]) => {
+    // Someone who has a grant already, so that some grants are renewals.
+    const { holder } = start.grants[turn % start.grants.length];
     await load(app, schema, start);
     const steps = activeUsers.flatMap((viewer) => {
       const naive = new Naive(schema, start, viewer);

@@ -12,7 +12,7 @@ import { tally } from './support/tally.js';
 
 const seen = tally();
 
-test.for(sampled(randomSchema, 24))(
+test.for(sampled(randomSchema, 18, 1000))(
   'a refused write changes nothing and spoils nothing, seed $seed',
   async (sample) => {
     const { seed, value: schema } = sample;

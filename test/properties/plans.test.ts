@@ -26,7 +26,7 @@ const tinySizes = fc.record({
 let partlyHidden = 0;
 const take = vi.spyOn(Projection.prototype, 'take');
 
-test.for(sampled(fc.tuple(randomSchema, tinySizes), 10))(
+test.for(sampled(fc.tuple(randomSchema, tinySizes), 12, 6000))(
   'every way to read a list agrees, seed $seed',
   async (sample) => {
     const [schema, sizes] = sample.value;

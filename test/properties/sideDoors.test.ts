@@ -17,56 +17,62 @@ import { knowledgeOf, randomEdits, twinOf } from './support/twinOf.js';
 const seen = tally();
 const newId = /(?!0{8})[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/g;
 
-test.for(sampled(randomSchema, 12))('hidden data changes no response, seed $seed', async ({ seed, value: schema }) => {
-  const cases = fc.record({
-    world: randomWorld(schema),
-    viewer: fc.constantFrom(...activeUsers, null),
-    edits: fc.noShrink(randomEdits(schema)),
-    queries: exactly(8, randomQuery(schema)),
-    walks: fc.tuple(...schema.models.map(listArguments)),
-    writes: exactly(10, randomWrite(schema)),
-  });
-  await holdsOn(schema, { seed }, cases, async (app, { world, viewer, edits, queries, walks, writes }) => {
-    const worlds = [world, twinOf(schema, world, viewer, edits)];
-    seen.add('differing worlds', !isDeepStrictEqual(...worlds));
-    await expectSameResponses(app, schema, worlds, viewer, async (send) => {
-      for (const query of queries) await send(query);
-      for (const [index, args] of walks.entries()) await walk(send, schema.models[index], args);
-      await sendWrites(send, schema, worlds, viewer, writes);
+test.for(sampled(randomSchema, 12, 4000))(
+  'hidden data changes no response, seed $seed',
+  async ({ seed, value: schema }) => {
+    const cases = fc.record({
+      world: randomWorld(schema),
+      viewer: fc.constantFrom(...activeUsers, null),
+      edits: fc.noShrink(randomEdits(schema)),
+      queries: exactly(8, randomQuery(schema)),
+      walks: fc.tuple(...schema.models.map(listArguments)),
+      writes: exactly(10, randomWrite(schema)),
     });
-  });
-});
+    await holdsOn(schema, { seed }, cases, async (app, { world, viewer, edits, queries, walks, writes }) => {
+      const worlds = [world, twinOf(schema, world, viewer, edits)];
+      seen.add('differing worlds', !isDeepStrictEqual(...worlds));
+      await expectSameResponses(app, schema, worlds, viewer, async (send) => {
+        for (const query of queries) await send(query);
+        for (const [index, args] of walks.entries()) await walk(send, schema.models[index], args);
+        await sendWrites(send, schema, worlds, viewer, writes);
+      });
+    });
+  },
+);
 
 const guardsOwners = (model) =>
   model.allows.some(({ owner }) => model.guards[owner]?.some(({ on = 'READ' }) => on.includes('READ')));
 const withGuardedOwners = randomSchema.filter(({ models }) => models.some(guardsOwners));
 
-test.for(sampled(withGuardedOwners, 8))('hidden values change no `whoCan` of a sharer, seed $seed', async (sample) => {
-  const { seed, value: schema } = sample;
-  const cases = fc.tuple(randomWorld(schema), fc.noShrink(randomEdits(schema)));
-  await holdsOn(schema, { seed }, cases, async (app, [drawn, edits]) => {
-    for (const viewer of activeUsers.slice(0, 2)) {
-      const world = withSharer(schema, drawn, viewer);
-      // Grants stay as they are, since it is the job of `whoCan` to tell of them.
-      const worlds = [
-        world,
-        twinOf(
-          schema,
+test.for(sampled(withGuardedOwners, 8, 5000))(
+  'hidden values change no `whoCan` of a sharer, seed $seed',
+  async (sample) => {
+    const { seed, value: schema } = sample;
+    const cases = fc.tuple(randomWorld(schema), fc.noShrink(randomEdits(schema)));
+    await holdsOn(schema, { seed }, cases, async (app, [drawn, edits]) => {
+      for (const viewer of activeUsers) {
+        const world = withSharer(schema, drawn, viewer);
+        // Grants stay as they are, since it is the job of `whoCan` to tell of them.
+        const worlds = [
           world,
-          viewer,
-          edits.filter(({ kind }) => kind === 'field'),
-        ),
-      ];
-      const questions = tellingQuestions(schema, worlds, viewer).slice(0, 4);
-      seen.add('holders that differ', questions.length);
-      if (questions.length === 0) continue;
-      const fields = questions.map((args, i) => `f${i}: whoCan(${argumentList(args)}) { userIds audiences exact }`);
-      await expectSameResponses(app, schema, worlds, viewer, async (send) => {
-        expect(Object.values(await send(`{ ${fields.join(' ')} }`))).not.toContain(null);
-      });
-    }
-  });
-});
+          twinOf(
+            schema,
+            world,
+            viewer,
+            edits.filter(({ kind }) => kind === 'field'),
+          ),
+        ];
+        const questions = tellingQuestions(schema, worlds, viewer).slice(0, 4);
+        seen.add('holders that differ', questions.length);
+        if (questions.length === 0) continue;
+        const fields = questions.map((args, i) => `f${i}: whoCan(${argumentList(args)}) { userIds audiences exact }`);
+        await expectSameResponses(app, schema, worlds, viewer, async (send) => {
+          expect(Object.values(await send(`{ ${fields.join(' ')} }`))).not.toContain(null);
+        });
+      }
+    });
+  },
+);
 
 test('the cases above met every kind of outcome', () => {
   seen.expectAtLeast(10, ['differing worlds', 'objects', 'errors', 'write', 'grant', 'holders that differ']);

@@ -15,7 +15,7 @@ import { tally } from './support/tally.js';
 const seen = tally();
 const withMembership = randomSchema.filter(({ pattern }) => pattern === 'membership');
 
-test.for(sampled(withMembership, 20))('no write is its own warrant for a gain, seed $seed', async (sample) => {
+test.for(sampled(withMembership, 24, 3000))('no write is its own warrant for a gain, seed $seed', async (sample) => {
   const { seed, value: schema } = sample;
   await holdsOn(schema, { seed }, fc.tuple(randomWorld(schema), fc.nat()), async (app, [world, turn]) => {
     const steps = activeUsers.flatMap((viewer) => gainfulWrites(new Naive(schema, world, viewer)));

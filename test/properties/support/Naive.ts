@@ -4,7 +4,7 @@ import { naiveFilter, withVariables } from './naiveFilter.js';
 export const covers = (rule, action) => rule.actions.includes('*') || rule.actions.includes(action);
 
 /**
- * Who holds what, found by trying everything. It is written from the quoted sentences of the docs and shares no code
+ * Who holds what, found by trying everything. It is written from the quoted sentences of the docs and the design, and shares no code
  * with the product. Correct it from a sentence, never from what the product does.
  */
 export class Naive {
@@ -87,7 +87,7 @@ export class Naive {
       naiveFilter(this.stored, model, row, filter) &&
       (!rule.owner || this.#owns(model, row, rule.owner.split('.'))) &&
       (!rule.check || this.#code(rule.check, row)) &&
-      // "The viewer holds that action, so also `view`, on the related object, or on one of a list."
+      // "The viewer holds the same action, and so `view`, on the related object or one of a list."
       (!via || this.stored.related(via, row).some((other) => this.holds(via.target, other, rule.viaAction ?? action)))
     );
   }

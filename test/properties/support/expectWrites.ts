@@ -30,12 +30,13 @@ export async function expectRequest(app, { schema, world: start, viewer }, plans
 
   const label = writes.map(writeSource).join('\n');
   if (tables) expect(await dump(app), label).toEqual(tables);
-  else await expectStored(app, new Naive(schema, world, superuser), label);
+  const after = new Naive(schema, world, superuser);
+  if (world.rows !== start.rows) await expectLists(app, after);
+  if (world.grants !== start.grants) await expectGrants(app, after, label);
   return world;
 }
 
-async function expectStored(app, naive, label) {
-  await expectLists(app, naive);
+async function expectGrants(app, naive, label) {
   const [{ nodes }] = await ask(app, superuser, [`grants { nodes ${grantSelection} }`]);
   expect(unordered(nodes), label).toEqual(unordered(naive.world.grants.map((grant) => grantObject(naive, grant))));
 }

@@ -13,11 +13,15 @@ const shrinks = Boolean(process.env.PROPERTY_SHRINK);
 /** The quick mode always tries the same cases. The long mode tries new ones, and each test's name has their seed. */
 export const seed = Number(process.env.PROPERTY_SEED ?? (scale > 1 ? Date.now() % 1e9 : 1));
 
-/** Cases that each need a server of their own, so they are drawn ahead and not shrunk. */
-export function sampled(arbitrary, count) {
+/**
+ * Cases that each need a server of their own, so they are drawn ahead and not shrunk. Each test has its own `offset`,
+ * so that no two try the same schemas; a seed that was asked for is taken as it is.
+ */
+export function sampled(arbitrary, count, offset) {
+  const first = process.env.PROPERTY_SEED ? seed : seed + offset;
   return Array.from({ length: count * scale }, (_, index) => ({
-    seed: seed + index,
-    value: fc.sample(arbitrary, { seed: seed + index, numRuns: 1, unbiased: true })[0],
+    seed: first + index,
+    value: fc.sample(arbitrary, { seed: first + index, numRuns: 1, unbiased: true })[0],
   }));
 }
 
