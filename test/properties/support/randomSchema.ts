@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { actions, keyKinds, permissionOf, roles } from './cast.js';
 import { randomFilter } from './randomFilter.js';
+import { randomPattern, randomWall } from './randomPattern.js';
 
 const { constantFrom: oneOf } = fc;
 const sometimes = (arbitrary, once = 4) => fc.oneof({ weight: once - 1, arbitrary: fc.constant(undefined) }, arbitrary);
@@ -12,44 +13,57 @@ const checkedActions = ['delete', 'review'];
 const plainActions = ['view', 'change', 'share'];
 
 const shape = fc.record({
-  keys: fc.array(oneOf(...Object.keys(keyKinds)), { minLength: 3, maxLength: 3 }),
+  // Most schemas are small, since the time to plan a statement grows much faster than the rules do.
+  keys: oneOf(2, 2, 2, 3).chain((length) =>
+    fc.array(oneOf(...Object.keys(keyKinds)), { minLength: length, maxLength: length }),
+  ),
   links: fc.array(
     fc.record({
-      from: fc.nat(2),
-      to: fc.nat(2),
+      from: fc.nat(5),
+      to: fc.nat(5),
       kind: oneOf('toOne', 'toOne', 'toOne', 'manyToMany', 'manyToMany', 'oneToOne'),
       onDelete: oneOf('SET_NULL', 'RESTRICT', 'RESTRICT'),
     }),
-    { minLength: 3, maxLength: 5 },
+    { minLength: 2, maxLength: 3 },
   ),
-  // Half of the schemas do without each, since `whoCan` is exact only then.
+  pattern: oneOf(undefined, undefined, 'membership', 'membership', 'wall', 'wall', 'chain'),
+  // Many schemas do without each, since `whoCan` is exact only then.
   code: fc.boolean(),
-  claims: fc.boolean(),
+  claims: oneOf(true, true, false),
 });
 
-/** Three models with the same scalar fields, and random keys, relations, rules and guards. */
+/** Two or three models with the same scalar fields, and random keys, relations, rules and guards. */
 export const randomSchema = shape.chain(({ keys, links, ...uses }) => {
-  const models = ['Alpha', 'Beta', 'Gamma'].map((name, index) => ({ name, keyKind: keys[index], relations: [] }));
-  for (const [index, { from, to, kind, onDelete }] of links.entries()) {
-    const [model, target] = [models[from], models[to]];
+  const models = keys.map((keyKind, index) => ({ name: ['Alpha', 'Beta', 'Gamma'][index], keyKind, relations: [] }));
+  const relations = links.map(({ from, to, kind, onDelete }, index) => {
+    // The first link joins two models, and a chain needs one within a model.
+    const ends = index === 0 ? [1, 0] : [from, uses.pattern === 'chain' && index === 1 ? from : to];
+    const [model, target] = ends.map((at) => models[at % models.length]);
     const link = { name: `link${index}`, model, target, kind, onDelete, many: kind === 'manyToMany' };
+    const back = { name: `back${index}`, model: target, target: model, many: kind !== 'oneToOne', inverseOf: link };
     model.relations.push(link);
-    target.relations.push({
-      name: `back${index}`,
-      model: target,
-      target: model,
-      many: kind !== 'oneToOne',
-      inverseOf: link,
-    });
-  }
-  return fc.tuple(...models.map((model) => randomPolicy(model, models, uses))).map((policies) => ({
-    ...uses,
-    models: models.map((model, index) => Object.assign(model, policies[index])),
-  }));
+    target.relations.push(back);
+    return [link, back];
+  });
+  const policies = fc.tuple(...models.map((model) => randomPolicy(model, models, uses)));
+  return fc.tuple(policies, randomPattern(relations, uses)).map(([drawn, additions]) => {
+    // A pattern takes the place of some rules, which would often give the same by chance.
+    for (const [index, model] of models.entries())
+      Object.assign(model, drawn[index], additions.length > 0 && { allows: drawn[index].allows.slice(0, 2) });
+    for (const { model, allows = [], denies = [], guards, ...notes } of additions) {
+      Object.assign(model, notes, {
+        allows: [...model.allows, ...allows],
+        denies: [...model.denies, ...denies],
+        guards: { ...model.guards, ...guards },
+      });
+    }
+    return { ...uses, models };
+  });
 });
 
 function randomPolicy(model, models, { code, claims }) {
-  const where = randomFilter(model, { depth: 2, rule: true, claims });
+  const filter = (depth) => randomFilter(model, { depth, rule: true, claims });
+  const where = fc.oneof({ weight: 3, arbitrary: filter(1) }, filter(2));
   const scope = code ? oneOf('staffOnly', 'smallOrMine') : fc.constant(undefined);
   const some = (names) => fc.subarray(names, { minLength: 1 });
   const anyActions = fc.oneof(some(actions), some(actions), oneOf(['view'], ['view', 'change'], ['*']));
@@ -59,18 +73,26 @@ function randomPolicy(model, models, { code, claims }) {
   const check = code ? oneOf('evenSize', 'flagged') : fc.constant(undefined);
 
   const owned = fc.record({ ...base, owner: ownerPath(model, 2) });
-  const via = fc.record({ ...base, via: relation, viaAction: sometimes(oneOf(...plainActions)) });
+  const viaAction = oneOf(...(code ? plainActions : [...plainActions, ...actions]));
+  const via = fc.record({ ...base, via: relation, viaAction: sometimes(viaAction, 2) });
   const allow = fc.oneof(
     owned,
     via,
+    fc.record({ actions: oneOf(['view']), via: relation, viaAction: viaAction.filter((action) => action !== 'view') }),
     fc.record({ ...base, to: oneOf('ANYONE', 'AUTHENTICATED'), where }),
     fc.record({ actions: anyActions, ...narrowed, role: oneOf(...roles) }),
+    fc.record({ actions: anyActions, to: oneOf('AUTHENTICATED', 'STAFF') }),
     fc.record({ actions: some(checkedActions), via: sometimes(relation, 2), where: sometimes(where), check }),
+  );
+  const byCode = fc.oneof(
+    fc.record({ actions: anyActions, check: oneOf('staffOnly', 'smallOrMine', 'smallOrMine') }),
+    fc.record({ actions: some(checkedActions), check }),
   );
   const deny = fc.oneof(
     fc.record({ actions: anyActions, where, unless: sometimes(where, 2), check: sometimes(scope) }),
     fc.record({ actions: some(actions.slice(1)), unless: where }),
-    fc.record({ actions: some(checkedActions), where: oneOf({ size: { gt: 0 } }), check }),
+    fc.record({ actions: some(checkedActions), where: sometimes(oneOf({ size: { gt: 0 } }), 2), check }),
+    ...(code ? [byCode, byCode] : []),
   );
 
   const viewerGuard = fc.oneof(
@@ -93,9 +115,9 @@ function randomPolicy(model, models, { code, claims }) {
 
   return fc.record({
     allows: fc
-      .tuple(owned, via, via, fc.array(allow, { maxLength: 3 }))
+      .tuple(owned, via, fc.array(allow, { minLength: 1, maxLength: 3 }))
       .map((rules) => rules.flat().map((rule) => (rule.via ? rule : { ...rule, viaAction: undefined }))),
-    denies: few(deny, 2),
+    denies: fc.tuple(few(deny, 2), sometimes(randomWall(claims), 4)).map((rules) => rules.flat().filter(Boolean)),
     typeGuards: few(viewerGuard, 10),
     guards: fc.record(Object.fromEntries(guarded)),
   });
