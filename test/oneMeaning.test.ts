@@ -137,11 +137,16 @@ describe('many levels of via', () => {
       const app = await open(levels(count, ...actions));
       await app.sql(`insert into l0 (id, who) values (1, 'ann'), (2, 'ben')`);
       for (let level = 1; level <= count; level++) {
-        await app.sql(`insert into l${level} (id, a_id, b_id) values (1, ${level % 2 ? '1, null' : 'null, 1'}), (2, 2, 2)`);
+        await app.sql(
+          `insert into l${level} (id, a_id, b_id) values (1, ${level % 2 ? '1, null' : 'null, 1'}), (2, 2, 2)`,
+        );
       }
       const { data, statements } = await app.run(ann, `{ list: l${count}s { nodes { id viewerCan { change } } } }`);
       expect(data.list.nodes).toEqual([{ id: 1, viewerCan: { change: true } }]);
-      expect([await app.can(ann, `change_l${count}`, 1), await app.can(ann, `change_l${count}`, 2)]).toEqual([true, false]);
+      expect([await app.can(ann, `change_l${count}`, 1), await app.can(ann, `change_l${count}`, 2)]).toEqual([
+        true,
+        false,
+      ]);
       sizes.push(Math.max(...statements.map(({ length }) => length)));
     }
     expect(sizes[1] / sizes[0]).toBeLessThan(3);
@@ -152,7 +157,10 @@ describe('other readings of the rules', () => {
   const posts = (deny) => `type Post @model @allow(actions: ["view", "change"]) ${deny} { id: Int!, locked: Boolean! }
     type Tip @model @hasPermission(name: "app.change_post") @allow(actions: ["view"]) { id: Int! }`;
   const coverage = async (app) => {
-    const { _meta } = await app.data(root, '{ _meta { _coverage(holders: [{ audience: AUTHENTICATED }]) { all some refused } } }');
+    const { _meta } = await app.data(
+      root,
+      '{ _meta { _coverage(holders: [{ audience: AUTHENTICATED }]) { all some refused } } }',
+    );
     const [extents] = _meta._coverage;
     return (name) => Object.keys(extents).filter((extent) => extents[extent].includes(`app.${name}`));
   };
@@ -164,7 +172,9 @@ describe('other readings of the rules', () => {
       await app.sql('insert into app_tip values (1); insert into app_post (id, locked) values (1, false), (2, true)');
       const answers = await Promise.all([undefined, 1, 2].map((id) => app.can('ann', 'change_post', id)));
       expect([answers, await app.list('ann', 'tips')]).toEqual([[true, true, false], [1]]);
-      expect((await app.data('ann', '{ explain(permission: "app.change_post") { allowed } }')).explain.allowed).toBe(true);
+      expect((await app.data('ann', '{ explain(permission: "app.change_post") { allowed } }')).explain.allowed).toBe(
+        true,
+      );
       expect(['change_post', 'view_tip', 'delete_post'].map(await coverage(app))).toEqual([['some'], ['all'], []]);
     },
   );

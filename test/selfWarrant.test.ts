@@ -68,7 +68,8 @@ describe.for(['generated', 'hand-written'])('a %s write of a seat', (kind) => {
     );
     await app.sql(`insert into app_org (id, bosses) values (1, '{amy}'), (2, '{bob}'); ${way.seed ?? ''};
       insert into app_seat (id, org_id, who, boss, desk) values (101, 1, 'amy', true, 'window'), (102, 2, 'bob', true, null)`);
-    const create = (who, rest = '') => `mutation { createSeat(input: { org: 1, who: "${who}", boss: true ${rest} }) { id } }`;
+    const create = (who, rest = '') =>
+      `mutation { createSeat(input: { org: 1, who: "${who}", boss: true ${rest} }) { id } }`;
     const move = 'mutation { updateSeat(id: 102, input: { org: 1 }) { id } }';
     const rename = 'mutation { updateOrg(id: 1, input: { name: "ours" }) { id } }';
 
@@ -134,7 +135,9 @@ test('a guard on a field of a new row is not warranted by that row', async () =>
     type Seat @model @allow(actions: ["view", "add"]) @allow(actions: ["change"], via: "org") {
       id: Int!, org: Org!, who: ID!, boss: Boolean! @field(default: false) @hasPermission(name: "change", on: WRITE)
     }`);
-  await app.sql(`insert into app_org values (1); insert into app_seat (id, org_id, who, boss) values (101, 1, 'amy', true)`);
+  await app.sql(
+    `insert into app_org values (1); insert into app_seat (id, org_id, who, boss) values (101, 1, 'amy', true)`,
+  );
   const create = (boss) => `mutation { createSeat(input: { org: 1, who: "zed", boss: ${boss} }) { id } }`;
   expect(await app.codes('zed', create(true))).toEqual(['FORBIDDEN']);
   expect(await app.codes('zed', create(false))).toEqual([]);

@@ -105,7 +105,6 @@ export async function schemaDifference(orm: MikroORM): Promise<SchemaDifference>
   return new SchemaComparator(platform).compare(stored, wanted);
 }
 
-
 /** Whether the ORM is set to answer from a cache, or from a replica, where it was not asked to. */
 export function mayReadStale({ config }: EntityManager): boolean {
   const prefersReplicas = config.get('preferReadReplicas') && Boolean(config.get('replicas')?.length);
