@@ -30,7 +30,7 @@ export async function orderingOf(operation: Operation, model: Model, orderBy: un
 }
 
 export async function orderingBy(
-  { judge: { binder, viewer }, sharing }: Operation,
+  { judge: { binder }, sharing }: Operation,
   model: Model,
   terms: readonly OrderTerm[],
 ): Promise<Ordering> {
