@@ -4,9 +4,9 @@ export type { Access, GrantlineContext } from './graphql/Access.js';
 export type { ObjectName } from './graphql/provenance/namedObject.js';
 export type { Provenance, ServedField, ServedObject } from './graphql/provenance/provenanceTypes.js';
 export { directiveTypeDefs } from './graphql/schema/ownDefinitions.js';
-export { GrantlineError, type ErrorCode } from './model/errors.js';
-export type { Limits } from './model/limits.js';
-export { SchemaError, type Problem } from './model/problems.js';
+export { GrantlineError, type ErrorCode } from './base/errors.js';
+export type { Limits } from './base/limits.js';
+export { SchemaError, type Problem } from './base/problems.js';
 export {
   batchCheck,
   check,
@@ -22,13 +22,13 @@ export {
   type ScopeInput,
 } from './policy/code.js';
 export type { Viewer, ViewerInput } from './policy/viewer.js';
-export { checkSchema, type CheckedSchema } from './server/checkSchema.js';
+export { checkSchema, type CheckedSchema } from './library/checkSchema.js';
 export type { Config, Seed } from './server/config.js';
-export { consoleHandler } from './server/consoleHandler.js';
-export { createGrantline, type Grantline, type TrustedAccess } from './server/createGrantline.js';
-export { jwtIdentity, type JwtIdentityOptions } from './server/jwtIdentity.js';
-export type { Authenticate, GrantlineOptions, IncomingRequest, SchemaOptions } from './server/options.js';
-export type { PageView } from './server/setPageHeaders.js';
-export type { GrantInput } from './store/admin/grant.js';
-export { MigrationRefused, type Change } from './store/migrate.js';
-export { openDatabase, type Database, type DatabaseOptions } from './store/openDatabase.js';
+export { consoleHandler } from './library/consoleHandler.js';
+export { createGrantline, type Grantline, type TrustedAccess } from './library/createGrantline.js';
+export { jwtIdentity, type JwtIdentityOptions } from './library/jwtIdentity.js';
+export type { Authenticate, GrantlineOptions, IncomingRequest, SchemaOptions } from './library/options.js';
+export type { PageView } from './library/setPageHeaders.js';
+export type { GrantInput } from './grants/grant.js';
+export { MigrationRefused, type Change } from './migrations/migrate.js';
+export { openDatabase, type Database, type DatabaseOptions } from './database/openDatabase.js';

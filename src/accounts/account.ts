@@ -1,10 +1,10 @@
-import { badInput } from '../model/errors.js';
+import { badInput } from '../base/errors.js';
+import type { Session } from '../database/Session.js';
+import type { Judge } from '../decisions/Judge.js';
+import { actorOf } from '../grants/audit.js';
+import { checkedName, checkedText } from '../grants/input.js';
 import type { Viewer } from '../policy/viewer.js';
-import { actorOf } from '../store/admin/audit.js';
-import { checkedName, checkedText } from '../store/admin/input.js';
-import type { Judge } from '../store/Judge.js';
-import type { Session } from '../store/Session.js';
-import { param } from '../store/sql.js';
+import { param } from '../sql/sql.js';
 
 export interface Account {
   id: string;

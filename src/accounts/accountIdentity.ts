@@ -1,8 +1,8 @@
-import { GrantlineError } from '../model/errors.js';
+import { GrantlineError } from '../base/errors.js';
+import type { Session } from '../database/Session.js';
 import { valueText } from '../model/values.js';
 import type { Viewer } from '../policy/viewer.js';
-import type { Session } from '../store/Session.js';
-import { arrayParam } from '../store/sql.js';
+import { arrayParam } from '../sql/sql.js';
 import { accountColumns, viewerOf, type Account } from './account.js';
 import { bearerToken, tokenHashSql, type Request } from './tokens.js';
 

@@ -1,7 +1,7 @@
 import type { IResolvers } from '@graphql-tools/utils';
+import type { Judge } from '../decisions/Judge.js';
+import { viewerAnswer } from '../explain/viewerAnswer.js';
 import { operationOf } from '../graphql/Operation.js';
-import { viewerAnswer } from '../store/answers/viewerAnswer.js';
-import type { Judge } from '../store/Judge.js';
 import { viewerOf, type Account, type AccountChanges } from './account.js';
 import { changePassword, login, type Login } from './login.js';
 import { bearerToken, endToken } from './tokens.js';

@@ -1,9 +1,9 @@
-import { badInput, GrantlineError, notFound } from '../model/errors.js';
+import { badInput, GrantlineError, notFound } from '../base/errors.js';
+import type { Session } from '../database/Session.js';
+import type { Judge } from '../decisions/Judge.js';
+import { checkedText } from '../grants/input.js';
 import { valueText } from '../model/values.js';
-import { checkedText } from '../store/admin/input.js';
-import type { Judge } from '../store/Judge.js';
-import type { Session } from '../store/Session.js';
-import { param } from '../store/sql.js';
+import { param } from '../sql/sql.js';
 import { checkedPassword, foldedSql, lockAccount, MAX_PASSWORD, type Account } from './account.js';
 import { countAttempt, forgetAttempts } from './loginAttempts.js';
 import { hashPassword, verifyPassword } from './passwords.js';

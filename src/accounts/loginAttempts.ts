@@ -1,6 +1,6 @@
-import { GrantlineError } from '../model/errors.js';
-import type { Judge } from '../store/Judge.js';
-import type { Session } from '../store/Session.js';
+import { GrantlineError } from '../base/errors.js';
+import type { Session } from '../database/Session.js';
+import type { Judge } from '../decisions/Judge.js';
 import { foldedSql } from './account.js';
 import { fromNowSql } from './tokens.js';
 

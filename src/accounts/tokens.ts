@@ -1,8 +1,8 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { GrantlineError } from '../model/errors.js';
-import type { Judge } from '../store/Judge.js';
-import type { Session } from '../store/Session.js';
-import { param } from '../store/sql.js';
+import { GrantlineError } from '../base/errors.js';
+import type { Session } from '../database/Session.js';
+import type { Judge } from '../decisions/Judge.js';
+import { param } from '../sql/sql.js';
 
 export interface Request {
   headers: { get(name: string): string | null | undefined };

@@ -1,4 +1,4 @@
-import type { Judge } from '../store/Judge.js';
+import type { Judge } from '../decisions/Judge.js';
 import { accountColumns, foldedSql, type Account, type AccountChanges } from './account.js';
 import { createUser, setPassword, updateUser, type NewAccount } from './users.js';
 

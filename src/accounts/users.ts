@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { notFound } from '../model/errors.js';
-import { auditChange } from '../store/admin/audit.js';
-import { builtinChange, builtinId, builtinPermission, saving } from '../store/admin/decisions.js';
-import { uniqueName } from '../store/admin/uniqueName.js';
-import type { Judge } from '../store/Judge.js';
-import { param } from '../store/sql.js';
-import { applying, requireAllowed, write, type Prepared } from '../store/writes/pipeline.js';
+import { notFound } from '../base/errors.js';
+import type { Judge } from '../decisions/Judge.js';
+import { auditChange } from '../grants/audit.js';
+import { builtinChange, builtinId, builtinPermission, saving } from '../grants/decisions.js';
+import { uniqueName } from '../grants/uniqueName.js';
+import { param } from '../sql/sql.js';
+import { applying, requireAllowed, write, type Prepared } from '../writes/pipeline.js';
 import { checkedPassword, checkedUsername, lockAccount, type Account, type AccountChanges } from './account.js';
 import { forgetAttempts } from './loginAttempts.js';
 import { hashPassword } from './passwords.js';

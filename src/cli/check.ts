@@ -1,5 +1,5 @@
-import { problemText } from '../model/problems.js';
-import { checkSchema } from '../server/checkSchema.js';
+import { problemText } from '../base/problems.js';
+import { checkSchema } from '../library/checkSchema.js';
 import { loadProject, type Project } from './loadProject.js';
 import { openProject, type ProjectFlags } from './openProject.js';
 

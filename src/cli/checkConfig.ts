@@ -1,6 +1,6 @@
-import { quoted } from '../model/errors.js';
-import { defaultLimits } from '../model/limits.js';
-import type { Problems } from '../model/problems.js';
+import { quoted } from '../base/errors.js';
+import { defaultLimits } from '../base/limits.js';
+import type { Problems } from '../base/problems.js';
 import type { Config } from '../server/config.js';
 import { defaultHttpLimits } from '../server/httpLimits.js';
 import { isIP } from 'node:net';

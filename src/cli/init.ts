@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { listOf } from '../model/wording.js';
+import { listOf } from '../base/wording.js';
 
 const starter = {
   'notes.graphql': `"Private to its author until it is published or shared."

@@ -1,4 +1,4 @@
-import type { Change } from '../store/migrate.js';
+import type { Change } from '../migrations/migrate.js';
 import { loadProject } from './loadProject.js';
 import { openProject, type ProjectFlags } from './openProject.js';
 

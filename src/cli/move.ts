@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { embeddedToServer } from '../store/embeddedToServer.js';
+import { embeddedToServer } from '../migrations/embeddedToServer.js';
 import { loadProject } from './loadProject.js';
 import { openProject, type ProjectFlags } from './openProject.js';
 

@@ -1,9 +1,9 @@
+import { embeddedEntityTables } from '../database/embedded/embeddedEntityTables.js';
+import { openDatabase, type Database, type DatabaseOptions } from '../database/openDatabase.js';
+import { createGrantline, type Grantline } from '../library/createGrantline.js';
+import type { GrantlineOptions } from '../library/options.js';
 import type { Config } from '../server/config.js';
-import { createGrantline, type Grantline } from '../server/createGrantline.js';
-import type { GrantlineOptions } from '../server/options.js';
 import type { ServerContext } from '../server/serverContext.js';
-import { embeddedEntityTables } from '../store/embeddedEntityTables.js';
-import { openDatabase, type Database, type DatabaseOptions } from '../store/openDatabase.js';
 import type { Project } from './loadProject.js';
 
 export interface ProjectFlags extends Pick<Config, 'identity'> {

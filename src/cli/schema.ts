@@ -1,5 +1,5 @@
 import { printSchema } from 'graphql';
-import { checkSchema } from '../server/checkSchema.js';
+import { checkSchema } from '../library/checkSchema.js';
 import { loadProject } from './loadProject.js';
 import type { ProjectFlags } from './openProject.js';
 

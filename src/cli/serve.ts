@@ -1,12 +1,12 @@
 import { setTimeout } from 'node:timers/promises';
 import { DefaultLogger, type LogContext, type LoggerOptions } from '@mikro-orm/postgresql';
 import type { Logger } from 'pino';
+import { tuneHeap } from '../database/v8Flags.js';
+import { jwtIdentity } from '../library/jwtIdentity.js';
 import { createLogger } from '../server/createLogger.js';
 import type { Metrics } from '../server/createMetrics.js';
 import { defaultHttpLimits } from '../server/httpLimits.js';
-import { jwtIdentity } from '../server/jwtIdentity.js';
 import { startServer } from '../server/startServer.js';
-import { tuneHeap } from '../store/v8Flags.js';
 import { loadProject, type Project } from './loadProject.js';
 import { openProject, type OpenProject, type ProjectFlags } from './openProject.js';
 

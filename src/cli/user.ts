@@ -1,5 +1,5 @@
-import { quoted } from '../model/errors.js';
-import type { Grantline } from '../server/createGrantline.js';
+import { quoted } from '../base/errors.js';
+import type { Grantline } from '../library/createGrantline.js';
 import { loadProject } from './loadProject.js';
 import { openProject, type ProjectFlags } from './openProject.js';
 import { readPassword } from './readPassword.js';

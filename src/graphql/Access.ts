@@ -1,15 +1,15 @@
 import { raw, TransactionContext, type EntityManager, type FilterQuery } from '@mikro-orm/postgresql';
 import type { GraphQLResolveInfo } from 'graphql';
-import { notFound } from '../model/errors.js';
+import { notFound } from '../base/errors.js';
+import { Session } from '../database/Session.js';
+import { whileDeciding } from '../database/statementWatch.js';
+import type { Judge } from '../decisions/Judge.js';
+import { grant, type GrantInput } from '../grants/grant.js';
+import { revoke } from '../grants/revoke.js';
 import { branchesOf } from '../policy/branchesOf.js';
 import type { Viewer } from '../policy/viewer.js';
-import { grant, type GrantInput } from '../store/admin/grant.js';
-import { revoke } from '../store/admin/revoke.js';
-import { ConditionSql } from '../store/ConditionSql.js';
-import type { Judge } from '../store/Judge.js';
-import { Session } from '../store/Session.js';
-import { compileForOrm, rowSql } from '../store/sql.js';
-import { whileDeciding } from '../store/statementWatch.js';
+import { ConditionSql } from '../sql/ConditionSql.js';
+import { compileForOrm, rowSql } from '../sql/sql.js';
 import { namedObject, type NamedObject, type ObjectName } from './provenance/namedObject.js';
 
 /** One viewer's permissions. An `object` is an entity, a reference, a plain object with the key, or an id. */

@@ -1,13 +1,13 @@
 import type { GraphQLSchema } from 'graphql';
+import type { Problem } from '../base/problems.js';
+import type { Engine } from '../decisions/Engine.js';
 import type { Model } from '../model/model.js';
-import type { Problem } from '../model/problems.js';
-import type { Engine } from '../store/Engine.js';
+import type { FunctionSources } from './describe/sources/FunctionSources.js';
 import type { DirectiveReader } from './schema/DirectiveReader.js';
 import type { GeneratedNames } from './schema/generatedNames.js';
 import type { Guards } from './schema/Guards.js';
 import type { Names } from './schema/Names.js';
 import type { Action } from './schema/readActions.js';
-import type { FunctionSources } from './sources/FunctionSources.js';
 
 /** All that start-up has read and compiled. The served schema is made from it, and describes itself from it. */
 export interface Blueprint {

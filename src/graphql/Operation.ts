@@ -1,12 +1,12 @@
 import { GraphQLError, type GraphQLFieldResolver, type GraphQLResolveInfo } from 'graphql';
+import type { Session } from '../database/Session.js';
+import { Judge } from '../decisions/Judge.js';
 import type { Viewer } from '../policy/viewer.js';
-import { Judge } from '../store/Judge.js';
-import type { Session } from '../store/Session.js';
 import type { Blueprint } from './Blueprint.js';
+import type { Projection } from './execution/Projection.js';
+import { Reader } from './execution/Reader.js';
+import { Sharing } from './execution/Sharing.js';
 import { Trace } from './provenance/Trace.js';
-import type { Projection } from './runtime/Projection.js';
-import { Reader } from './runtime/Reader.js';
-import { Sharing } from './runtime/Sharing.js';
 
 /** Who runs an operation, and what they may do beside what the schema says. */
 export interface Caller {

@@ -1,8 +1,8 @@
 import { DriverException, NotFoundError } from '@mikro-orm/postgresql';
 import { GraphQLError } from 'graphql';
-import { GrantlineError } from '../model/errors.js';
+import { GrantlineError } from '../base/errors.js';
+import { toClientError } from '../database/databaseErrors.js';
 import { CodeError } from '../policy/code.js';
-import { toClientError } from '../store/databaseErrors.js';
 
 export interface Masking {
   /** False to pass on the messages of the user's own errors. Those of the database never are. */

@@ -1,16 +1,17 @@
 import type { IResolvers } from '@graphql-tools/utils';
 import { GraphQLError, isSchema, Kind, validateSchema, type DefinitionNode } from 'graphql';
+import { Problems } from '../base/problems.js';
+import { didYouMean } from '../base/wording.js';
+import type { Engine } from '../decisions/Engine.js';
 import type { ModelDeclaration } from '../model/declaration.js';
-import { Problems } from '../model/problems.js';
-import { didYouMean } from '../model/wording.js';
+import type { Storage } from '../orm/Storage.js';
 import { addCode } from '../policy/addCode.js';
 import { addGrantRules } from '../policy/addGrantRules.js';
 import { analysePermissions } from '../policy/analysePermissions.js';
 import { Policy } from '../policy/Policy.js';
-import type { Engine } from '../store/Engine.js';
-import { Holdings } from '../store/reads/Holdings.js';
-import type { Storage } from '../store/Storage.js';
+import { Holdings } from '../reads/Holdings.js';
 import type { Blueprint } from './Blueprint.js';
+import { FunctionSources } from './describe/sources/FunctionSources.js';
 import { validateSDL } from './graphqlInternals.js';
 import { assemble, documentOf } from './schema/assemble.js';
 import { checkBuiltInModels } from './schema/checkBuiltInModels.js';
@@ -28,7 +29,6 @@ import { readRules } from './schema/readRules.js';
 import { warnOfWaysRound } from './schema/waysRound/warnOfWaysRound.js';
 import { renamedResolvers, withResolvers } from './schema/withResolvers.js';
 import { listed, type SchemaOptions } from './SchemaOptions.js';
-import { FunctionSources } from './sources/FunctionSources.js';
 
 export interface BlueprintInputs extends Pick<Engine, 'limits' | 'findViewers'> {
   openStorage(declarations: readonly ModelDeclaration[], problems: Problems): Promise<Storage>;

@@ -13,11 +13,11 @@ import {
   type GraphQLSchema,
   type GraphQLTypeResolver,
 } from 'graphql';
-import { Row } from '../store/reads/Row.js';
+import { Row } from '../reads/Row.js';
 import type { Blueprint } from './Blueprint.js';
+import { FieldServer } from './execution/FieldServer.js';
+import { maskFailure } from './execution/masking.js';
 import { findOperation } from './Operation.js';
-import { FieldServer } from './runtime/FieldServer.js';
-import { maskFailure } from './runtime/masking.js';
 import { fieldsOf } from './schema/generatedNames.js';
 import { possibleTypes } from './schema/typesOf.js';
 import { subgraphSdl } from './subgraphSdl.js';

@@ -1,4 +1,4 @@
-import { badInput, quoted } from './errors.js';
+import { badInput, quoted } from '../base/errors.js';
 import type { Key, Model } from './model.js';
 import { expectation, valueText } from './values.js';
 

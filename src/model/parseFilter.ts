@@ -1,9 +1,9 @@
-import { badInput, GrantlineError, quoted } from './errors.js';
+import { badInput, GrantlineError, quoted } from '../base/errors.js';
+import type { Limits } from '../base/limits.js';
+import { didYouMean } from '../base/wording.js';
 import { everything, operatorsFor, type Filter, type Operand } from './filter.js';
-import type { Limits } from './limits.js';
 import { holdsForeignKey, refersToKey, type Column, type Field, type Model, type Relation } from './model.js';
 import { expectation, isInstantKind, isPlainObject, valueText } from './values.js';
-import { didYouMean } from './wording.js';
 
 /** Who wrote a filter decides what it may hold: only a directive has variables, only a client has limits. */
 export type FilterOrigin =

@@ -1,4 +1,4 @@
-import { instantText, isCalendarDay, parseInstant } from './instants.js';
+import { instantText, isCalendarDay, parseInstant } from '../base/instants.js';
 import type { Column, ValueKind } from './model.js';
 
 const uuidPattern = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;

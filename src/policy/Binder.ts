@@ -1,5 +1,5 @@
+import { remember, rememberSettled, type MaybePromise } from '../base/maybePromise.js';
 import { partsOf, variablesOf, type Filter } from '../model/filter.js';
-import { remember, rememberSettled, type MaybePromise } from '../model/maybePromise.js';
 import type { Field, Model, Relation } from '../model/model.js';
 import { parseFilter } from '../model/parseFilter.js';
 import { isPlainObject } from '../model/values.js';

@@ -1,5 +1,5 @@
+import { remember, type MaybePromise } from '../base/maybePromise.js';
 import { idOf } from '../model/ids.js';
-import { remember, type MaybePromise } from '../model/maybePromise.js';
 import type { Key, Model, Relation } from '../model/model.js';
 import { checksPass, type Binder } from './Binder.js';
 import type { BatchCheck, Check, NamedCode } from './code.js';

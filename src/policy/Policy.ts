@@ -1,6 +1,6 @@
-import { badInput, quoted } from '../model/errors.js';
+import { badInput, quoted } from '../base/errors.js';
+import { didYouMean } from '../base/wording.js';
 import type { BuiltinName, Field, Model } from '../model/model.js';
-import { didYouMean } from '../model/wording.js';
 import type { Code } from './code.js';
 import { newPermission, variantOf, type Permission, type Rule } from './permission.js';
 

@@ -1,6 +1,6 @@
-import { quoted } from '../model/errors.js';
-import type { Problems } from '../model/problems.js';
-import { didYouMean } from '../model/wording.js';
+import { quoted } from '../base/errors.js';
+import type { Problems } from '../base/problems.js';
+import { didYouMean } from '../base/wording.js';
 import { codeRequirement } from './addRule.js';
 import type { Code, Handler, Permissions } from './code.js';
 import { describeActions } from './describe.js';

@@ -1,9 +1,9 @@
-import { GrantlineError } from '../model/errors.js';
+import { GrantlineError } from '../base/errors.js';
+import type { Problems } from '../base/problems.js';
+import { didYouMean, upperFirst, verboseName } from '../base/wording.js';
 import { variablesOf, type Filter } from '../model/filter.js';
 import type { Model } from '../model/model.js';
 import { parseFilter } from '../model/parseFilter.js';
-import type { Problems } from '../model/problems.js';
-import { didYouMean, upperFirst, verboseName } from '../model/wording.js';
 import type { Code } from './code.js';
 import { audienceNames, describeActions, describeFilter, describeRoles } from './describe.js';
 import { ownerFilter } from './ownerFilter.js';

@@ -1,4 +1,4 @@
-import type { Problems } from '../model/problems.js';
+import type { Problems } from '../base/problems.js';
 import {
   closureOf,
   needsCheck,

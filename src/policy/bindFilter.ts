@@ -1,5 +1,5 @@
+import type { MaybePromise } from '../base/maybePromise.js';
 import type { Comparison, Filter, Operand, Variable } from '../model/filter.js';
-import type { MaybePromise } from '../model/maybePromise.js';
 import type { Field, Model } from '../model/model.js';
 import { isMisspelled, isStorableText, valueText } from '../model/values.js';
 import { always, and, never, not, now, or, related, type Condition } from './condition.js';

@@ -1,4 +1,4 @@
-import type { MaybePromise } from '../model/maybePromise.js';
+import type { MaybePromise } from '../base/maybePromise.js';
 import type { Viewer } from './viewer.js';
 
 /** A filter in the language of a `where` argument. */

@@ -1,7 +1,7 @@
+import { didYouMean } from '../base/wording.js';
 import { partsOf, variablesOf } from '../model/filter.js';
 import type { Model } from '../model/model.js';
 import { parseFilter } from '../model/parseFilter.js';
-import { didYouMean } from '../model/wording.js';
 import { findCode } from './addRule.js';
 import { describeFilter, describeRoles } from './describe.js';
 import { variantOf, type Permission, type Requirement, type Rule } from './permission.js';

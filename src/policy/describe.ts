@@ -1,5 +1,5 @@
+import { listOf, verboseName } from '../base/wording.js';
 import { isViewerId, type Comparison, type Filter, type Operand } from '../model/filter.js';
-import { listOf, verboseName } from '../model/wording.js';
 import type { Audience } from './permission.js';
 
 const verbs: Record<Comparison['operator'], string> = {

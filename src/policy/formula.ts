@@ -1,5 +1,5 @@
+import { remember } from '../base/maybePromise.js';
 import type { Filter } from '../model/filter.js';
-import { remember } from '../model/maybePromise.js';
 import { needsCheck, type Permission, type Requirement, type Rule } from './permission.js';
 
 /** What a formula leaves open. Each reader fills these slots in its own way: with SQL, a verdict or a coverage. */

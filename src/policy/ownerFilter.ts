@@ -1,7 +1,7 @@
-import { badInput } from '../model/errors.js';
+import { badInput } from '../base/errors.js';
+import { didYouMean } from '../base/wording.js';
 import type { Filter } from '../model/filter.js';
 import { holdsForeignKey, type Column, type Field, type Model } from '../model/model.js';
-import { didYouMean } from '../model/wording.js';
 
 /** The filter behind `owner: "a.b"`, and who that is in plain English. A path that ends at a group means its members. */
 export function ownerFilter(model: Model, path: string): { filter: Filter; who: string } {

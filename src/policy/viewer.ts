@@ -1,4 +1,4 @@
-import { quoted } from '../model/errors.js';
+import { quoted } from '../base/errors.js';
 
 /** All that the engine knows of a signed-in caller. An anonymous caller is `null`. */
 export interface Viewer {

@@ -6,10 +6,10 @@ import {
   type OperationDefinitionNode,
   type ValueNode,
 } from 'graphql';
-import { BoundedCache } from '../model/BoundedCache.js';
+import { BoundedCache } from '../base/BoundedCache.js';
 import type { HttpLimits } from './httpLimits.js';
 import { limitExceeded } from './limitExceeded.js';
-import { measureDocument, type MeasuredDocument, type Page } from './measureDocument.js';
+import { measureDocument, type MeasuredDocument, type RequestedList } from './measureDocument.js';
 
 export interface OperationRequest {
   query: string;
@@ -65,7 +65,7 @@ function nestsDeeper(value: unknown, allowed: number): boolean {
   return allowed === 0 || Object.values(value).some((item) => nestsDeeper(item, allowed - 1));
 }
 
-function rowsOf(pages: readonly Page[], valueOfSize: (size: ValueNode) => number): number {
+function rowsOf(pages: readonly RequestedList[], valueOfSize: (size: ValueNode) => number): number {
   let rows = 0;
   for (const page of pages) rows += Math.max(1, ...page.sizes.map(valueOfSize)) * (1 + rowsOf(page.pages, valueOfSize));
   return rows;

@@ -1,8 +1,8 @@
 import { GraphQLError, type GraphQLFormattedError } from 'graphql';
-import { GrantlineError } from '../model/errors.js';
-import { toClientError } from '../store/databaseErrors.js';
+import { GrantlineError } from '../base/errors.js';
+import { toClientError } from '../database/databaseErrors.js';
+import type { IncomingRequest } from '../library/options.js';
 import type { GraphQLService } from './graphqlService.js';
-import type { IncomingRequest } from './options.js';
 import type { ServerContext } from './serverContext.js';
 
 const SUGGESTION = / Did you mean (the enum value |to use an inline fragment on )?"\w+"(,? (or )?"\w+")*\?$/;

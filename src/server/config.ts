@@ -1,8 +1,8 @@
 import type { EntityManager, Options } from '@mikro-orm/postgresql';
-import type { Limits } from '../model/limits.js';
-import type { Grantline } from './createGrantline.js';
+import type { Limits } from '../base/limits.js';
+import type { Grantline } from '../library/createGrantline.js';
+import type { GrantlineOptions } from '../library/options.js';
 import type { HttpLimits } from './httpLimits.js';
-import type { GrantlineOptions } from './options.js';
 import type { ServerContext } from './serverContext.js';
 
 type Shared =

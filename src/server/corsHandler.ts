@@ -1,6 +1,6 @@
 import cors from 'cors';
 import type { RequestHandler } from 'express';
-import { viewHeaderNames } from './viewHeaders.js';
+import { viewHeaderNames } from '../library/viewHeaders.js';
 
 /** Opens the API to pages of the given origins. Tokens travel in a header, so cookies are never allowed. */
 export function corsHandler(origins: readonly string[]): RequestHandler {

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import type { Grantline } from './createGrantline.js';
+import type { Grantline } from '../library/createGrantline.js';
 import type { Metrics } from './createMetrics.js';
 import type { HttpLimits } from './httpLimits.js';
 import type { RequestScreen } from './RequestScreen.js';

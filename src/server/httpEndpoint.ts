@@ -8,10 +8,10 @@ import {
 } from '@apollo/server/plugin/disabled';
 import type { Request, RequestHandler, Response } from 'express';
 import { getOperationAST, GraphQLError, validate, type DocumentNode } from 'graphql';
+import type { IncomingRequest } from '../library/options.js';
 import { outgoingErrors, requestError } from './clientErrors.js';
 import type { GraphQLService } from './graphqlService.js';
 import { badRequest, operationReader, searchOf } from './operationReader.js';
-import type { IncomingRequest } from './options.js';
 import { projectionPlugin } from './projectionPlugin.js';
 import { serverContext, type ServerContext } from './serverContext.js';
 

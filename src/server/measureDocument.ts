@@ -15,14 +15,14 @@ import type { HttpLimits } from './httpLimits.js';
 import { limitExceeded } from './limitExceeded.js';
 
 /** A field with `first` or `last`, and those below it. */
-export interface Page {
+export interface RequestedList {
   sizes: ValueNode[];
-  pages: Page[];
+  pages: RequestedList[];
 }
 
 export interface MeasuredDocument {
   document: DocumentNode;
-  pages: ReadonlyMap<ExecutableDefinitionNode, Page[]>;
+  pages: ReadonlyMap<ExecutableDefinitionNode, RequestedList[]>;
 }
 
 /** One path of the response, which several selections may ask for. */
@@ -87,7 +87,7 @@ export function measureDocument(query: string, limits: HttpLimits): MeasuredDocu
     open.delete(fragment);
   }
 
-  const pages = new Map<ExecutableDefinitionNode, Page[]>();
+  const pages = new Map<ExecutableDefinitionNode, RequestedList[]>();
   for (const node of document.definitions) {
     if (node.kind !== Kind.OPERATION_DEFINITION) continue;
     const root = pathAt(0);
@@ -138,7 +138,7 @@ function argumentWeight({ arguments: given = [] }: FieldNode): number {
   return 1 + ((given.at(-1)?.loc?.end ?? 0) - (given[0]?.loc?.start ?? 0)) / 2;
 }
 
-function pagesBelow(path: Path): Page[] {
+function pagesBelow(path: Path): RequestedList[] {
   return [...path.children.values()].flatMap((child) => {
     const pages = pagesBelow(child);
     return child.sizes.length > 0 ? { sizes: child.sizes, pages } : pages;

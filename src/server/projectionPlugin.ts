@@ -1,6 +1,6 @@
 import type { ApolloServerPlugin } from '@apollo/server';
+import { Projection } from '../graphql/execution/Projection.js';
 import { findOperation } from '../graphql/Operation.js';
-import { Projection } from '../graphql/runtime/Projection.js';
 
 /** For Grantline's own server alone: in another, a plugin could see the result before its lists are in it. */
 export const projectionPlugin: ApolloServerPlugin = {

@@ -3,11 +3,11 @@ import { execute, getOperationAST, GraphQLError, validate, type GraphQLFormatted
 import type { Context } from 'graphql-ws';
 import { useServer, type Extra } from 'graphql-ws/use/ws';
 import { WebSocketServer } from 'ws';
+import type { IncomingRequest } from '../library/options.js';
 import { outgoingErrors, requestError, withCode } from './clientErrors.js';
 import type { GraphQLService } from './graphqlService.js';
 import { limitExceeded } from './limitExceeded.js';
 import { badRequest } from './operationReader.js';
-import type { IncomingRequest } from './options.js';
 import { serverContext, type ServerContext } from './serverContext.js';
 
 type Socket = Context<Record<string, unknown> | undefined, Extra & Partial<{ context: ServerContext }>>;

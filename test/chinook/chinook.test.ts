@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { openDatabase } from '../../src/store/openDatabase.js';
+import { openDatabase } from '../../src/database/openDatabase.js';
 import { databaseFlags, jwt, serve, type Served } from '../support/cli.js';
 import { scratchDatabase } from '../support/database.js';
 import { codesOf } from '../support/notesProject.js';

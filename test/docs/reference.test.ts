@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { defaultLimits } from '../../src/base/limits.js';
 import { createProgram } from '../../src/cli/createProgram.js';
-import { defaultLimits } from '../../src/model/limits.js';
 import { defaultHttpLimits } from '../../src/server/httpLimits.js';
 import { pages } from './pages.js';
 

@@ -1,7 +1,7 @@
 import { defineEntity, p, RequestContext } from '@mikro-orm/postgresql';
 import { CompiledQuery } from 'kysely';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import * as internals from '../../src/store/ormInternals.js';
+import * as internals from '../../src/database/ormInternals.js';
 import { testDatabase } from '../support/database.js';
 
 const id = () => p.integer().primary();
@@ -102,12 +102,12 @@ test('filters as SQL give the rows that find gives, also through a relation', as
   expect((await em.execute(await rowsSql())).flatMap(Object.values)).toEqual([2]);
 });
 
-test('an uncached fork passes the global result cache by', async () => {
+test('a fork that reads fresh passes the global result cache by', async () => {
   const cached = await testDatabase({ entities: [Note, Tag], ormOptions: { resultCache: { global: 600_000 } } });
   onTestFinished(cached.close);
   const fork = () => cached.orm.em.fork();
   await cached.orm.schema.create();
   await fork().count(Tag);
   await fork().execute('insert into tag values (1)');
-  expect([await fork().count(Tag), await internals.uncached(fork()).count(Tag)]).toEqual([0, 1]);
+  expect([await fork().count(Tag), await internals.readingFresh(fork(), 'write').count(Tag)]).toEqual([0, 1]);
 });

@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { cancelStatement, dropConnection, isPoolTimeout, Query } from '../../src/store/pgInternals.js';
+import { cancelStatement, dropConnection, isPoolTimeout, Query } from '../../src/database/pgInternals.js';
 import { sql } from '../support/database.js';
 
 const connectionString = process.env.DATABASE_URL;

@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { runInThisContext } from 'node:vm';
 import { expect, test } from 'vitest';
-import { Inspection } from '../../src/graphql/sources/Inspection.js';
+import { Inspection } from '../../src/graphql/describe/sources/Inspection.js';
 
-const flags = new URL('../../dist/store/v8Flags.js', import.meta.url).href;
+const flags = new URL('../../dist/database/v8Flags.js', import.meta.url).href;
 
 // V8 does no more about a flag that it does not know than to say so on standard error.
 test('V8 knows each flag that is set', () => {

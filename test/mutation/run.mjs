@@ -9,8 +9,8 @@ import { join, resolve } from 'node:path';
 
 const deciding = [
   ...['Binder', 'Evaluator', 'bindFilter'].map((name) => `src/policy/${name}.ts`),
-  ...['admit', 'enforceGuards', 'inputGuards', 'lookUpObject'].map((name) => `src/graphql/runtime/${name}.ts`),
-  'src/store/writes/verdicts.ts',
+  ...['admit', 'enforceGuards', 'inputGuards', 'lookUpObject'].map((name) => `src/graphql/execution/${name}.ts`),
+  'src/writes/verdicts.ts',
 ];
 /** The quickest first, since a killed mutant skips the rest. */
 const quickTests = [
@@ -21,14 +21,14 @@ const quickTests = [
   'guards/lookUps',
   'guards/combinedRules',
   'describe/hiddenGrounds',
-  'reads',
+  'reads/reads',
   'guards/resolvers',
   'guards/code',
   'guards/existingApp',
   'answers',
-  'writes',
-  'admin/grants',
-  'admin/customRules',
+  'writes/writes',
+  'grants/grants',
+  'grants/customRules',
   'writeRaces',
 ];
 const testFiles = (process.env.MUTATION_TESTS?.split(',') ?? quickTests).map((name) => `${name}.test.ts`);

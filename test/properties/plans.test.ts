@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { Projection } from '../../src/graphql/runtime/Projection.js';
-import { readSizes } from '../../src/store/readSizes.js';
+import { Projection } from '../../src/graphql/execution/Projection.js';
+import { readSizes } from '../../src/sql/readSizes.js';
 import { projectedLists } from '../support/projectedLists.js';
 import { idOf, objectActions, viewers } from './support/cast.js';
 import { load } from './support/load.js';

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { openDatabase } from '../../src/store/openDatabase.js';
+import { openDatabase } from '../../src/database/openDatabase.js';
 import { cli, databaseFlags, folderWith, serveInTest } from '../support/cli.js';
 import { scratchDatabase } from '../support/database.js';
 import { codesOf } from '../support/notesProject.js';

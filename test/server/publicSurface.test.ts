@@ -3,14 +3,14 @@ import { lexicographicSortSchema, parse, print, printSchema, visit } from 'graph
 import * as grantline from 'grantline';
 import { expect, test } from 'vitest';
 import { createProgram } from '../../src/cli/createProgram.js';
-import * as testing from '../../src/testing.js';
+import * as testing from '../../src/testing/index.js';
 
 // Users build on these names. After adding one, update the snapshots with `vitest -u`; nothing may leave them.
 const snapshot = (name: string) => `../fixtures/surface/${name}`;
 
 test.each([
   ['src/index.ts', grantline, 'exports.txt'],
-  ['src/testing.ts', testing, 'testing.txt'],
+  ['src/testing/index.ts', testing, 'testing.txt'],
 ])('the exports of %s, with their types', async (source, values, file) => {
   const lists = readFileSync(source, 'utf8').matchAll(/export (type )?\{([^}]*)\}/g);
   const names = [...lists].flatMap(([, , list]) => list.split(',').flatMap((item) => item.match(/\w+(?=\s*$)/) ?? []));

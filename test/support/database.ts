@@ -3,7 +3,7 @@ import { cpSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
-import { openDatabase, type Database, type DatabaseOptions } from '../../src/store/openDatabase.js';
+import { openDatabase, type Database, type DatabaseOptions } from '../../src/database/openDatabase.js';
 import { emptyCluster } from './emptyCluster.js';
 import { reusingPglite } from './reusedPglite.js';
 

@@ -14,7 +14,7 @@ export const archiveFile = `${clusterFolder}.tar`;
 /** An empty embedded data folder. Copying it is several times quicker than initialising one. */
 export async function emptyCluster() {
   if (existsSync(clusterFolder)) return clusterFolder;
-  const { embeddedDatabase } = await import('../../src/store/embeddedDatabase.js');
+  const { embeddedDatabase } = await import('../../src/database/embedded/embeddedDatabase.js');
   const draft = `${clusterFolder}.${process.pid}`;
   mkdirSync(draft, { recursive: true });
   const { pglite, close } = await embeddedDatabase(draft);

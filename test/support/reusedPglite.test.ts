@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { openDatabase } from '../../src/store/openDatabase.js';
+import { openDatabase } from '../../src/database/openDatabase.js';
 import { reusingPglite } from './reusedPglite.js';
 
 async function open() {

@@ -1,7 +1,7 @@
 import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
-import { GrantlineError, quoted } from '../../model/errors.js';
-import { didYouMean } from '../../model/wording.js';
-import { toClientError } from '../../store/databaseErrors.js';
+import { GrantlineError, quoted } from '../../base/errors.js';
+import { didYouMean } from '../../base/wording.js';
+import { toClientError } from '../../database/databaseErrors.js';
 import { readText } from '../readText.js';
 
 /** A fault of the test file, as opposed to an expectation that does not hold. Its message starts with `file:line`. */

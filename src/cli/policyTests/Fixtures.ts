@@ -1,7 +1,7 @@
-import { quoted } from '../../model/errors.js';
+import { quoted } from '../../base/errors.js';
+import { didYouMean } from '../../base/wording.js';
 import { idOf } from '../../model/ids.js';
 import type { Key, Model } from '../../model/model.js';
-import { didYouMean } from '../../model/wording.js';
 import type { Policy } from '../../policy/Policy.js';
 import type { Viewer } from '../../policy/viewer.js';
 import type { Entry } from './Entry.js';

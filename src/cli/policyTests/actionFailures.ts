@@ -1,9 +1,9 @@
-import { quoted } from '../../model/errors.js';
+import { quoted } from '../../base/errors.js';
+import { didYouMean } from '../../base/wording.js';
+import type { Judge } from '../../decisions/Judge.js';
 import type { Key, Model } from '../../model/model.js';
-import { didYouMean } from '../../model/wording.js';
 import { noArgs } from '../../policy/Evaluator.js';
 import type { Permission, Rule } from '../../policy/permission.js';
-import type { Judge } from '../../store/Judge.js';
 import type { Entry } from './Entry.js';
 import { explanation, ruleLine, type Failure } from './explanation.js';
 import type { Fixtures } from './Fixtures.js';

@@ -1,5 +1,5 @@
-import { grant } from '../../store/admin/grant.js';
-import type { Judge } from '../../store/Judge.js';
+import type { Judge } from '../../decisions/Judge.js';
+import { grant } from '../../grants/grant.js';
 import type { Entry } from './Entry.js';
 import type { Fixtures } from './Fixtures.js';
 

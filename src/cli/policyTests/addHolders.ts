@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { trustedAccounts } from '../../accounts/trustedAccounts.js';
+import type { Judge } from '../../decisions/Judge.js';
+import { addMembers, createGroup } from '../../grants/groups.js';
+import { createRole } from '../../grants/roles.js';
 import { isPlainObject } from '../../model/values.js';
 import { toViewer, type Viewer } from '../../policy/viewer.js';
-import { addMembers, createGroup } from '../../store/admin/groups.js';
-import { createRole } from '../../store/admin/roles.js';
-import type { Judge } from '../../store/Judge.js';
 import type { Entry } from './Entry.js';
 import type { Fixtures } from './Fixtures.js';
 

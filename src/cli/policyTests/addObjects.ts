@@ -1,11 +1,11 @@
-import { quoted } from '../../model/errors.js';
+import { quoted } from '../../base/errors.js';
+import { didYouMean } from '../../base/wording.js';
+import type { Judge } from '../../decisions/Judge.js';
 import { idOf } from '../../model/ids.js';
 import type { Field, Model } from '../../model/model.js';
-import { didYouMean } from '../../model/wording.js';
-import type { Judge } from '../../store/Judge.js';
-import { creating, updating } from '../../store/writes/changes.js';
-import type { Input } from '../../store/writes/parseInput.js';
-import { write as writeChanges } from '../../store/writes/pipeline.js';
+import { creating, updating } from '../../writes/changes.js';
+import type { Input } from '../../writes/parseInput.js';
+import { write as writeChanges } from '../../writes/pipeline.js';
 import type { Entry } from './Entry.js';
 import type { Fixture, Fixtures } from './Fixtures.js';
 

@@ -1,9 +1,9 @@
+import type { Judge } from '../../decisions/Judge.js';
+import type { Reason } from '../../explain/Decision.js';
+import { explain } from '../../explain/explain.js';
 import type { Key } from '../../model/model.js';
 import type { Permission } from '../../policy/permission.js';
 import { trustedViewer } from '../../policy/viewer.js';
-import type { Reason } from '../../store/answers/Decision.js';
-import { explain } from '../../store/answers/explain.js';
-import type { Judge } from '../../store/Judge.js';
 import type { Entry } from './Entry.js';
 
 /** An expectation that does not hold. */

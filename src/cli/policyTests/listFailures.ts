@@ -1,10 +1,10 @@
+import type { Judge } from '../../decisions/Judge.js';
 import { idOf } from '../../model/ids.js';
 import type { Key, Model } from '../../model/model.js';
 import { always } from '../../policy/condition.js';
-import type { Judge } from '../../store/Judge.js';
-import { Ordering } from '../../store/reads/Ordering.js';
-import { readList } from '../../store/reads/readList.js';
-import { Selection } from '../../store/reads/Selection.js';
+import { Ordering } from '../../reads/Ordering.js';
+import { readList } from '../../reads/readList.js';
+import { Selection } from '../../reads/Selection.js';
 import type { Entry } from './Entry.js';
 import { explanation, type Failure } from './explanation.js';
 import type { Fixtures } from './Fixtures.js';

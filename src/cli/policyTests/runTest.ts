@@ -1,5 +1,5 @@
+import type { Judge } from '../../decisions/Judge.js';
 import { CodeError } from '../../policy/code.js';
-import type { Judge } from '../../store/Judge.js';
 import { actionFailures } from './actionFailures.js';
 import { ANONYMOUS } from './addHolders.js';
 import { Mistake, type Entry } from './Entry.js';

@@ -1,11 +1,11 @@
 import { dirname, isAbsolute, join } from 'node:path';
+import { embeddedEntityTables } from '../../database/embedded/embeddedEntityTables.js';
+import { openDatabase } from '../../database/openDatabase.js';
+import { Session } from '../../database/Session.js';
+import { Judge } from '../../decisions/Judge.js';
+import { createGrantline, engineOf } from '../../library/createGrantline.js';
 import { trustedViewer } from '../../policy/viewer.js';
 import type { Config } from '../../server/config.js';
-import { createGrantline, engineOf } from '../../server/createGrantline.js';
-import { embeddedEntityTables } from '../../store/embeddedEntityTables.js';
-import { Judge } from '../../store/Judge.js';
-import { openDatabase } from '../../store/openDatabase.js';
-import { Session } from '../../store/Session.js';
 import { loadProject } from '../loadProject.js';
 import { readText } from '../readText.js';
 import { addGrants } from './addGrants.js';

@@ -1,5 +1,5 @@
 import { Anchor, Group, SimpleGrid, Text } from '@mantine/core';
-import type { CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import { useSession } from '../api/useSession.js';
 import { allows, type ModelObject } from '../objects/modelObject.js';
 import { href } from '../shell/route.js';

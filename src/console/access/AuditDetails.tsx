@@ -1,5 +1,5 @@
 import { Group, Text } from '@mantine/core';
-import type { BuiltInLabels } from '../../graphql/catalog/catalogTypes.js';
+import type { BuiltInLabels } from '../../graphql/describe/catalog/catalogTypes.js';
 import { useSession } from '../api/useSession.js';
 import { Nothing } from '../objects/FieldValue.js';
 import { shortId } from '../objects/modelObject.js';

@@ -1,6 +1,6 @@
 import { SegmentedControl, SimpleGrid } from '@mantine/core';
 import { useState } from 'react';
-import type { CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import { type Session, useSession } from '../api/useSession.js';
 import { useWrite } from '../api/useWrite.js';
 import { defineInput, type FormInput } from '../forms/defineInput.js';

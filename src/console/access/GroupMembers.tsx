@@ -1,7 +1,7 @@
 import { Group } from '@mantine/core';
 import { PeopleIcon, PlusIcon } from '@primer/octicons-react';
 import type { ReactNode } from 'react';
-import type { CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import type { Call } from '../api/Api.js';
 import { useCall } from '../api/useCall.js';
 import { usePages } from '../api/usePages.js';

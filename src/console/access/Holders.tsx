@@ -1,7 +1,7 @@
 import { Group, NativeSelect } from '@mantine/core';
 import { GlobeIcon } from '@primer/octicons-react';
 import { useState } from 'react';
-import type { CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import { useCall } from '../api/useCall.js';
 import { usePages } from '../api/usePages.js';
 import { Loaded } from '../ui/Loaded.js';

@@ -1,5 +1,5 @@
 import type { ButtonProps } from '@mantine/core';
-import type { CatalogPermission } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogPermission } from '../../graphql/describe/catalog/catalogTypes.js';
 import { defineInput } from '../forms/defineInput.js';
 import { FormButton } from '../ui/FormButton.js';
 import { actionName } from './actionName.js';

@@ -1,5 +1,5 @@
 import { Group, Stack, Text } from '@mantine/core';
-import type { CatalogPermission } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogPermission } from '../../graphql/describe/catalog/catalogTypes.js';
 import { useCall } from '../api/useCall.js';
 import { DialogButton } from '../ui/DialogButton.js';
 import { Loaded } from '../ui/Loaded.js';

@@ -1,4 +1,4 @@
-import type { CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import { useSession } from '../api/useSession.js';
 import type { FormInput } from '../forms/defineInput.js';
 import type { ModelObject } from '../objects/modelObject.js';

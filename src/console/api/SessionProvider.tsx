@@ -1,7 +1,7 @@
 import { useWindowEvent } from '@mantine/hooks';
 import { type ReactNode, useState } from 'react';
 import useSWR, { SWRConfig } from 'swr';
-import type { Catalog } from '../../graphql/catalog/catalogTypes.js';
+import type { Catalog } from '../../graphql/describe/catalog/catalogTypes.js';
 import { Loaded } from '../ui/Loaded.js';
 import { notify } from '../ui/notify.js';
 import { Api } from './Api.js';

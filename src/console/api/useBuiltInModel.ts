@@ -1,4 +1,4 @@
-import type { BuiltInLabels, CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { BuiltInLabels, CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import { useSession } from './useSession.js';
 
 export function useBuiltInModel(name: keyof BuiltInLabels): CatalogModel | undefined {

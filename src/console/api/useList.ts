@@ -1,4 +1,4 @@
-import type { CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import { useCall } from './useCall.js';
 import { type Connection, connectionOf, usePages } from './usePages.js';
 

@@ -1,5 +1,5 @@
 import { createContext, use } from 'react';
-import type { BuiltInLabels, Catalog, CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { BuiltInLabels, Catalog, CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import type { Api } from './Api.js';
 
 export interface Viewer {

@@ -1,6 +1,6 @@
 import { Anchor, Group, Table, Text } from '@mantine/core';
 import { CheckCircleFillIcon, CircleIcon, DashIcon, XIcon } from '@primer/octicons-react';
-import type { Coverage, Holder } from '../../graphql/catalog/catalogTypes.js';
+import type { Coverage, Holder } from '../../graphql/describe/catalog/catalogTypes.js';
 import { audienceNames } from '../access/audiences.js';
 import { type Role, useRoles } from '../access/useRoles.js';
 import { useCall } from '../api/useCall.js';

@@ -1,5 +1,5 @@
 import { Graph, layout } from '@dagrejs/dagre';
-import type { Flow } from '../../graphql/catalog/catalogTypes.js';
+import type { Flow } from '../../graphql/describe/catalog/catalogTypes.js';
 import { actionName } from '../access/actionName.js';
 import { fieldsOf, type Model } from './meta.js';
 

@@ -1,4 +1,4 @@
-import type { Flow } from '../../graphql/catalog/catalogTypes.js';
+import type { Flow } from '../../graphql/describe/catalog/catalogTypes.js';
 import type { Call } from '../api/Api.js';
 
 export interface Meta {

@@ -1,4 +1,4 @@
-import type { CatalogInput } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogInput } from '../../graphql/describe/catalog/catalogTypes.js';
 
 export interface FormInput extends CatalogInput {
   autoComplete?: string;

@@ -1,6 +1,6 @@
 import { Button, Code, Stack, Text } from '@mantine/core';
 import { useState } from 'react';
-import type { CatalogModel, CatalogOperation } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogModel, CatalogOperation } from '../../graphql/describe/catalog/catalogTypes.js';
 import { useWrite } from '../api/useWrite.js';
 import { Form } from '../forms/Form.js';
 import { DialogButton } from '../ui/DialogButton.js';

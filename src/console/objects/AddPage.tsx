@@ -1,4 +1,4 @@
-import type { CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import { NotFoundPage } from '../shell/deadEnds.js';
 import { href } from '../shell/route.js';
 import { capitalize } from '../ui/capitalize.js';

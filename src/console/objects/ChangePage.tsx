@@ -1,6 +1,6 @@
 import { useId } from 'react';
 import useSWRImmutable from 'swr/immutable';
-import type { CatalogField, CatalogModel, CatalogOperation } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogField, CatalogModel, CatalogOperation } from '../../graphql/describe/catalog/catalogTypes.js';
 import { useSession } from '../api/useSession.js';
 import type { FormInput } from '../forms/defineInput.js';
 import type { Values } from '../forms/Form.js';

@@ -1,6 +1,6 @@
 import { Badge, Code, Group, Text } from '@mantine/core';
 import { LockIcon } from '@primer/octicons-react';
-import type { CatalogField } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogField } from '../../graphql/describe/catalog/catalogTypes.js';
 import { isDenial } from '../api/ApiError.js';
 import { useSession } from '../api/useSession.js';
 import { Time } from '../ui/Time.js';

@@ -1,7 +1,7 @@
 import { Button, NativeSelect, SimpleGrid } from '@mantine/core';
 import { FilterIcon, XIcon } from '@primer/octicons-react';
 import { useState } from 'react';
-import type { CatalogField, CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogField, CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import { defineInput } from '../forms/defineInput.js';
 import { Form } from '../forms/Form.js';
 import { capitalize } from '../ui/capitalize.js';

@@ -2,7 +2,7 @@ import { Button, Group, Text } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { BookIcon, DatabaseIcon, PlusIcon, SearchIcon } from '@primer/octicons-react';
 import { useState } from 'react';
-import type { CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import { GrantButton } from '../access/GrantButton.js';
 import { useList } from '../api/useList.js';
 import { useSession } from '../api/useSession.js';

@@ -1,5 +1,5 @@
 import { Box } from '@mantine/core';
-import type { CatalogModel, CatalogOperation } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogModel, CatalogOperation } from '../../graphql/describe/catalog/catalogTypes.js';
 import { useRoleInputs } from '../access/useRoleInputs.js';
 import { useWrite } from '../api/useWrite.js';
 import type { FormInput } from '../forms/defineInput.js';

@@ -1,5 +1,5 @@
 import { Anchor } from '@mantine/core';
-import type { CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import { useSession } from '../api/useSession.js';
 import { href } from '../shell/route.js';
 import { type ModelObject, nameOf, shortId } from './modelObject.js';

@@ -1,6 +1,6 @@
 import { Button } from '@mantine/core';
 import { PencilIcon, TrashIcon } from '@primer/octicons-react';
-import type { CatalogField, CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogField, CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import { AccessPanels } from '../access/AccessPanels.js';
 import { GroupMembers } from '../access/GroupMembers.js';
 import { HolderGrants } from '../access/HolderGrants.js';

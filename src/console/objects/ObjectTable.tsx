@@ -1,6 +1,6 @@
 import { UnstyledButton } from '@mantine/core';
 import { ArrowDownIcon, ArrowUpIcon } from '@primer/octicons-react';
-import type { CatalogField, CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogField, CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import { setParams } from '../shell/route.js';
 import { capitalize } from '../ui/capitalize.js';
 import { type Column, DataTable } from '../ui/DataTable.js';

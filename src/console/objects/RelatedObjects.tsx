@@ -1,5 +1,5 @@
 import { Text } from '@mantine/core';
-import type { CatalogField, CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogField, CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import { useCall } from '../api/useCall.js';
 import { type Connection, connectionOf, usePages } from '../api/usePages.js';
 import { useSession } from '../api/useSession.js';

@@ -1,4 +1,4 @@
-import type { CatalogField, CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogField, CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import type { ApiError } from '../api/ApiError.js';
 import type { Session } from '../api/useSession.js';
 import { capitalize } from '../ui/capitalize.js';

@@ -1,4 +1,4 @@
-import type { CatalogInput, CatalogOperation } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogInput, CatalogOperation } from '../../graphql/describe/catalog/catalogTypes.js';
 import type { Argument, Call } from '../api/Api.js';
 import type { FormInput } from '../forms/defineInput.js';
 import type { Values } from '../forms/Form.js';

@@ -1,6 +1,6 @@
 import DataLoader from 'dataloader';
 import useSWR from 'swr';
-import type { CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import type { Api } from '../api/Api.js';
 import { useSession } from '../api/useSession.js';
 import { isModelObject, type ModelObject, nameSelection } from './modelObject.js';

@@ -1,4 +1,4 @@
-import type { CatalogModel } from '../../graphql/catalog/catalogTypes.js';
+import type { CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import type { Session } from '../api/useSession.js';
 
 export interface Example {

@@ -1,16 +1,16 @@
 import { idOf } from '../../model/ids.js';
-import { Row } from '../../store/reads/Row.js';
+import { Row } from '../../reads/Row.js';
 import type { FieldFacts } from './FieldFacts.js';
+import type { FieldRun } from './FieldRun.js';
 import { SUPERUSER } from './grounds.js';
 import type { ServedField, ServedObject } from './provenanceTypes.js';
-import type { Step } from './Step.js';
 import type { Trace } from './Trace.js';
 import { withoutValues } from './withoutValues.js';
 
 type Decision = ServedField['decision'];
 
 /** What the fields of one object share. */
-export interface Holder {
+export interface Parent {
   readonly object: ServedObject | null;
   /** Why the viewer may see it, where it is a model's. */
   readonly decision?: Decision;
@@ -27,13 +27,13 @@ export class Entries {
     private readonly superuser: boolean,
   ) {}
 
-  holder(value: unknown, named: ServedObject | undefined): Holder {
+  holder(value: unknown, named: ServedObject | undefined): Parent {
     if (!(value instanceof Row)) return { object: named ?? null };
     const by = this.trace.groundOf(value);
     return { object: objectOf(value), decision: by === undefined ? undefined : { allowed: true, by } };
   }
 
-  entry(path: ServedField['path'], facts: FieldFacts, holder: Holder, step: Step | undefined): ServedField {
+  entry(path: ServedField['path'], facts: FieldFacts, holder: Parent, step: FieldRun | undefined): ServedField {
     const { coordinate, resolver } = facts;
     const { object } = holder;
     if (!step) return { path, coordinate, resolver, object, decision: holder.decision ?? allowed(facts.openBy) };
@@ -55,7 +55,7 @@ export class Entries {
     };
   }
 
-  #decision(facts: FieldFacts, holder: Holder, step: Step): Decision {
+  #decision(facts: FieldFacts, holder: Parent, step: FieldRun): Decision {
     const { error, verdicts, guards, result } = step;
     const { message: reason, extensions } = Object(error);
     if (extensions?.code === 'FORBIDDEN' || extensions?.code === 'UNAUTHENTICATED') {
@@ -74,7 +74,7 @@ export class Entries {
   }
 
   /** The number and the shape of statements can tell of hidden rows, so only a superuser gets them all. */
-  #statements(facts: FieldFacts, step: Step): string[] | undefined {
+  #statements(facts: FieldFacts, step: FieldRun): string[] | undefined {
     const clean = ({ text }: { text: string }) => withoutValues(text);
     if (this.superuser) return step.statements.map(clean);
     if (facts.secretive) return undefined;

@@ -1,7 +1,7 @@
 import type { GraphQLObjectType } from 'graphql';
-import { remember } from '../../model/maybePromise.js';
+import { remember } from '../../base/maybePromise.js';
 import type { Blueprint } from '../Blueprint.js';
-import { generatedOperationAt, resolverOf, type ResolverFacts } from '../meta/resolverOf.js';
+import { generatedOperationAt, resolverOf, type ResolverFacts } from '../describe/meta/resolverOf.js';
 import { isBuiltIn } from '../schema/readGuards.js';
 import { rootKindOf, type AnyField } from '../schema/typesOf.js';
 import { rulesText } from './grounds.js';

@@ -1,19 +1,19 @@
 import type { GraphQLResolveInfo } from 'graphql';
-import { remember, type MaybePromise } from '../../model/maybePromise.js';
-import type { Judge } from '../../store/Judge.js';
-import type { Row } from '../../store/reads/Row.js';
-import type { Selection } from '../../store/reads/Selection.js';
-import { watchStatements } from '../../store/statementWatch.js';
-import type { Call, Resolve } from '../runtime/Resolve.js';
+import { remember, type MaybePromise } from '../../base/maybePromise.js';
+import { watchStatements } from '../../database/statementWatch.js';
+import type { Judge } from '../../decisions/Judge.js';
+import type { Row } from '../../reads/Row.js';
+import type { Selection } from '../../reads/Selection.js';
+import type { Call, Resolve } from '../execution/Resolve.js';
+import { FieldRun } from './FieldRun.js';
 import { groundsOf, rulesText, type Grounds } from './grounds.js';
 import { isViewable, type NamedObject } from './namedObject.js';
-import { Step } from './Step.js';
 
 type Path = GraphQLResolveInfo['path'];
 
 /** A place in the response at or below which something was recorded. */
 export interface Place {
-  step?: Step;
+  step?: FieldRun;
   /** The object types of the values here, where the field's type is abstract, in the order of their completion. */
   types?: { name?: string }[];
   below?: Map<string | number, Place>;
@@ -27,7 +27,7 @@ export class Trace {
   readonly root: Place = {};
   readonly #places = new Map<Path, Place>();
   readonly #grounds = new Map<Selection, Grounds>();
-  readonly #claims = new Map<Step, NamedObject>();
+  readonly #claims = new Map<FieldRun, NamedObject>();
 
   /** Without `detailed` it keeps only the results of the root fields, for the headers. */
   constructor(readonly detailed: boolean) {}
@@ -38,7 +38,7 @@ export class Trace {
     const place = this.#placeAt(info.path);
     // A subscription's event was resolved before its execution, which only hands the value on.
     if (place.step) return resolve(call);
-    const step = (place.step = new Step(info));
+    const step = (place.step = new FieldRun(info));
     const started = performance.now();
     const succeed = (result: unknown) => {
       step.durationMs = performance.now() - started;
@@ -91,7 +91,7 @@ export class Trace {
   }
 
   async confirmNames(judge: Judge): Promise<void> {
-    const confirm = async ([step, named]: [Step, NamedObject]) => {
+    const confirm = async ([step, named]: [FieldRun, NamedObject]) => {
       if (!step.fruitless && (await isViewable(judge, named).catch(() => false))) step.named = named.object;
     };
     await Promise.all([...this.#claims].map(confirm));

@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Judge } from '../../decisions/Judge.js';
+import { Disclosure } from '../../explain/Disclosure.js';
 import type { Key } from '../../model/model.js';
-import { always, and, never, type Condition } from '../../policy/condition.js';
 import { checksPass } from '../../policy/Binder.js';
+import { always, and, never, type Condition } from '../../policy/condition.js';
 import { needsCheck, type Permission, type Rule } from '../../policy/permission.js';
-import { Disclosure } from '../../store/answers/Disclosure.js';
-import type { Judge } from '../../store/Judge.js';
 
 /** A rule or grant, and where the viewer can tell from what they may read that it matches. */
 export interface Ground {

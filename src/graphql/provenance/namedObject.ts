@@ -1,7 +1,7 @@
-import { GrantlineError, quoted } from '../../model/errors.js';
+import { GrantlineError, quoted } from '../../base/errors.js';
+import type { Judge } from '../../decisions/Judge.js';
 import { idOf } from '../../model/ids.js';
 import type { Key, Model } from '../../model/model.js';
-import type { Judge } from '../../store/Judge.js';
 import type { ServedObject } from './provenanceTypes.js';
 
 /** What the application says it served. With `stored` it is a model's object, which must not be told unless viewable. */

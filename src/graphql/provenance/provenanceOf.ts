@@ -11,17 +11,17 @@ import {
   type GraphQLOutputType,
   type GraphQLResolveInfo,
 } from 'graphql';
-import { collectFields } from '../collectFields.js';
-import { remember } from '../../model/maybePromise.js';
-import { Row } from '../../store/reads/Row.js';
+import { remember } from '../../base/maybePromise.js';
+import { Row } from '../../reads/Row.js';
 import type { Blueprint } from '../Blueprint.js';
+import { collectFields } from '../collectFields.js';
+import type { ServedResolver } from '../execution/Projection.js';
 import type { Operation } from '../Operation.js';
-import type { ServedResolver } from '../runtime/Projection.js';
 import { fieldsOf } from '../schema/generatedNames.js';
-import { Entries, type Holder } from './Entries.js';
+import { Entries, type Parent } from './Entries.js';
 import { fieldFacts, type FieldFacts } from './FieldFacts.js';
+import { FieldRun } from './FieldRun.js';
 import type { Provenance, ServedField } from './provenanceTypes.js';
-import { Step } from './Step.js';
 import type { Place, Trace } from './Trace.js';
 
 /** A field that a place in the query selects. */
@@ -33,7 +33,7 @@ interface Selected {
   readonly nodes: readonly FieldNode[];
   readonly below: Map<GraphQLObjectType, Selected[]>;
   /** For a field that records a step when it runs, but that a projection may have read in its place. */
-  readonly stepOn: ((parent: unknown) => Step) | undefined;
+  readonly stepOn: ((parent: unknown) => FieldRun) | undefined;
 }
 
 /** One value of the response: as it was sent, as it was resolved, and what was recorded at it. */
@@ -76,12 +76,12 @@ class Walk {
       const served: ServedResolver | undefined = fieldsOf(this.info.schema, name)[field.name]?.resolve;
       const read = this.projects && facts.resolver.kind === 'GENERATED' ? served?.read : undefined;
       const info = { ...this.info, parentType: type, fieldName: field.name };
-      const stepOn = read && ((parent: unknown) => Object.assign(new Step(info), { result: read(parent) }));
+      const stepOn = read && ((parent: unknown) => Object.assign(new FieldRun(info), { result: read(parent) }));
       return { key, nodes, type: inner, facts, below: new Map(), stepOn };
     });
   }
 
-  object(selected: readonly Selected[], holder: Holder, { path, sent, resolved, place: parent }: Value): void {
+  object(selected: readonly Selected[], holder: Parent, { path, sent, resolved, place: parent }: Value): void {
     for (const field of selected) {
       const place = parent?.below?.get(field.key);
       if (!sent && !place) continue;

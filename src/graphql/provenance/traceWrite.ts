@@ -1,8 +1,8 @@
+import { whileDeciding } from '../../database/statementWatch.js';
+import type { Judge } from '../../decisions/Judge.js';
 import type { Key } from '../../model/model.js';
 import type { Permission } from '../../policy/permission.js';
-import type { Judge } from '../../store/Judge.js';
-import { whileDeciding } from '../../store/statementWatch.js';
-import type { Call } from '../runtime/Resolve.js';
+import type { Call } from '../execution/Resolve.js';
 import { verdictsOn } from './grounds.js';
 
 /** Notes which rule decides a generated mutation. A fault here is left for the write itself to run into. */

@@ -1,5 +1,5 @@
-import { BoundedCache } from '../../model/BoundedCache.js';
-import { remember } from '../../model/maybePromise.js';
+import { BoundedCache } from '../../base/BoundedCache.js';
+import { remember } from '../../base/maybePromise.js';
 
 const token = new RegExp(
   [

@@ -11,8 +11,8 @@ import {
   type GraphQLDirective,
   type GraphQLSchema,
 } from 'graphql';
-import type { Problems } from '../../model/problems.js';
-import { didYouMean } from '../../model/wording.js';
+import type { Problems } from '../../base/problems.js';
+import { didYouMean } from '../../base/wording.js';
 import type { Locate } from './locate.js';
 import type { Names } from './Names.js';
 

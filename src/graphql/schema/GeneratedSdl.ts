@@ -1,17 +1,14 @@
 import { getNamedType, isEnumType, parse, Source, type DefinitionNode, type GraphQLSchema } from 'graphql';
+import { remember } from '../../base/maybePromise.js';
 import { operatorsFor } from '../../model/filter.js';
 import { isOrderable, type Field, type Model, type ScalarField } from '../../model/model.js';
-import { remember } from '../../model/maybePromise.js';
 import type { DirectiveReader } from './DirectiveReader.js';
-import { fieldsOf, rootOf, type GeneratedNames, type GeneratedOperation } from './generatedNames.js';
+import { described, fieldsOf, rootOf, type GeneratedNames, type GeneratedOperation } from './generatedNames.js';
 import { inputFieldsSdl } from './inputFieldsSdl.js';
 import { OWN_SOURCE } from './locate.js';
 import type { Names } from './Names.js';
 
 const filterWords = ['and', 'or', 'not', 'isNull'];
-
-export const described = (text: string | null | undefined, sdl: string) =>
-  text ? `${JSON.stringify(text)} ${sdl}` : sdl;
 
 /** Writes the types and fields that models get. Each type is written once, and only if something uses it. */
 export class GeneratedSdl {

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isObjectType, type GraphQLObjectType, type GraphQLSchema } from 'graphql';
+import type { Problems } from '../../base/problems.js';
 import type { Field, Model } from '../../model/model.js';
-import type { Problems } from '../../model/problems.js';
 import type { RuleOptions } from '../../policy/addRule.js';
 import type { Policy } from '../../policy/Policy.js';
 import type { DirectiveReader } from './DirectiveReader.js';

@@ -10,8 +10,8 @@ import {
   type GraphQLSchema,
   type Source,
 } from 'graphql';
-import { remember } from '../../model/maybePromise.js';
-import type { Problems } from '../../model/problems.js';
+import { remember } from '../../base/maybePromise.js';
+import type { Problems } from '../../base/problems.js';
 import { guardDirectives, type Applied, type DirectiveReader, type Element } from './DirectiveReader.js';
 import { OWN_SOURCE } from './locate.js';
 import { typesOf } from './typesOf.js';

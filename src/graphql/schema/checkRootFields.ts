@@ -1,5 +1,5 @@
 import { isObjectType, type GraphQLSchema } from 'graphql';
-import type { Problems } from '../../model/problems.js';
+import type { Problems } from '../../base/problems.js';
 import { guardDirectives, type DirectiveReader } from './DirectiveReader.js';
 import { OWN_SOURCE } from './locate.js';
 import { declarationsOf, lineageOf, rootKindOf, typesOf, type FieldHolder } from './typesOf.js';

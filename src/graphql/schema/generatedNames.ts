@@ -1,7 +1,7 @@
 import { isObjectType, type GraphQLSchema } from 'graphql';
+import type { Problems } from '../../base/problems.js';
+import { lowerFirst, plural, upperFirst } from '../../base/wording.js';
 import type { Model, OperationKind, Relation } from '../../model/model.js';
-import type { Problems } from '../../model/problems.js';
-import { lowerFirst, plural, upperFirst } from '../../model/wording.js';
 import { OWN_SOURCE, type Locate } from './locate.js';
 import type { Names, RootName } from './Names.js';
 import { customResolverOf } from './readDeclarations.js';
@@ -99,3 +99,6 @@ export function generatedNames(
 
   return new Map(models.map((model) => [model, namesOf(model)]));
 }
+
+export const described = (text: string | null | undefined, sdl: string) =>
+  text ? `${JSON.stringify(text)} ${sdl}` : sdl;

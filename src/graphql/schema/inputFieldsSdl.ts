@@ -1,8 +1,8 @@
 import { getNamedType, getNullableType, isLeafType, isObjectType, type GraphQLOutputType } from 'graphql';
 import type { Model } from '../../model/model.js';
 import { guardDirectives } from './DirectiveReader.js';
-import { fieldsOf } from './generatedNames.js';
-import { described, type GeneratedSdl } from './GeneratedSdl.js';
+import { described, fieldsOf } from './generatedNames.js';
+import type { GeneratedSdl } from './GeneratedSdl.js';
 import { customResolverOf } from './readDeclarations.js';
 import { declarationsOf, lineageOf } from './typesOf.js';
 

@@ -1,7 +1,7 @@
 import { isInterfaceType, isObjectType, type GraphQLSchema } from 'graphql';
+import type { Problems } from '../../base/problems.js';
+import { didYouMean } from '../../base/wording.js';
 import type { Model } from '../../model/model.js';
-import type { Problems } from '../../model/problems.js';
-import { didYouMean } from '../../model/wording.js';
 import type { Policy } from '../../policy/Policy.js';
 import type { DirectiveReader } from './DirectiveReader.js';
 import { rootKindOf, typesOf } from './typesOf.js';

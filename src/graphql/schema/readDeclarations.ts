@@ -10,9 +10,9 @@ import {
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
+import type { Problems } from '../../base/problems.js';
 import type { FieldDeclaration, FieldOptions, ModelDeclaration, ModelOptions } from '../../model/declaration.js';
 import type { BuiltinName } from '../../model/model.js';
-import type { Problems } from '../../model/problems.js';
 import type { DirectiveReader } from './DirectiveReader.js';
 import { OWN_SOURCE } from './locate.js';
 import type { Names } from './Names.js';
@@ -21,7 +21,7 @@ import { declarationsOf, rootKindOf, typesOf, type AnyField } from './typesOf.js
 
 const builtins: readonly BuiltinName[] = ['User', 'Group', 'Role', 'Grant', 'AuditEvent'];
 
-interface Draft {
+interface Unchecked {
   schema: GraphQLSchema;
   /** Types that are not defined, or not generated yet. */
   unknown: ReadonlySet<string>;
@@ -35,7 +35,7 @@ export function customResolverOf({ resolve }: Pick<AnyField, 'resolve'>): AnyFie
 
 /** What each `@model` type says of itself and its fields. */
 export function readDeclarations(
-  { schema, unknown, directives, names }: Draft,
+  { schema, unknown, directives, names }: Unchecked,
   problems: Problems,
 ): ModelDeclaration[] {
   const types = typesOf(schema)

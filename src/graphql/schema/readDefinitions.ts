@@ -7,7 +7,7 @@ import {
   type DefinitionNode,
   type GraphQLSchema,
 } from 'graphql';
-import type { Problems } from '../../model/problems.js';
+import type { Problems } from '../../base/problems.js';
 import { listed, type SchemaOptions } from '../SchemaOptions.js';
 import { joinRootBlocks } from './joinRootBlocks.js';
 import type { Locate } from './locate.js';

@@ -1,6 +1,6 @@
 import { isInputObjectType, isInterfaceType, isObjectType, type GraphQLObjectType, type GraphQLSchema } from 'graphql';
+import type { Problems } from '../../base/problems.js';
 import { columnsOf, type Field } from '../../model/model.js';
-import type { Problems } from '../../model/problems.js';
 import { compileGuard, type GuardDeclaration, type GuardPlace } from '../../policy/compileGuard.js';
 import type { Rule } from '../../policy/permission.js';
 import type { Policy } from '../../policy/Policy.js';

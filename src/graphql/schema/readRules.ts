@@ -1,5 +1,5 @@
 import { isInterfaceType, isObjectType, type GraphQLSchema } from 'graphql';
-import type { Problems } from '../../model/problems.js';
+import type { Problems } from '../../base/problems.js';
 import { addRule, type RuleOptions } from '../../policy/addRule.js';
 import type { Policy } from '../../policy/Policy.js';
 import type { DirectiveReader } from './DirectiveReader.js';

@@ -1,6 +1,6 @@
 import { GraphQLError, Kind, valueFromASTUntyped, type GraphQLScalarTypeConfig, type ValueNode } from 'graphql';
-import { quoted } from '../../model/errors.js';
-import { parseInstant } from '../../model/instants.js';
+import { quoted } from '../../base/errors.js';
+import { parseInstant } from '../../base/instants.js';
 import type { ValueKind } from '../../model/model.js';
 import { expectation, valueText } from '../../model/values.js';
 

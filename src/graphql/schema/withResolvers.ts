@@ -8,8 +8,8 @@ import {
   isScalarType,
   type GraphQLSchema,
 } from 'graphql';
-import type { Problems } from '../../model/problems.js';
-import { didYouMean } from '../../model/wording.js';
+import type { Problems } from '../../base/problems.js';
+import { didYouMean } from '../../base/wording.js';
 import type { Names } from './Names.js';
 import { ownScalars } from './scalars.js';
 import { typesOf } from './typesOf.js';

@@ -8,7 +8,7 @@ import {
   type DefinitionNode,
   type GraphQLSchema,
 } from 'graphql';
-import type { Problems } from '../../model/problems.js';
+import type { Problems } from '../../base/problems.js';
 import type { Locate } from './locate.js';
 import type { Names } from './Names.js';
 

@@ -1,5 +1,5 @@
-import { Session } from '../../../src/store/Session.js';
-import { param } from '../../../src/store/sql.js';
+import { Session } from '../../../src/database/Session.js';
+import { param } from '../../../src/sql/sql.js';
 import { expiries, groupIds, idOf, keyKinds, permissionOf } from './cast.js';
 import { owningRelations } from './randomWorld.js';
 import { columnsFor, tableOf } from './serve.js';

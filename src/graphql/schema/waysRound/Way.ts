@@ -2,7 +2,7 @@ import type { Field, Model } from '../../../model/model.js';
 import { describeFilter } from '../../../policy/describe.js';
 import type { Permission, Requirement, Rule } from '../../../policy/permission.js';
 import type { Policy } from '../../../policy/Policy.js';
-import { tableLabel } from '../../../store/mapping/tableNames.js';
+import { tableLabel } from '../../../sql/tableNames.js';
 
 /** What the schema says of a model's field. */
 export interface Served {

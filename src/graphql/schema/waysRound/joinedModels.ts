@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Problem } from '../../../base/problems.js';
 import type { Field, JoinTable, Relation } from '../../../model/model.js';
-import type { Problem } from '../../../model/problems.js';
 import type { Permission, Requirement } from '../../../policy/permission.js';
 import type { Policy } from '../../../policy/Policy.js';
-import { tableLabel } from '../../../store/mapping/tableNames.js';
+import { tableLabel } from '../../../sql/tableNames.js';
 import { coordinateOf, ensures, isGuarded, wayToRead, type Served, type Way } from './Way.js';
 
 /** Finds the open lists whose join table is a model that not all of their readers may view. Such a list is read-only. */

@@ -1,9 +1,9 @@
-import { remember } from '../../../model/maybePromise.js';
+import { remember } from '../../../base/maybePromise.js';
+import type { Problem } from '../../../base/problems.js';
 import { columnsOf, type Field, type Model } from '../../../model/model.js';
-import type { Problem } from '../../../model/problems.js';
 import type { Rule } from '../../../policy/permission.js';
 import type { Policy } from '../../../policy/Policy.js';
-import { tableLabel } from '../../../store/mapping/tableNames.js';
+import { tableLabel } from '../../../sql/tableNames.js';
 import { isPartOfKey } from '../readGuards.js';
 import { cited, coordinateOf, ensures, isGuarded, shareRows, wayToRead, type Served, type Way } from './Way.js';
 

@@ -1,7 +1,7 @@
+import { remember } from '../../../base/maybePromise.js';
+import type { Problem } from '../../../base/problems.js';
 import { partsOf, type Filter } from '../../../model/filter.js';
-import { remember } from '../../../model/maybePromise.js';
 import type { Model } from '../../../model/model.js';
-import type { Problem } from '../../../model/problems.js';
 import type { Permission, Rule } from '../../../policy/permission.js';
 import type { Policy } from '../../../policy/Policy.js';
 import { cited, ensures, isSame, shareRows } from './Way.js';

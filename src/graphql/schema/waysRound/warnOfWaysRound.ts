@@ -1,6 +1,6 @@
 import type { GraphQLSchema } from 'graphql';
+import type { Problems } from '../../../base/problems.js';
 import type { Field } from '../../../model/model.js';
-import type { Problems } from '../../../model/problems.js';
 import type { Policy } from '../../../policy/Policy.js';
 import type { DirectiveReader } from '../DirectiveReader.js';
 import { fieldsOf } from '../generatedNames.js';

@@ -1,0 +1,104 @@
+import { TransactionContext, type EntityManager } from '@mikro-orm/postgresql';
+import { CompiledQuery } from 'kysely';
+import { compile, type Planning } from '../sql/sql.js';
+import { lostRace } from './databaseErrors.js';
+import { mayReadStale, readingFresh, withSessionContext } from './ormInternals.js';
+import { runPlanned } from './runPlanned.js';
+import { noteStatement } from './statementWatch.js';
+
+const ATTEMPTS = 3;
+
+/** Rules are only ever part of these. Other statements may fire the application's triggers, so no setting is changed. */
+const mayHoldRules = /^[\s(]*(select|with)\b/i;
+
+/** Runs Grantline's own SQL on an entity manager's connection, inside its transaction if it has one. */
+export class Session {
+  constructor(
+    readonly em: EntityManager,
+    readonly connectionType: 'read' | 'write' = 'write',
+  ) {}
+
+  /**
+   * Runs `work` with an empty identity map in a transaction, or under a savepoint where one is open already. The
+   * isolation level is by default the database's, on which the application's resolvers may rest.
+   */
+  transaction<T>(work: (session: Session) => Promise<T>, isolationLevel?: 'read committed'): Promise<T> {
+    const { em } = this.fork();
+    return inTurn(em, () =>
+      em.transactional((inner) => work(new Session(readingFresh(inner, 'write'))), { isolationLevel }),
+    );
+  }
+
+  /**
+   * For Grantline's own writes, whose statements must see what was committed while they waited for a lock. Runs `work`
+   * again after it lost a race, unless it is part of a larger transaction, whose locks and snapshot would still stand.
+   */
+  async retriedTransaction<T>(work: (session: Session) => Promise<T>): Promise<T> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await this.transaction(work, 'read committed');
+      } catch (error) {
+        if (!lostRace(error) || attempt === ATTEMPTS || this.em.isInTransaction()) throw error;
+      }
+    }
+  }
+
+  /** The same connection, transaction and filters, with an empty identity map, no result cache, and real transactions. */
+  fork(): Session {
+    const em = this.em.fork({ keepTransactionContext: true, disableTransactions: false });
+    return new Session(readingFresh(em, this.connectionType), this.connectionType);
+  }
+
+  /** For scopes and checks, which must not decide on what the ORM has cached, or on a replica that nobody chose. */
+  freshEm(): EntityManager {
+    return mayReadStale(this.em) ? this.fork().em : this.em;
+  }
+
+  /** Takes SQL from the builders in sql.ts. */
+  async query<Row = Record<string, unknown>>(sql: string, planning: Planning = 'each'): Promise<Row[]> {
+    const { text, values } = compile(sql);
+    return this.run(text, values, planning);
+  }
+
+  /** Takes what `compile` gives. Every statement passes the ORM's logger, like the ORM's own. */
+  async run<Row>(text: string, values: string[], planning: Planning): Promise<Row[]> {
+    const { em } = this;
+    noteStatement(text);
+    const connection = em.getConnection(this.connectionType);
+    const logger = em.config.getLogger();
+    const started = performance.now();
+    const entry = () => ({ query: text, took: Math.round((performance.now() - started) * 100) / 100 });
+    try {
+      await connection.ensureConnection();
+      const { rows } = await withSessionContext(em, connection, (transaction) =>
+        mayHoldRules.test(text)
+          ? runPlanned<Row>(connection, transaction, { text, values, planning })
+          : (transaction ?? connection.getClient()).executeQuery<Row>(CompiledQuery.raw(text, values)),
+      );
+      logger.logQuery({ ...entry(), level: 'info', results: rows.length });
+      return rows;
+    } catch (error) {
+      logger.logQuery({ ...entry(), level: 'error' });
+      if (!lostRace(error) || em.isInTransaction()) throw error;
+      // On its own it ran at the database's default level.
+      return this.retriedTransaction((session) => session.run<Row>(text, values, planning));
+    }
+  }
+}
+
+/** The last savepoint that was asked for in each open transaction. */
+const savepoints = new WeakMap<object, Promise<unknown>>();
+
+/** Savepoints can only nest. Side by side, a rollback would undo part of the other's work, and leave part of its own. */
+function inTurn<T>(em: EntityManager, begin: () => Promise<T>): Promise<T> {
+  const open = em.getTransactionContext<object>();
+  const current = TransactionContext.getEntityManager(em.name)?.getTransactionContext<object>() ?? open;
+  // Code that runs under a savepoint, but was given the manager outside it, would wait for itself.
+  if (!open || current !== open) return begin();
+  const turn = (savepoints.get(open) ?? Promise.resolve()).then(begin);
+  savepoints.set(
+    open,
+    turn.catch(() => {}),
+  );
+  return turn;
+}

@@ -1,0 +1,152 @@
+import type { BaseType, Column, Table } from '../model/model.js';
+import { columnOf } from '../model/values.js';
+import { arrayParam, tableSql } from '../sql/sql.js';
+import type { Session } from './Session.js';
+
+export interface ExistingColumn {
+  name: string;
+  /** A domain is given as the type under it. */
+  type: string;
+  nullable: boolean;
+  default: string | null;
+  identity: boolean;
+  generated: boolean;
+  /** The values of an enum type. */
+  labels: string[] | null;
+  base: BaseType;
+  /** Whether the search path lacks `base.operators`. */
+  hidesOperators: boolean;
+}
+
+export interface ExistingIndex {
+  name: string;
+  /** Null for an expression. */
+  columns: (string | null)[];
+  descending: boolean[];
+  primary: boolean;
+  unique: boolean;
+  deferrable: boolean;
+  /** A valid B-tree over all rows. */
+  complete: boolean;
+}
+
+export interface ExistingForeignKey {
+  name: string;
+  columns: string[];
+  targetOid: string;
+  targetColumns: string[];
+  toPrimaryKey: boolean;
+  deleteRule: string;
+}
+
+export interface ExistingTable {
+  oid: string;
+  isView: boolean;
+  /** Null for the database's default. */
+  tablespace: string | null;
+  /** Whether this connection's role may point a foreign key at it. */
+  referable: boolean;
+  /** The tables that inherit from it. Partitions do not count. */
+  children: string[];
+  columns: ExistingColumn[];
+  indexes: ExistingIndex[];
+  foreignKeys: ExistingForeignKey[];
+}
+
+const namesOf = (numbers: string, table = 'c.oid') => `array(
+  select a.attname from unnest(${numbers}) with ordinality k(number, n)
+  left join pg_attribute a on a.attrelid = ${table} and a.attnum = k.number order by k.n)`;
+
+const columnsSql = `select a.attname as name, format_type(base.oid, base.modifier) as type, not a.attnotnull as nullable,
+    pg_get_expr(d.adbin, d.adrelid) as default, a.attidentity <> '' as identity, a.attgenerated <> '' as generated,
+    (select array_agg(enumlabel order by enumsortorder) from pg_enum where enumtypid = item.oid) as labels,
+    json_build_object('name', item.name, 'operators', operators.nspname, 'ignoresCase', item.typname = 'citext') as base,
+    operators.nspname <> all(current_schemas(true)) is true as "hidesOperators"
+  from pg_attribute a
+  left join pg_attrdef d on d.adrelid = a.attrelid and d.adnum = a.attnum
+  cross join lateral (
+    with recursive chain(oid, modifier) as (
+      select a.atttypid, a.atttypmod
+      union all select t.typbasetype, t.typtypmod from chain join pg_type t using (oid) where t.typtype = 'd')
+    select oid, modifier from chain join pg_type t using (oid) where t.typtype <> 'd') base
+  cross join lateral (
+    with recursive chain(oid) as (
+      select coalesce((select e.oid from pg_type t join pg_type e on e.oid = t.typelem
+        where t.oid = base.oid and e.typarray = t.oid), base.oid)
+      union all select t.typbasetype from chain join pg_type t using (oid) where t.typtype = 'd')
+    select oid, t.typname, case t.typnamespace when 'pg_catalog'::regnamespace then format_type(oid, -1)
+      else format('%s.%I', t.typnamespace::regnamespace, t.typname) end as name
+    from chain join pg_type t using (oid) where t.typtype <> 'd') item
+  left join lateral (
+    select n.nspname from pg_operator o join pg_namespace n on n.oid = o.oprnamespace
+    where o.oprname = '=' and o.oprleft = item.oid and o.oprright = item.oid and item.name like '%.%'
+      and n.nspname <> 'pg_catalog' limit 1) operators on true
+  where a.attrelid = c.oid and a.attnum > 0 and not a.attisdropped order by a.attnum`;
+
+const indexesSql = `select x.relname as name, ${namesOf('(i.indkey::int2[])[0:i.indnkeyatts - 1]')} as columns,
+    array(select flags & 1 = 1 from unnest(i.indoption::int2[]) flags) as descending,
+    i.indisprimary as primary, i.indisunique as unique, not i.indimmediate as deferrable,
+    i.indisvalid and i.indpred is null and x.relam = (select oid from pg_am where amname = 'btree') as complete
+  from pg_index i join pg_class x on x.oid = i.indexrelid where i.indrelid = c.oid order by x.relname`;
+
+const foreignKeysSql = `select f.conname as name, ${namesOf('f.conkey')} as columns, f.confrelid::text as "targetOid",
+    ${namesOf('f.confkey', 'f.confrelid')} as "targetColumns",
+    coalesce((select indisprimary from pg_index where indexrelid = f.conindid), false) as "toPrimaryKey",
+    case f.confdeltype when 'c' then 'cascade' when 'n' then 'set null' when 'd' then 'set default'
+      when 'r' then 'restrict' else 'no action' end as "deleteRule"
+  from pg_constraint f where f.conrelid = c.oid and f.contype = 'f' and not exists (
+    select from pg_constraint parent where parent.oid = f.conparentid and parent.conrelid = f.conrelid) order by f.conname`;
+
+/** What PostgreSQL says of some tables. Reading it takes one statement, and no lock that a write would wait for. */
+export class SystemCatalog {
+  private constructor(private readonly tables: ReadonlyMap<string, ExistingTable>) {}
+
+  static async read(session: Session, tables: readonly Table[]): Promise<SystemCatalog> {
+    if (tables.length === 0) return new SystemCatalog(new Map());
+    const list = (sql: string) => `(select coalesce(json_agg(item), '[]') from (${sql}) item)`;
+    const rows = await session.query<ExistingTable & { name: string }>(
+      `select wanted.name, c.oid::text as oid, c.relkind in ('v', 'm', 'f') as "isView",
+         has_any_column_privilege(c.oid, 'references') as referable,
+         (select spcname from pg_tablespace where oid = c.reltablespace) as tablespace,
+         array(select k.relname::text from pg_inherits join pg_class k on k.oid = inhrelid
+           where inhparent = c.oid and not k.relispartition order by 1) as children,
+         ${list(columnsSql)} as columns, ${list(indexesSql)} as indexes, ${list(foreignKeysSql)} as "foreignKeys"
+       from unnest(${arrayParam([...new Set(tables.map(tableSql))])}) wanted(name)
+       join pg_class c on c.oid = to_regclass(wanted.name) and c.relkind in ('r', 'p', 'v', 'm', 'f')`,
+    );
+    return new SystemCatalog(new Map(rows.map((row) => [row.name, row])));
+  }
+
+  only(tables: readonly Table[]): SystemCatalog {
+    const names = new Set(tables.map(tableSql));
+    return new SystemCatalog(new Map([...this.tables].filter(([name]) => names.has(name))));
+  }
+
+  get(table: Table): ExistingTable | undefined {
+    return this.tables.get(tableSql(table));
+  }
+
+  column(table: Table, name: string): ExistingColumn | undefined {
+    return this.get(table)?.columns.find((column) => column.name === name);
+  }
+}
+
+export function storedColumn({ name, type, nullable, base }: ExistingColumn): Column {
+  const column = columnOf(name, type, nullable);
+  return column.kind === 'other' ? { ...column, base } : column;
+}
+
+export function sameMembers<T>(left: readonly T[], right: readonly T[]): boolean {
+  return left.length === right.length && left.every((item) => right.includes(item));
+}
+
+/** Whether an index keeps two rows from agreeing in all of these columns. */
+export function isUniqueOn(table: ExistingTable, columns: readonly { name: string }[]): boolean {
+  const isGiven = (name: string | null) => columns.some((column) => column.name === name);
+  return table.indexes.some((index) => index.unique && index.complete && index.columns.every(isGiven));
+}
+
+/** The index that makes exactly these columns unique. */
+export function uniqueIndexOn(table: ExistingTable, columns: readonly string[]): ExistingIndex | undefined {
+  return table.indexes.find((index) => index.unique && index.complete && sameMembers(index.columns, columns));
+}

@@ -1,0 +1,43 @@
+import { GrantlineError, type ErrorCode } from '../base/errors.js';
+
+const lostConnection =
+  /^(08...|57P0.|25P0[34]|53300|ECONN(REFUSED|RESET)|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENOTFOUND|EAI_AGAIN)$/;
+const lostConnectionText = /^Connection terminated|not queryable$/;
+
+// The database's own text names tables and values, so none of it is passed on.
+const bySqlState: [RegExp, ErrorCode, string][] = [
+  [/^57014$/, 'LIMIT_EXCEEDED', 'A statement took too long. Ask for less at once.'],
+  [/^54...$/, 'LIMIT_EXCEEDED', 'This is more than the database can take at once.'],
+  [/^(40001|40P01|55P03)$/, 'CONFLICT', 'Another write got in the way. Try again.'],
+  [/^(23505|23P01)$/, 'CONFLICT', 'An object with these values exists already.'],
+  [/^(23503|23001)$/, 'CONFLICT', 'This would break a link between objects.'],
+  [/^23502$/, 'BAD_USER_INPUT', 'A required value is missing.'],
+  [/^23514$/, 'BAD_USER_INPUT', 'A value breaks a constraint of the database.'],
+  [/^22001$/, 'BAD_USER_INPUT', 'A text is too long.'],
+  [/^(22003|22008)$/, 'BAD_USER_INPUT', 'A number or time is out of range.'],
+  [/^22(007|009|021|P02|P05)$/, 'BAD_USER_INPUT', 'A value does not fit the type of its column.'],
+];
+
+/** PostgreSQL's error code, or the socket's. */
+export function sqlState(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
+}
+
+/** A deadlock or a failure to serialize: the same work may succeed in a new transaction. */
+export function lostRace(error: unknown): boolean {
+  return ['40P01', '40001'].includes(sqlState(error) ?? '');
+}
+
+/** What a client may be told of an error; undefined for a bug. */
+export function toClientError(cause: unknown): GrantlineError | undefined {
+  if (cause instanceof GrantlineError) return cause;
+  if (!(cause instanceof Error)) return undefined;
+  const state = sqlState(cause) ?? '';
+  if (lostConnection.test(state) || lostConnectionText.test(cause.message)) {
+    return new GrantlineError('UNAVAILABLE', 'The database is unavailable. Try again.', { cause });
+  }
+  // MikroORM wraps what the pool throws in an exception of its own, and copies its properties.
+  if (state === 'UNAVAILABLE') return new GrantlineError('UNAVAILABLE', cause.message, { cause });
+  const [, code, message] = bySqlState.find(([pattern]) => pattern.test(state)) ?? [];
+  return code && message ? new GrantlineError(code, message, { cause }) : undefined;
+}

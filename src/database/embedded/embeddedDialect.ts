@@ -1,0 +1,71 @@
+import { setImmediate } from 'node:timers/promises';
+import type { PGlite } from '@electric-sql/pglite';
+import { createPostgreSqlTypeParsers } from '@mikro-orm/postgresql';
+import { PostgresDialect, type Dialect, type PostgresPool } from 'kysely';
+import pg from 'pg';
+import { databaseBusy } from '../serverPoolOptions.js';
+
+const TEXT_ARRAY_OID = 1009;
+const FIRST_USER_OID = 16_384;
+const STALL_TICKS = 20;
+
+/**
+ * Presents PGlite as a pool of one node-postgres client, so that values, scripts and transactions behave as they do on
+ * a server. Kysely's own PGlite dialect refuses scripts, ignores READ ONLY and waits for its connection without end.
+ */
+export function embeddedDialect(pglite: PGlite, connectTimeoutMs: number): Dialect {
+  pglite.parsers = serverParsers();
+  const waiting: { resolve(): void; reject(error: Error): void }[] = [];
+  let taken = false;
+  // A long queue that moves is no fault: one operation alone can have hundreds of statements in it.
+  let stalled: NodeJS.Timeout | undefined;
+  function watchQueue(): void {
+    clearInterval(stalled);
+    if (waiting.length === 0) return;
+    // Counted in ticks, so that time in which the whole process was blocked is not held against the holder.
+    let ticks = 0;
+    stalled = setInterval(() => {
+      if (++ticks < STALL_TICKS) return;
+      clearInterval(stalled);
+      const cause = new Error('The embedded database has one connection, and a transaction is holding it.');
+      for (const { reject } of waiting.splice(0)) reject(databaseBusy(cause));
+    }, connectTimeoutMs / STALL_TICKS);
+  }
+
+  const client = {
+    async query(sql: string, parameters: readonly unknown[] = []) {
+      const result = parameters.length > 0 ? await pglite.query(sql, [...parameters]) : (await pglite.exec(sql)).at(-1);
+      return { command: result?.command, rowCount: result?.rowCount ?? 0, rows: result?.rows ?? [] };
+    },
+    release() {
+      const next = waiting.shift();
+      watchQueue();
+      if (next) next.resolve();
+      else taken = false;
+    },
+  };
+
+  const turn = () =>
+    new Promise<void>((resolve, reject) => {
+      if (waiting.push({ resolve, reject }) === 1) watchQueue();
+    });
+
+  const pool = {
+    options: {},
+    async connect() {
+      if (taken) await turn();
+      taken = true;
+      // PGlite never waits for I/O, so a busy one would starve sockets and signals.
+      await setImmediate();
+      return client;
+    },
+    async end() {},
+  };
+  return new PostgresDialect({ pool: pool as unknown as PostgresPool });
+}
+
+function serverParsers(): PGlite['parsers'] {
+  const parserOf = pg.types.getTypeParser as <Value>(oid: number) => (text: string) => Value;
+  const builtIn = Array.from({ length: FIRST_USER_OID }, (_, oid) => [oid, parserOf(oid)] as const);
+  return { ...Object.fromEntries(builtIn), ...createPostgreSqlTypeParsers(parserOf<string[]>(TEXT_ARRAY_OID)) };
+}

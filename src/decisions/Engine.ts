@@ -1,0 +1,23 @@
+import type { Limits } from '../base/limits.js';
+import type { Session } from '../database/Session.js';
+import type { Storage } from '../orm/Storage.js';
+import type { Policy } from '../policy/Policy.js';
+import type { Viewer } from '../policy/viewer.js';
+import type { Holdings } from '../reads/Holdings.js';
+
+/** All that start-up fixes, shared by every operation. */
+export interface Engine {
+  readonly policy: Policy;
+  readonly storage: Storage;
+  readonly limits: Limits;
+  readonly holdings: Holdings;
+  /**
+   * Other users by id, in the order asked; null for one that does not exist. Undefined where the identity keeps no
+   * list of users, so that only an id is known of them.
+   */
+  readonly findViewers: ((session: Session, ids: readonly string[]) => Promise<(Viewer | null)[]>) | undefined;
+  /** Set only while a pending migration makes decisions unsafe. */
+  requireMigrated?: (session: Session) => Promise<void>;
+  /** Set only where row-level security could hide from some role the rows for which a rule refuses. */
+  requireAllRows?: (session: Session) => Promise<void>;
+}

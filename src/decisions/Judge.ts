@@ -1,0 +1,188 @@
+import { badInput, GrantlineError, notFound } from '../base/errors.js';
+import { andThen, type MaybePromise } from '../base/maybePromise.js';
+import { holdPermissions } from '../database/locks.js';
+import type { Session } from '../database/Session.js';
+import { whileDeciding } from '../database/statementWatch.js';
+import { parseId } from '../model/ids.js';
+import type { Key, Model } from '../model/model.js';
+import { Binder, type BinderOptions } from '../policy/Binder.js';
+import { CodeError } from '../policy/code.js';
+import { Evaluator, noArgs, type Args } from '../policy/Evaluator.js';
+import type { Facts } from '../policy/facts.js';
+import type { LookUp, Permission } from '../policy/permission.js';
+import type { Viewer } from '../policy/viewer.js';
+import { lookUpKeys } from '../reads/lookUpKeys.js';
+import { CodeRunner } from './CodeRunner.js';
+import type { Engine } from './Engine.js';
+import { loadFacts } from './loadFacts.js';
+import { StoredObjects } from './StoredObjects.js';
+
+const MAX_CODE_DEPTH = 32;
+
+export interface JudgeOptions extends BinderOptions {
+  /** What scopes and checks get as `context`, with `em` set to the session's. */
+  context?: object;
+  /** The judge whose scope or check is asking. */
+  asker?: Judge;
+  /** The viewer's facts, where they are known already. */
+  facts?: () => MaybePromise<Facts>;
+  /** Rows that several judges share, or that stand in for the stored ones. */
+  objects?: StoredObjects;
+  /** The rows that `via` leads to, where they are others than `objects`. */
+  beyond?: StoredObjects;
+  /** Another judge's, so that scopes keep the answers that they gave there. */
+  binder?: Binder;
+}
+
+/** Decides for one viewer. It keeps their groups, roles and scopes, so make a new one after anything was written. */
+export class Judge {
+  readonly binder: Binder;
+  readonly evaluator: Evaluator;
+  readonly objects: StoredObjects;
+  readonly code: CodeRunner;
+  readonly #depth: number;
+  #nested: Judge | undefined;
+
+  constructor(
+    readonly engine: Engine,
+    readonly session: Session,
+    readonly viewer: Viewer | null,
+    readonly options: JudgeOptions = {},
+  ) {
+    const { asker, until } = options;
+    const extent = (model: Model) =>
+      andThen(engine.requireMigrated?.(session), () =>
+        andThen(engine.requireAllRows?.(session), () => engine.storage.extent(session.em, model)),
+      );
+    this.#depth = asker ? asker.#depth + 1 : 0;
+    this.objects = options.objects ?? new StoredObjects(session, engine.storage);
+    this.code = new CodeRunner({
+      entity: (model, key) => this.objects.entity(model, key),
+      input: (name) => ({
+        viewer,
+        context: this.#context(),
+        can: (...question) => this.#askedBy(name).canName(...question),
+      }),
+    });
+    const facts = async (of: Viewer): Promise<Facts> =>
+      options.facts?.() ?? asker?.binder.facts() ?? whileDeciding(() => loadFacts(session, engine.policy, of, until));
+    this.binder =
+      options.binder ??
+      new Binder(
+        engine.policy,
+        viewer,
+        {
+          loadFacts: facts,
+          runScope: (...call) => this.code.scope(...call),
+          lookUp: (lookUp) => this.#passes(lookUp),
+          extent,
+        },
+        options,
+      );
+    const beyond = options.beyond && { ...options, objects: options.beyond, beyond: undefined, binder: this.binder };
+    this.evaluator = new Evaluator(
+      this.binder,
+      {
+        test: (...call) => this.objects.test(...call),
+        relatedKeys: (...call) => this.objects.relatedKeys(...call),
+        runCheck: (...call) => this.code.check(...call),
+      },
+      beyond && new Judge(engine, session, viewer, beyond).evaluator,
+    );
+  }
+
+  async sees(model: Model, key: Key): Promise<boolean> {
+    return this.objects.test(model, key, await this.binder.model(model));
+  }
+
+  /** On an object, which must be viewable too; without a key, on the whole model. */
+  async can(permission: Permission, key?: Key, args: Args = noArgs): Promise<boolean> {
+    return key ? (await this.#standing(permission, key, args)) === 'allowed' : this.binder.wholeModel(permission);
+  }
+
+  /** Takes a permission's name, and an entity or an id. */
+  async canName(name: string, object?: unknown): Promise<boolean> {
+    const permission = this.engine.policy.named(name);
+    return this.can(permission, object === undefined ? undefined : this.keyOf(permission.model, object));
+  }
+
+  /** Like `can`, but throws: `NOT_FOUND` for a hidden or missing object, and otherwise the denial. */
+  async require(permission: Permission, key?: Key, args: Args = noArgs): Promise<void> {
+    const standing = key ? await this.#standing(permission, key, args) : (await this.can(permission)) && 'allowed';
+    if (standing === 'hidden') throw notFound(permission.model);
+    if (standing !== 'allowed') throw this.denial(`the permission "${permission.name}"`);
+  }
+
+  /** `needed` completes "This needs …". */
+  denial(needed: string): GrantlineError {
+    if (!this.viewer) return new GrantlineError('UNAUTHENTICATED', `Sign in first: this needs ${needed}.`);
+    return new GrantlineError('FORBIDDEN', this.viewer.active ? `This needs ${needed}.` : 'This account is inactive.');
+  }
+
+  keyOf(model: Model, object: unknown): Key {
+    if (typeof object !== 'object' || object === null || object instanceof Date) return parseId(model, object);
+    const actual = this.engine.storage.modelOf(object);
+    if (actual && (actual.table.name !== model.table.name || actual.table.schema !== model.table.schema)) {
+      throw new TypeError(`Expected a ${model.name} or its id, but got a ${actual.name}.`);
+    }
+    const key = this.engine.storage.keyOf(model, object);
+    if (!key) throw badInput(`This ${model.name} has no key. Flush a new entity before asking about it.`);
+    return key;
+  }
+
+  /** A judge that remembers nothing, with these things changed. */
+  with(changes: { session?: Session; viewer?: Viewer | null; until?: string } = {}): Judge {
+    const { session = this.session, viewer = this.viewer, until = this.options.until } = changes;
+    return new Judge(this.engine, session, viewer, { context: this.options.context, until });
+  }
+
+  /** A judge for after a write in the same transaction. It asks scopes again, but keeps the facts, which `hold` has kept. */
+  renewed(session = this.session): Judge {
+    return new Judge(this.engine, session, this.viewer, {
+      context: this.options.context,
+      facts: () => this.binder.facts(),
+    });
+  }
+
+  /** Runs `work` with a new judge in a transaction that may be retried. Call `hold` on it before its first decision. */
+  transaction<T>(work: (judge: Judge) => Promise<T>): Promise<T> {
+    return this.session.retriedTransaction((session) => work(this.with({ session })));
+  }
+
+  /** Keeps the viewer's grants, groups and roles in force until the transaction ends. */
+  async hold(): Promise<void> {
+    if (this.viewer && this.binder.asksRules) await holdPermissions(this.session, this.viewer.id);
+  }
+
+  async #standing(permission: Permission, key: Key, args: Args): Promise<'allowed' | 'refused' | 'hidden'> {
+    const holds = () => this.evaluator.holds(permission.alone, key, args);
+    // Asked together they share a statement. But a check must not run on a hidden object: its error would give it away.
+    const [sees, held] = await Promise.all([
+      this.sees(permission.model, key),
+      permission.needsCheck ? undefined : holds(),
+    ]);
+    if (!sees) return 'hidden';
+    return (held ?? (await holds())) ? 'allowed' : 'refused';
+  }
+
+  async #passes(lookUp: LookUp): Promise<boolean> {
+    const [key, second] = (await lookUpKeys(this.session, this.binder, lookUp)) ?? [];
+    return key !== undefined && !second && this.evaluator.holds(lookUp.permission.alone, key);
+  }
+
+  #context(): object {
+    const { context = {} } = this.options;
+    const em = this.session.freshEm();
+    if ('em' in context && context.em === em) return context;
+    return Object.assign(Object.create(Object.getPrototypeOf(context)), context, { em });
+  }
+
+  /** Code asks a judge of its own, since this one may be waiting for that very code. */
+  #askedBy(name: string): Judge {
+    if (this.#depth >= MAX_CODE_DEPTH) {
+      throw new CodeError(`The permission code "${name}" asks about a permission that depends on itself.`);
+    }
+    const options = { ...this.options, asker: this, binder: undefined };
+    return (this.#nested ??= new Judge(this.engine, this.session, this.viewer, options));
+  }
+}

@@ -1,0 +1,83 @@
+import type { Judge } from '../decisions/Judge.js';
+import { columnsOf, type Column, type Key, type Model, type Relation } from '../model/model.js';
+import { always, and, constant, never, not, or, related, type Condition } from '../policy/condition.js';
+
+/** `unknown` where the answer rests on something that the reader may not read. */
+export type Truth = 'yes' | 'no' | 'unknown';
+
+/** Tells a reader only what follows from the data that they may read, so that hidden data changes no answer. */
+export class Disclosure {
+  constructor(private readonly reader: Judge) {}
+
+  /** Takes the condition of a filter or a scope. */
+  async truth(model: Model, key: Key, condition: Condition): Promise<Truth> {
+    const bounds = await Promise.all([true, false].map((sure) => this.#bound(model, condition, sure)));
+    const [surely, possibly] = await Promise.all(bounds.map((bound) => this.reader.objects.test(model, key, bound)));
+    return surely ? 'yes' : possibly ? 'unknown' : 'no';
+  }
+
+  /** Where the reader can tell, from what they may read, that the condition of a filter or a scope is true. */
+  surely(model: Model, condition: Condition): Promise<Condition> {
+    return this.#bound(model, condition, true);
+  }
+
+  /** The related objects that the reader gets from this field, and whether there could be others. */
+  async related(relation: Relation, key: Key): Promise<{ keys: Key[]; complete: boolean }> {
+    const { reader } = this;
+    const field = await reader.binder.field(relation);
+    const [readable, others] = await Promise.all([
+      reader.objects.test(relation.model, key, field),
+      this.truth(relation.model, key, { kind: 'related', relation, condition: never }),
+    ]);
+    const keys = readable ? await reader.objects.relatedKeys(relation, key) : [];
+    const seen = await Promise.all(keys.map((target) => reader.sees(relation.target, target)));
+    return { keys: keys.filter((_, index) => seen[index]), complete: others === 'no' };
+  }
+
+  /** True where the condition is sure to be true or, without `sure`, where it could be. */
+  async #bound(model: Model, condition: Condition, sure: boolean): Promise<Condition> {
+    const { binder } = this.reader;
+    if (binder.isSuperuser) return condition;
+    const where = (readable: Condition, known: Condition) => (sure ? and(readable, known) : or(not(readable), known));
+    switch (condition.kind) {
+      case 'constant':
+        return condition;
+      case 'and':
+      case 'or': {
+        const items = await Promise.all(condition.items.map((item) => this.#bound(model, item, sure)));
+        return (condition.kind === 'and' ? and : or)(...items);
+      }
+      case 'not':
+        return not(await this.#bound(model, condition.item, !sure));
+      case 'present':
+      case 'compare':
+        return where(await this.#readable(model, condition.column), condition);
+      case 'related': {
+        const { relation } = condition;
+        const inner = await this.#bound(relation.target, condition.condition, sure);
+        const seen = related(relation, and(await binder.model(relation.target), inner));
+        return where(await binder.field(relation), sure ? seen : or(seen, not(await this.#whole(relation))));
+      }
+      default:
+        return constant(!sure);
+    }
+  }
+
+  async #readable(model: Model, column: Column): Promise<Condition> {
+    if (model.key.some(({ name }) => name === column.name)) return always;
+    const fields = [...model.fields.values()].filter((field) =>
+      columnsOf(field).some((own) => own.name === column.name),
+    );
+    const ways = fields.map(async (field) =>
+      and(await this.reader.binder.field(field), field.kind === 'relation' ? await this.#whole(field) : always),
+    );
+    return or(...(await Promise.all(ways)));
+  }
+
+  /** Where the relation cannot be hiding an object. An empty one looks the same as one that does. */
+  async #whole(relation: Relation): Promise<Condition> {
+    const viewable = await this.reader.binder.model(relation.target);
+    if (viewable === always) return always;
+    return relation.many ? never : related(relation, viewable);
+  }
+}

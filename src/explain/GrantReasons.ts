@@ -1,0 +1,89 @@
+import type { Judge } from '../decisions/Judge.js';
+import { idOf } from '../model/ids.js';
+import type { Key } from '../model/model.js';
+import { permissionName, type Permission } from '../policy/permission.js';
+import { givesSql, heldBySql, inForceSql } from '../sql/grantedSql.js';
+import { grantTableOf } from '../sql/grantTableOf.js';
+import { keySql, param, tableSql } from '../sql/sql.js';
+import { groupChain, roleChain, type RoleGoal } from './chains.js';
+import { reason, type Reason } from './Decision.js';
+import { givesRoleSql, givesWholeModelSql, wholeModelGrants } from './wholeModelGrantSql.js';
+
+const SHOWN_GRANTS = 10;
+
+interface GrantRow {
+  id: string;
+  status: string;
+  group_id: string | null;
+  permission: string | null;
+  role_id: string | null;
+  model: string | null;
+  object_id: string | null;
+  expiry: string | null;
+  in_force: boolean;
+}
+
+/** The subject's grants that bear on a question and that the reader may view, each with its groups and roles. */
+export class GrantReasons {
+  constructor(
+    private readonly subject: Judge,
+    private readonly reader: Judge,
+  ) {}
+
+  /** Also those that are suspended, expired or only requested, which is often the answer to "why not". */
+  forPermission(permission: Permission, key: Key | undefined): Promise<Reason[]> {
+    const { model, action, name } = permission;
+    const sources = [`${wholeModelGrants} g where ${givesWholeModelSql('g', permission)}`];
+    if (key && model.objectGrants) {
+      const isIt = keySql(model.key, (column) => `g.key_${model.key.indexOf(column)}`, key);
+      sources.push(
+        `${tableSql(grantTableOf(model))} g where ${isIt} and ${givesSql('g', model, action)}`,
+        `${wholeModelGrants} g where status = 'REQUESTED' and permission = ${param(name)} and object_id = ${param(idOf(key))}`,
+      );
+    }
+    const names = model.family.map((member) => permissionName(member, action));
+    return this.#reasons(sources, (role) => role.permissions.find((held) => names.includes(held)));
+  }
+
+  forRoles(names: readonly string[]): Promise<Reason[]> {
+    const sources = [`${wholeModelGrants} g where ${givesRoleSql('g', names)}`];
+    return this.#reasons(sources, (role) => (names.includes(role.name) ? '' : undefined));
+  }
+
+  async #reasons(sources: readonly string[], goal: RoleGoal): Promise<Reason[]> {
+    const { subject, reader } = this;
+    if (!subject.viewer) return [];
+    const { groupIds } = await subject.binder.facts();
+    const holder = { userId: subject.viewer.id, groupIds, until: undefined };
+    const selects = sources.map(
+      (source) => `select g.id, status, group_id, permission, role_id, model, object_id,
+        grantline.instant_text(expires_at) as expiry, (${inForceSql('g')}) as in_force
+        from ${source} and ${heldBySql('g', holder)}`,
+    );
+    const rows = await subject.session.query<GrantRow>(
+      `${selects.join(' union all ')} order by in_force desc, group_id nulls first, permission, id`,
+    );
+    const seen = await Promise.all(rows.map(({ id }) => reader.sees(reader.engine.policy.builtin('Grant'), [id])));
+    const shown = rows.filter((_, index) => seen[index]).slice(0, SHOWN_GRANTS);
+    return Promise.all(
+      shown.map(async (row) => {
+        const chains = await Promise.all([
+          row.group_id === null ? [] : groupChain(reader, holder, row.group_id),
+          row.role_id === null ? [] : roleChain(reader, row.role_id, goal),
+        ]);
+        return reason('GRANT', row.in_force, this.#describe(row), chains.flat());
+      }),
+    );
+  }
+
+  #describe(row: GrantRow): string {
+    const model = row.model === null ? undefined : this.reader.engine.policy.findModel(row.model);
+    const what = row.permission === null ? 'a role' : `"${row.permission}"`;
+    const where = !model ? '' : ` on ${row.object_id === null ? 'every' : 'this'} ${model.verboseName}`;
+    if (row.status === 'REQUESTED') return `A request for ${what}${where} is waiting for approval`;
+    const grant = `A grant of ${what}${where} to ${row.group_id === null ? 'the user' : 'a group'}`;
+    if (row.status === 'SUSPENDED') return `${grant} is suspended`;
+    if (row.expiry === null) return grant;
+    return row.in_force ? `${grant}, until ${row.expiry}` : `${grant} expired at ${row.expiry}`;
+  }
+}

@@ -1,0 +1,79 @@
+import { GrantlineError } from '../base/errors.js';
+import { remember } from '../base/maybePromise.js';
+import type { Judge } from '../decisions/Judge.js';
+import type { Filter } from '../model/filter.js';
+import { idOf } from '../model/ids.js';
+import type { Key, Relation } from '../model/model.js';
+import type { Visibility } from '../policy/bindFilter.js';
+import { never, not, or, related, type Condition } from '../policy/condition.js';
+import { referencesOf, rulesOf, type Permission } from '../policy/permission.js';
+
+/** For each permission, the objects on which it is asked, by id. */
+export type Places = Map<Permission, Map<string, Key>>;
+
+interface Place {
+  readonly permission: Permission;
+  /** Undefined for the whole model. */
+  readonly key: Key | undefined;
+}
+
+/**
+ * All that can take part in deciding a permission on one object, as far as `reader` may read it; `complete` is false
+ * where something that they may not read takes part too. It takes a few statements for each level of `via`.
+ */
+export async function placesBehind(reader: Judge, start: Permission, startKey: Key) {
+  const { binder, objects, engine } = reader;
+  const { rows } = engine.limits;
+  const places: Places = new Map();
+  const veils = new Map<Permission, Promise<Condition>>();
+  let complete = true;
+
+  async function visibleKeys(relation: Relation, key: Key): Promise<Key[]> {
+    // The object of a grant is no field, and has no guard.
+    const isField = relation.model.fields.get(relation.name) === relation;
+    const readable = !isField || (await objects.test(relation.model, key, await binder.field(relation)));
+    const keys = readable ? await objects.relatedKeys(relation, key) : [];
+    const seen = await Promise.all(keys.map((target) => reader.sees(relation.target, target)));
+    if (!readable || seen.includes(false)) complete = false;
+    return keys.filter((_, index) => seen[index]);
+  }
+
+  async function next({ permission, key }: Place): Promise<Place[]> {
+    const veil = await remember(veils, permission, () => veilOver(binder, permission));
+    if (key && (await objects.test(permission.model, key, veil))) complete = false;
+    const steps = referencesOf(permission).map(async ({ permission: used, on }) => {
+      if (on === 'model' || on === 'object') return [{ permission: used, key: on === 'object' ? key : undefined }];
+      return (key ? await visibleKeys(on, key) : []).map((target) => ({ permission: used, key: target }));
+    });
+    return (await Promise.all(steps)).flat();
+  }
+
+  let count = 0;
+  for (let level: Place[] = [{ permission: start, key: startKey }]; level.length > 0;) {
+    const fresh = level.filter((place) => {
+      const isNew = !places.has(place.permission);
+      const keys = remember(places, place.permission, () => new Map<string, Key>());
+      if (!place.key) return isNew;
+      return !keys.has(idOf(place.key)) && keys.set(idOf(place.key), place.key);
+    });
+    count += fresh.length;
+    if (count > rows)
+      throw new GrantlineError('LIMIT_EXCEEDED', `More than ${rows} objects take part in this permission.`);
+    level = (await Promise.all(fresh.map(next))).flat();
+  }
+  return { places, complete };
+}
+
+/** True of the objects on which a filter of the permission reads a field or an object that is hidden from `reader`. */
+async function veilOver(reader: Visibility, permission: Permission): Promise<Condition> {
+  async function veil(filter: Filter): Promise<Condition> {
+    if ('items' in filter) return or(...(await Promise.all(filter.items.map(veil))));
+    if (filter.kind === 'not') return veil(filter.item);
+    if (filter.kind !== 'some') return not(await reader.field(filter.field));
+    const { relation } = filter;
+    const beyond = or(not(await reader.model(relation.target)), await veil(filter.filter));
+    return or(not(await reader.field(relation)), related(relation, beyond));
+  }
+  const requirements = rulesOf(permission).flatMap((rule) => rule.requirements);
+  return or(...(await Promise.all(requirements.map((it) => (it.kind === 'filter' ? veil(it.filter) : never)))));
+}

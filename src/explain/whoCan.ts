@@ -1,0 +1,127 @@
+import { randomUUID } from 'node:crypto';
+import { badInput, GrantlineError, quoted } from '../base/errors.js';
+import { remember } from '../base/maybePromise.js';
+import { Judge } from '../decisions/Judge.js';
+import { loadFactsOfMany } from '../decisions/loadFacts.js';
+import { isViewerId, partsOf, variablesOf } from '../model/filter.js';
+import type { Key } from '../model/model.js';
+import { isStorableText } from '../model/values.js';
+import { CodeError } from '../policy/code.js';
+import { noFacts, type Facts } from '../policy/facts.js';
+import { rulesOf, type Audience, type Permission, type Requirement } from '../policy/permission.js';
+import type { Viewer } from '../policy/viewer.js';
+import { candidatesSql } from './candidatesSql.js';
+import { plainViewer, requireAdministrator, viewersOf } from './otherUsers.js';
+import { placesBehind } from './placesBehind.js';
+
+const MIN_BATCH = 50;
+
+export interface Holders {
+  userIds: string[];
+  audiences: Audience[];
+  exact: boolean;
+  endCursor: string | null;
+}
+
+type Holds = (viewer: Viewer | null, facts: Facts) => Promise<boolean>;
+
+/** Finds the users whom the rules and grants name, and asks each one's own judge. Null for a hidden or missing object. */
+export async function whoCan(
+  caller: Judge,
+  permission: Permission,
+  key: Key,
+  page: { first?: number | null; after?: string | null },
+): Promise<Holders | null> {
+  const { engine, session, objects, options } = caller;
+  const { policy, limits } = engine;
+  const first = page.first ?? limits.defaultPageSize;
+  if (first < 1) throw badInput(`"first" must be at least 1, but is ${first}.`, 'first');
+  if (first > limits.pageSize) throw new GrantlineError('LIMIT_EXCEEDED', `"first" may be at most ${limits.pageSize}.`);
+  let after = idInCursor(page.after ?? '');
+  await requireAdministrator(caller, permission.model, key);
+  if (!(await caller.sees(permission.model, key))) return null;
+
+  // The judges share their objects, so that their questions share statements. They read only what the caller may, since
+  // whom a rule names is the value of a field.
+  const visibility = caller.binder.isSuperuser ? undefined : caller.binder;
+  const holds: Holds = (viewer, facts) =>
+    new Judge(engine, session, viewer, { context: options.context, objects, facts: () => facts, visibility }).can(
+      permission,
+      key,
+    );
+  const { places, complete } = await placesBehind(caller, permission, key);
+  const audience = await widestAudience(holds);
+  const listable = [...places.keys()].flatMap(rulesOf).every(({ requirements }) => requirements.every(isListable));
+
+  // Without code and claims, users who are named only through groups fare alike if their facts and flags are alike.
+  const verdicts = new Map<string, Promise<boolean>>();
+  function holdsAs(viewer: Viewer, facts: Facts = noFacts, personal = true): Promise<boolean> {
+    if (personal || !listable) return holds(viewer, facts);
+    const sets = [facts.groupIds, facts.roles, facts.permissions].map((items) => [...items].toSorted());
+    const likeness = JSON.stringify([viewer.active, viewer.staff, viewer.superuser, sets]);
+    return remember(verdicts, likeness, () => holds(viewer, facts));
+  }
+
+  let exact = listable && complete;
+  const candidates = await candidatesSql(caller.binder, places);
+  const userIds: string[] = [];
+  const batch = Math.max(first + 1, MIN_BATCH);
+  for (let tried = 0, more = true; more && userIds.length <= first; tried += batch) {
+    if (tried > limits.rows)
+      throw new GrantlineError('LIMIT_EXCEEDED', `More than ${limits.rows} users had to be tried.`);
+    const named = await session.query<{ id: string; personal: boolean }>(candidates(after, batch));
+    const ids = named.map(({ id }) => id);
+    const viewers = await viewersOf(caller, ids);
+    const facts = await loadFactsOfMany(session, policy, viewers);
+    const verdict = (viewer: Viewer, index: number) => holdsAs(viewer, facts[index], named[index]?.personal);
+    const held = await Promise.all(viewers.map(verdict));
+    const doubts = viewers.map((viewer, index) => {
+      if (held[index] || !viewer.active) return false;
+      // Refused, though the audience takes them in; or refused only because nobody knows whether they are staff.
+      if (audience === 'STAFF' ? viewer.staff : audience !== 'SUPERUSER') return true;
+      if (engine.findViewers) return false;
+      return verdict({ ...viewer, staff: true }, index).then((as) => as !== (audience === 'STAFF'));
+    });
+    if ((await Promise.all(doubts)).includes(true)) exact = false;
+    userIds.push(...ids.filter((_, index) => held[index]));
+    after = ids.at(-1) ?? after;
+    more = ids.length === batch;
+  }
+  const last = userIds.length > first ? userIds[first - 1] : undefined;
+  return { userIds: userIds.slice(0, first), audiences: [audience], exact, endCursor: last ? cursorOf(last) : null };
+}
+
+/** Tries callers whom nothing names. Code may fail on a made-up user, which then counts as refused. */
+async function widestAudience(holds: Holds): Promise<Audience> {
+  const stranger = plainViewer(randomUUID());
+  const [anonymous, signedIn, staff] = await Promise.all(
+    [null, stranger, { ...stranger, staff: true }].map((viewer) =>
+      holds(viewer, noFacts).catch((error: unknown) => {
+        if (error instanceof CodeError) return false;
+        throw error;
+      }),
+    ),
+  );
+  if (signedIn) return anonymous ? 'ANYONE' : 'AUTHENTICATED';
+  return staff ? 'STAFF' : 'SUPERUSER';
+}
+
+/** Whether the database names everyone whom the requirement treats unlike a stranger. */
+function isListable(requirement: Requirement): boolean {
+  if (requirement.kind !== 'filter') return !['scope', 'check', 'lookUp'].includes(requirement.kind);
+  return [...partsOf(requirement.filter)].every((part) => {
+    if (part.kind !== 'compare') return true;
+    const byEquality = part.column.array || ['eq', 'ne', 'in', 'notIn'].includes(part.operator);
+    return variablesOf(part).every((variable) => isViewerId(variable) && byEquality);
+  });
+}
+
+function cursorOf(userId: string): string {
+  return Buffer.from(userId).toString('base64url');
+}
+
+function idInCursor(cursor: string): string {
+  const id = Buffer.from(cursor, 'base64url').toString();
+  if (cursorOf(id) === cursor && isStorableText(id)) return id;
+  throw badInput(`${quoted(cursor)} is not an endCursor of whoCan.`, 'after');
+}

@@ -1,0 +1,91 @@
+import { remember } from '../../../base/maybePromise.js';
+import type { Judge } from '../../../decisions/Judge.js';
+import type { Model } from '../../../model/model.js';
+import { checksPass } from '../../../policy/Binder.js';
+import { always, never, type Condition } from '../../../policy/condition.js';
+import type { Permission, Rule } from '../../../policy/permission.js';
+import { Ordering } from '../../../reads/Ordering.js';
+import { readList } from '../../../reads/readList.js';
+import { Selection } from '../../../reads/Selection.js';
+
+/** What a viewer could use on some object. It decides what the catalog names; it never gives access. */
+export class Abilities {
+  readonly #models = new Map<Model, Promise<boolean>>();
+
+  constructor(private readonly judge: Judge) {}
+
+  /** Anyone might be granted an object one day, so that prospect alone must not reveal a closed model. */
+  model(model: Model): Promise<boolean> {
+    return remember(this.#models, model, async () => {
+      if (!model.exposed) return false;
+      const view = await this.judge.binder.model(model);
+      if (view === never) return false;
+      return couldHold(view, () => false) || this.#hasAny(model, view);
+    });
+  }
+
+  async action(model: Model, action: string): Promise<boolean> {
+    const { binder, engine } = this.judge;
+    const permission = engine.policy.of(model, action);
+    if (!(await binder.possible(permission))) return false;
+    if (action !== 'add' || (await binder.granted(permission)) === always) return true;
+    // Adding by way of `via` takes a related object, so the viewer must have a prospect of seeing one.
+    for (const rule of permission.allows) {
+      const targets = rule.requirements.flatMap((it) => (it.kind === 'via' ? it.relation.target : []));
+      const seen = await Promise.all(targets.map((target) => this.model(target)));
+      if (seen.every(Boolean) && (await binder.rule(rule, { permission, instead: checksPass })) !== never) return true;
+    }
+    return false;
+  }
+
+  /** `creating` is the model of an object that does not exist yet, and so has no grants. */
+  async guards(rules: readonly Rule[] = [], creating?: Model): Promise<boolean> {
+    const { binder } = this.judge;
+    for (const rule of rules) {
+      for (const requirement of rule.requirements) {
+        if (requirement.kind === 'lookUp' && !(await this.#permission(requirement.permission))) return false;
+      }
+      const condition = await binder.rule(rule, { instead: (it) => (it.kind === 'lookUp' ? always : checksPass(it)) });
+      if (!couldHold(condition, (model) => model !== creating)) return false;
+    }
+    return true;
+  }
+
+  async #hasAny(model: Model, visible: Condition): Promise<boolean> {
+    const [rows = []] = await readList(this.judge.session, {
+      selection: new Selection(model, visible),
+      filter: always,
+      ordering: new Ordering(model, []),
+      bounds: [],
+      backwards: false,
+      limit: 1,
+      cursors: false,
+    });
+    return rows.length > 0;
+  }
+
+  async #permission(permission: Permission): Promise<boolean> {
+    return (await this.model(permission.model)) && this.judge.binder.possible(permission);
+  }
+}
+
+/** False if the condition fails whatever the data, given which models' objects may carry grants. */
+function couldHold(condition: Condition, granted: (model: Model) => boolean): boolean {
+  const could = (item: Condition) => couldHold(item, granted);
+  switch (condition.kind) {
+    case 'constant':
+      return condition.value;
+    case 'and':
+      return condition.items.every(could);
+    case 'or':
+      return condition.items.some(could);
+    case 'related':
+      return could(condition.condition);
+    case 'reach':
+      return condition.nodes.some(({ base }) => could(base));
+    case 'granted':
+      return granted(condition.model);
+    default:
+      return true;
+  }
+}

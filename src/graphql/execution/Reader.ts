@@ -1,0 +1,98 @@
+import type { GraphQLResolveInfo } from 'graphql';
+import { Batches } from '../../base/Batches.js';
+import { GrantlineError } from '../../base/errors.js';
+import { remember } from '../../base/maybePromise.js';
+import type { Judge } from '../../decisions/Judge.js';
+import type { Key, Model, Relation } from '../../model/model.js';
+import type { ListQuery } from '../../reads/listSql.js';
+import { countList, readList } from '../../reads/readList.js';
+import { readObjects, type Wanted } from '../../reads/readObjects.js';
+import type { Row } from '../../reads/Row.js';
+import { Selection } from '../../reads/Selection.js';
+import type { Blueprint } from '../Blueprint.js';
+import type { Trace } from '../provenance/Trace.js';
+import { lookAhead, type Nodes } from './lookAhead.js';
+
+/** A list at the root, or one list under each parent. */
+export interface ListRead extends ListQuery {
+  readonly relation: Relation | undefined;
+}
+
+/** Reads objects for one judge. Each place in the query is planned once, and all its parents share a statement. */
+export class Reader {
+  readonly #plans = new Map<Nodes, Map<unknown, Promise<unknown>>>();
+  #rowsLeft: number;
+
+  readonly #objects = new Batches<Selection, readonly Wanted[], (Row | null)[]>(async (selection, groups) => {
+    const rows = await readObjects(this.judge.session, selection, groups.flat());
+    this.#spend(rows.filter(Boolean).length);
+    let start = 0;
+    return groups.map(({ length }) => rows.slice(start, (start += length)));
+  });
+
+  readonly #lists = new Batches<ListRead, Key, Row[]>(async (read, keys) => {
+    this.#spend(0);
+    const { relation } = read;
+    const parents = relation && { relation, keys, limit: this.#rowsLeft + 1 };
+    // Provenance shows the statement, which must not tell of earlier requests.
+    const holdings = this.trace?.detailed ? undefined : this.judge.engine.holdings;
+    const lists = await readList(this.judge.session, read, parents, holdings);
+    this.#spend(lists.reduce((sum, rows) => sum + rows.length, 0));
+    return relation ? lists : keys.map(() => lists[0] ?? []);
+  });
+
+  readonly #counts = new Batches<ListRead, Key, number>(async (read, keys) => {
+    const { relation } = read;
+    const counts = await countList(this.judge.session, read, relation && { relation, keys });
+    return relation ? counts : keys.map(() => counts[0] ?? 0);
+  });
+
+  constructor(
+    private readonly blueprint: Blueprint,
+    readonly judge: Judge,
+    private readonly trace: Trace | undefined,
+  ) {
+    this.#rowsLeft = judge.engine.limits.rows;
+  }
+
+  /** Remembers what `make` gives for this place in the query. `topic` tells apart what one place needs. */
+  plan<Plan>({ fieldNodes }: GraphQLResolveInfo, topic: unknown, make: () => Promise<Plan>): Promise<Plan> {
+    return remember(
+      remember(this.#plans, fieldNodes, () => new Map()),
+      topic,
+      make,
+    );
+  }
+
+  /** What to read of the objects that `nodes` select from. */
+  async select(model: Model, nodes: Nodes, info: GraphQLResolveInfo): Promise<Selection> {
+    const selection = new Selection(model, await this.judge.binder.model(model));
+    await lookAhead(this.blueprint, this.judge, selection, nodes, info);
+    if (this.trace?.detailed) await this.trace.addGrounds(this.judge, selection);
+    return selection;
+  }
+
+  /** The result follows `wanted`, with null for each object that is hidden or missing. */
+  async objects(
+    model: Model,
+    wanted: readonly Wanted[],
+    info: GraphQLResolveInfo,
+    nodes = info.fieldNodes,
+  ): Promise<(Row | null)[]> {
+    return this.#objects.load(await this.plan(info, model, () => this.select(model, nodes, info)), wanted);
+  }
+
+  list(read: ListRead, parent: Key = []): Promise<Row[]> {
+    return this.#lists.load(read, parent);
+  }
+
+  count(read: ListRead, parent: Key = []): Promise<number> {
+    return this.#counts.load(read, parent);
+  }
+
+  #spend(rows: number): void {
+    if ((this.#rowsLeft -= rows) >= 0) return;
+    const message = `One response may hold at most ${this.judge.engine.limits.rows} objects. Ask for smaller pages.`;
+    throw new GrantlineError('LIMIT_EXCEEDED', message);
+  }
+}

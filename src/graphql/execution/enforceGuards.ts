@@ -1,0 +1,75 @@
+import { GrantlineError } from '../../base/errors.js';
+import { andThen, type MaybePromise } from '../../base/maybePromise.js';
+import { neededBy, usesArguments } from '../../policy/compileGuard.js';
+import { always, never } from '../../policy/condition.js';
+import type { Rule } from '../../policy/permission.js';
+import { Row } from '../../reads/Row.js';
+import { lookUpObject } from './lookUpObject.js';
+import type { Call } from './Resolve.js';
+
+/**
+ * What guards are decided on. `viewer` leaves out the parent, for the guards of a type whose objects are still to come:
+ * only what refuses whatever the object is counts then.
+ */
+export type GuardSubject = 'parent' | 'viewer';
+
+/** Throws the denial of the first guard that refuses. Gives false where a look-up found nothing to read. */
+export function enforceGuards(
+  call: Call,
+  rules: readonly Rule[],
+  subject: GuardSubject = 'parent',
+  from = 0,
+): MaybePromise<boolean> {
+  for (let index = from; index < rules.length; index++) {
+    const rule = rules[index] as Rule;
+    call.step?.guards.push(rule);
+    const verdict = subject === 'viewer' ? passesAtAll(call, rule) : passes(call, rule);
+    if (verdict === true) continue;
+    return andThen(verdict, (passed) => {
+      if (passed !== false) return passed === true && enforceGuards(call, rules, subject, index + 1);
+      if (call.step) call.step.refusedBy = rule;
+      throw denial(call, rule);
+    });
+  }
+  return true;
+}
+
+export function isAboutViewer({ requirements }: Rule): boolean {
+  return requirements.every(({ kind }) => kind !== 'holds' && kind !== 'check');
+}
+
+export function passesAtAll({ operation }: Call, rule: Rule): MaybePromise<boolean> {
+  return andThen(operation.judge.binder.guard(rule), (condition) => condition !== never);
+}
+
+/** Decides a guard on values that are no model's objects. */
+export function passesOnValues(
+  { operation: { judge }, args }: Call,
+  rule: Rule,
+  values: readonly unknown[],
+): MaybePromise<boolean[]> {
+  const [requirement] = rule.requirements;
+  if (requirement?.kind !== 'check' || !judge.binder.asksRules) {
+    return andThen(judge.binder.guard(rule), (condition) => values.map(() => condition === always));
+  }
+  return judge.code.checkValues(requirement, values, args).then((answers) => answers.map((answer) => answer === true));
+}
+
+function passes(call: Call, rule: Rule): MaybePromise<boolean | 'absent'> {
+  const { operation, parent, args, info } = call;
+  const flag = parent instanceof Row ? parent.flag(rule) : undefined;
+  if (flag !== undefined) return flag;
+  const [requirement] = rule.requirements;
+  if (requirement?.kind === 'lookUp' && (!rule.model || usesArguments(rule))) return lookUpObject(call, requirement);
+  if (!rule.model) {
+    const value = operation.lookedUp.get(info.path) ?? parent;
+    return andThen(passesOnValues(call, rule, [value]), ([passed]) => passed === true);
+  }
+  return parent instanceof Row && operation.judge.evaluator.matches(rule, parent.key, args);
+}
+
+function denial({ operation, parent, info }: Call, rule: Rule): GrantlineError {
+  const hiddenField = parent instanceof Row || info.path.prev !== undefined;
+  if (!hiddenField || rule.requirements[0]?.kind === 'audience') return operation.judge.denial(neededBy(rule));
+  return new GrantlineError('FORBIDDEN', `This needs ${neededBy(rule)}.`);
+}

@@ -1,0 +1,99 @@
+import { idOf } from '../../model/ids.js';
+import type { Model } from '../../model/model.js';
+import type { Blueprint } from '../Blueprint.js';
+import { fieldsOf, rootOf, type GeneratedNames, type GeneratedOperation } from '../schema/generatedNames.js';
+import { customResolverOf } from '../schema/readDeclarations.js';
+import { connectionResolver } from './connectionResolver.js';
+import { getResolver, latestResolver, toManyResolver, toOneResolver } from './listResolvers.js';
+import { Edge, Page } from './Page.js';
+import { reading, rowOf, type Resolve } from './Resolve.js';
+import { userResolver } from './userResolver.js';
+import { writeResolver } from './writeResolver.js';
+
+/**
+ * By coordinate. What these return has passed the view rules. A resolver that the user supplies under one of these
+ * names is left to take its place, except that a mutation's runs inside the generated one.
+ */
+export function generatedResolvers(blueprint: Blueprint): Map<string, Resolve> {
+  const { unguarded, generated, names: served } = blueprint;
+  const resolvers = new Map<string, Resolve>();
+  const suppliedFor = (type: string, field: string) => customResolverOf(fieldsOf(unguarded, type)[field] ?? {});
+  const add = (type: string, fields: Record<string, Resolve | undefined>) => {
+    for (const [field, resolve] of Object.entries(fields)) {
+      if (resolve && fieldsOf(unguarded, type)[field] && !suppliedFor(type, field))
+        resolvers.set(`${type}.${field}`, resolve);
+    }
+  };
+
+  for (const [model, names] of generated) {
+    for (const [operation, field] of Object.entries(names.operations) as [GeneratedOperation, string][]) {
+      const root = served.roots[rootOf(operation)];
+      if (operation === 'get') add(root, { [field]: getResolver(model) });
+      else if (operation === 'list') add(root, { [field]: connectionResolver(model, names) });
+      else if (operation === 'latest') add(root, { [field]: model.latestBy && latestResolver(model, model.latestBy) });
+      else {
+        const supplied = suppliedFor(root, field);
+        resolvers.set(
+          `${root}.${field}`,
+          writeResolver(model, operation, supplied && userResolver(supplied, undefined)),
+        );
+      }
+    }
+    add(model.name, relationResolvers(model, names, generated));
+    add(model.name, { _id: reading((parent) => idOf(rowOf(parent).key)), viewerCan: reading(rowOf) });
+    for (const permission of blueprint.engine.policy.allOf(model)) {
+      const holds = reading(
+        (parent) => rowOf(parent).flag(permission),
+        ({ operation, parent }) => operation.judge.evaluator.holds(permission.alone, rowOf(parent).key),
+      );
+      add(names.permissions, { [permission.action]: permission.action === 'view' ? reading(() => true) : holds });
+    }
+    add(names.connection, pageResolvers);
+    add(names.edge, edgeResolvers);
+  }
+  return resolvers;
+}
+
+function relationResolvers(
+  model: Model,
+  names: GeneratedNames,
+  generated: Blueprint['generated'],
+): Record<string, Resolve> {
+  const resolvers: Record<string, Resolve> = {};
+  for (const field of model.fields.values()) {
+    const target = field.kind === 'relation' && generated.get(field.target);
+    if (!target) continue;
+    const connection = names.connections.get(field);
+    resolvers[field.name] = field.many ? toManyResolver(field, connection) : toOneResolver(field);
+    if (connection) resolvers[connection] = connectionResolver(field.target, target, field);
+  }
+  return resolvers;
+}
+
+const pageResolvers: Record<string, Resolve> = {
+  nodes: ({ parent }) => pageOf(parent).parts.rows,
+  edges: ({ parent }) => pageOf(parent).parts.rows.map((row) => new Edge(pageOf(parent), row)),
+  pageInfo: ({ parent }) => pageInfoOf(pageOf(parent)),
+  totalCount: ({ parent }) => pageOf(parent).parts.totalCount(),
+};
+
+const edgeResolvers: Record<string, Resolve> = {
+  node: reading((parent) => edgeOf(parent).row),
+  cursor: reading((parent) => edgeOf(parent).page.parts.cursorOf(edgeOf(parent).row)),
+};
+
+/** Functions, which the default resolver calls, since `PageInfo` may be the user's own type. */
+function pageInfoOf(page: Page) {
+  const { hasNextPage, hasPreviousPage } = page.parts;
+  return { hasNextPage, hasPreviousPage, startCursor: () => page.cursorAt(0), endCursor: () => page.cursorAt(-1) };
+}
+
+function pageOf(parent: unknown): Page {
+  if (parent instanceof Page) return parent;
+  throw new TypeError('A generated connection type can only be the direct result of a field, not an item of a list.');
+}
+
+function edgeOf(parent: unknown): Edge {
+  if (parent instanceof Edge) return parent;
+  throw new TypeError('A generated edge type can only be served as part of its connection.');
+}

@@ -1,0 +1,76 @@
+import { GrantlineError } from '../../base/errors.js';
+import { parseId } from '../../model/ids.js';
+import type { Model, OrderTerm, Relation } from '../../model/model.js';
+import { always, and } from '../../policy/condition.js';
+import { filterOf, orderingBy, orderingOf, requireReadable, sizeOf } from './listArguments.js';
+import type { ListRead } from './Reader.js';
+import { reading, rowOf, type Resolve } from './Resolve.js';
+
+const whole = { bounds: [], backwards: false, cursors: false };
+
+export function getResolver(model: Model): Resolve {
+  return async ({ operation, args, info }) => {
+    const [row] = await operation.reader.objects(model, [{ key: parseId(model, args.id, 'id') }], info);
+    return row;
+  };
+}
+
+/** The last object in the order of `getLatestBy`, among those that have a value there. */
+export function latestResolver(model: Model, term: OrderTerm): Resolve {
+  return async ({ operation, args, info }) => {
+    const { reader, judge } = operation;
+    await requireReadable(operation, term.field, 'sort by');
+    const dated = and(await judge.binder.field(term.field), { kind: 'present', column: term.field.column });
+    const [row = null] = await reader.list({
+      ...whole,
+      relation: undefined,
+      filter: and(await filterOf(operation, model, args.where), dated),
+      ordering: await orderingBy(operation, model, [term]),
+      selection: await reader.select(model, info.fieldNodes, info),
+      backwards: true,
+      limit: 1,
+    });
+    return row;
+  };
+}
+
+export function toOneResolver(relation: Relation): Resolve {
+  const { target } = relation;
+  const readApart: Resolve = ({ operation, parent, info }) => {
+    const { reader } = operation;
+    const row = rowOf(parent);
+    const plan = async (): Promise<ListRead> => ({
+      ...whole,
+      relation,
+      filter: always,
+      ordering: await orderingBy(operation, target, []),
+      selection: await reader.select(target, info.fieldNodes, info),
+      limit: 1,
+    });
+    return reader.plan(info, relation, plan).then(async (read) => (await reader.list(read, row.key))[0] ?? null);
+  };
+  return reading((parent) => rowOf(parent).joined(relation), readApart);
+}
+
+export function toManyResolver(relation: Relation, connection: string | undefined): Resolve {
+  const { target } = relation;
+  return async ({ operation, parent, args, info }) => {
+    const { reader, judge } = operation;
+    const { pageSize } = judge.engine.limits;
+    const read = await reader.plan(info, relation, async (): Promise<ListRead> => ({
+      ...whole,
+      relation,
+      limit: sizeOf(judge, 'first', args.first) ?? pageSize + 1,
+      filter: await filterOf(operation, target, args.where),
+      ordering: await orderingOf(operation, target, args.orderBy),
+      selection: await reader.select(target, info.fieldNodes, info),
+    }));
+    const rows = await reader.list(read, rowOf(parent).key);
+    if (rows.length <= pageSize) return rows;
+    const way = connection ? `Page it with "${connection}", or give` : 'Give';
+    throw new GrantlineError(
+      'LIMIT_EXCEEDED',
+      `"${relation.name}" has more than ${pageSize} items. ${way} "first" or "where".`,
+    );
+  };
+}

@@ -1,0 +1,29 @@
+import { GrantlineError } from '../../base/errors.js';
+import type { Operation } from '../Operation.js';
+import type { Resolve } from './Resolve.js';
+
+export function requireWritable({ caller }: Operation): void {
+  if (caller.actor) throw new GrantlineError('FORBIDDEN', 'An operation that runs as another user may only read.');
+}
+
+/** Decides afresh before and after a mutation. With `atomic`, its guards and its resolver share one transaction. */
+export function mutationResolver(resolve: Resolve, atomic: boolean): Resolve {
+  return async (call) => {
+    const { operation } = call;
+    requireWritable(operation);
+    operation.reset();
+    try {
+      if (!atomic) return await resolve(call);
+      // Not `judge.transaction`, which would run the user's code again after a deadlock.
+      return await operation.judge.session.transaction(async (session) => {
+        const judge = operation.judge.with({ session });
+        await judge.hold();
+        const result = await operation.within(judge, () => resolve(call));
+        if (result instanceof Error) throw result;
+        return result;
+      });
+    } finally {
+      operation.reset();
+    }
+  };
+}

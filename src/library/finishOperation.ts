@@ -1,0 +1,48 @@
+import { GraphQLError, type FormattedExecutionResult } from 'graphql';
+import type { Operation } from '../graphql/Operation.js';
+import { objectOf } from '../graphql/provenance/Entries.js';
+import { provenanceOf } from '../graphql/provenance/provenanceOf.js';
+import { Row } from '../reads/Row.js';
+import type { ResponseHead } from './ResponseHead.js';
+
+/** What graphql-js gives, before or after its errors have been formatted. */
+export type Result = Pick<FormattedExecutionResult, 'data' | 'extensions'> & { errors?: readonly unknown[] };
+
+/**
+ * Makes the result of an operation, or of one event of a subscription, fit to send: masks its errors and adds its
+ * provenance, both in place, and tells `head` what served it and whether a cache may keep it.
+ */
+export async function finishOperation(operation: Operation, result: Result, head: ResponseHead): Promise<void> {
+  const { trace, judge, projection, sharing } = operation;
+  operation.trace = undefined;
+  projection?.fill(result.data);
+  maskErrors(operation, result.errors ?? []);
+  // The fields of a projected list never ran, so they noted nothing. And a filter that fails has failed its field too.
+  const sameForAll = !projection && !result.errors && (await sharing.isSameForAll(judge).catch(() => false));
+  if (!sameForAll) head.personal = true;
+  if (!trace) return;
+
+  await trace.confirmNames(judge);
+  if (trace.detailed) {
+    result.extensions = { ...result.extensions, provenance: provenanceOf(operation, trace, result.data) };
+  }
+  head.forInsider = true;
+  for (const [key, { step }] of trace.root.below ?? []) {
+    if (!step) continue;
+    const object = step.result instanceof Row ? objectOf(step.result) : step.named;
+    const sent = (result.data?.[key] ?? null) !== null;
+    head.addView(`${step.info.parentType.name}.${step.info.fieldName}`, sent ? object : undefined);
+  }
+}
+
+/** Catches what failed outside the served schema's own functions: in a scalar, in middleware, or in graphql-js. */
+export function maskErrors(operation: Operation, errors: readonly unknown[]): void {
+  for (const error of errors) {
+    if (!(error instanceof GraphQLError) || !error.path || !error.originalError) continue;
+    const shown = operation.setting.clientError(error.originalError);
+    if (shown === error.originalError) continue;
+    const { message, extensions } = Object(shown);
+    Object.defineProperty(error, 'originalError', { value: shown });
+    Object.assign(error, { message, stack: undefined, extensions });
+  }
+}

@@ -1,0 +1,98 @@
+import { webcrypto } from 'node:crypto';
+import { createRemoteJWKSet, decodeJwt, errors, jwtVerify, type JWTPayload, type JWTVerifyGetKey } from 'jose';
+import { BoundedCache } from '../base/BoundedCache.js';
+import { GrantlineError } from '../base/errors.js';
+import type { ViewerInput } from '../policy/viewer.js';
+import type { IncomingRequest } from './options.js';
+
+export interface JwtIdentityOptions {
+  /** The shared secret of HS256 tokens. Give this or `jwksUrl`. */
+  secret?: string;
+  /** Where the issuer publishes its public keys. */
+  jwksUrl?: string;
+  issuer?: string;
+  audience?: string;
+}
+
+type Verify = (token: string) => Promise<JWTPayload>;
+
+const REMEMBERED_TOKENS = 2000;
+const PUBLIC_KEY_ALGORITHMS = ['RS', 'PS', 'ES'].flatMap((kind) => ['256', '384', '512'].map((bits) => kind + bits));
+
+/** An `authenticate` for bearer tokens: `sub` is the id, and the boolean claims `staff` and `superuser` are the flags. */
+export function jwtIdentity(options: JwtIdentityOptions): (request: IncomingRequest) => Promise<ViewerInput | null> {
+  const { secret, jwksUrl, issuer, audience } = options;
+  if (!secret === !jwksUrl) throw new TypeError('JWT identity needs either a secret or a JWKS URL, and not both.');
+  const key = secret ? sharedKey(secret) : publishedKeys(jwksUrl ?? '');
+  const algorithms = secret ? ['HS256'] : [...PUBLIC_KEY_ALGORITHMS, 'EdDSA', 'Ed25519'];
+
+  const verify = async (token: string) => (await jwtVerify(token, key, { algorithms, issuer, audience })).payload;
+  // A published key may be withdrawn, but what a secret has signed stays signed.
+  const payloadOf = secret ? onceForEachToken(verify) : verify;
+
+  return async ({ headers }) => {
+    const header = headers.get('authorization');
+    if (header === undefined || header === null) return null;
+    const token = /^bearer +(\S+)$/i.exec(header)?.[1];
+    if (!token) throw refused('The Authorization header must be "Bearer <token>".');
+    const payload = await payloadOf(token).catch((error: unknown) => {
+      throw error instanceof GrantlineError ? error : refused(reasonFor(error), error);
+    });
+    return {
+      id: subjectOf(payload),
+      staff: payload.staff === true,
+      superuser: payload.superuser === true,
+      claims: payload,
+    };
+  };
+}
+
+/** Web Crypto verifies on another thread, which takes a tenth of a quick request. */
+function onceForEachToken(verify: Verify): Verify {
+  const goodUntil = new BoundedCache<number>(REMEMBERED_TOKENS);
+  return async (token) => {
+    if (Date.now() < (goodUntil.get(token) ?? 0)) return decodeJwt(token);
+    const payload = await verify(token);
+    goodUntil.set(token, (payload.exp ?? Infinity) * 1000);
+    return payload;
+  };
+}
+
+function sharedKey(secret: string): JWTVerifyGetKey {
+  const key = webcrypto.subtle.importKey('raw', Buffer.from(secret), { name: 'HMAC', hash: 'SHA-256' }, false, [
+    'verify',
+  ]);
+  return () => key;
+}
+
+function publishedKeys(url: string): JWTVerifyGetKey {
+  if (!/^https?:\/\//.test(url) || !URL.canParse(url)) throw new TypeError('The JWKS URL must be an http(s) URL.');
+  const keys = createRemoteJWKSet(new URL(url));
+  return (header, token) =>
+    keys(header, token).catch((cause: unknown) => {
+      if (cause instanceof errors.JWKSNoMatchingKey || cause instanceof errors.JWKSMultipleMatchingKeys) throw cause;
+      // The token may be good, so the client should retry and not sign out.
+      throw new GrantlineError('UNAVAILABLE', 'The keys that verify tokens cannot be fetched. Try again.', { cause });
+    });
+}
+
+function subjectOf({ sub }: JWTPayload): string {
+  // A larger number has already lost digits, and could name someone else.
+  if (Number.isSafeInteger(sub) || (typeof sub === 'string' && sub !== '' && !sub.includes('\0'))) return String(sub);
+  throw refused('The token has no usable "sub" claim.');
+}
+
+function reasonFor(error: unknown): string {
+  if (error instanceof errors.JWTExpired) return 'The token has expired.';
+  if (error instanceof errors.JWTClaimValidationFailed) return `The token's "${error.claim}" claim is not accepted.`;
+  if (error instanceof errors.JOSEAlgNotAllowed) return "The token's algorithm is not accepted.";
+  if (error instanceof errors.JWSSignatureVerificationFailed) return "The token's signature is wrong.";
+  if (error instanceof errors.JWKSNoMatchingKey || error instanceof errors.JWKSMultipleMatchingKeys) {
+    return 'The token does not name one of the published keys.';
+  }
+  return 'The token is malformed.';
+}
+
+function refused(message: string, cause?: unknown): GrantlineError {
+  return new GrantlineError('UNAUTHENTICATED', message, { cause });
+}

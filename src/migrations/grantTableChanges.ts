@@ -1,0 +1,98 @@
+import type { Session } from '../database/Session.js';
+import type { Model } from '../model/model.js';
+import { grantTableOf } from '../sql/grantTableOf.js';
+import { ident, literal, param, tableSql } from '../sql/sql.js';
+import { commentSql, grantTableSql } from './grantTableSql.js';
+import type { Change } from './migrate.js';
+import { readGrantTables, type StoredGrantTable } from './readGrantTables.js';
+
+export const RENAME_GRANT_TABLES = 'rename-grant-tables';
+
+const own = (name: string) => tableSql({ schema: 'grantline', name });
+const nameOf = (model: Model) => grantTableOf(model).name;
+
+/**
+ * Gives each table that takes object grants its grant table. A grant table follows its subject through a rename. One
+ * that has lost its foreign key is replaced, because its keys may now name other objects.
+ */
+export async function grantTableChanges(session: Session, models: readonly Model[]): Promise<Change[]> {
+  const subjects = subjectsOf(models);
+  const stored = await readGrantTables(session, subjects);
+  const pairs = subjects.map((model, index) => {
+    const linked = stored.filter(({ serves }) => serves === index);
+    return { model, table: linked.find(({ name }) => name === nameOf(model)) ?? linked[0] };
+  });
+  const kept = new Set(pairs.map(({ table }) => table));
+  const wanted = new Set(subjects.map(nameOf));
+  const stale = stored.filter((table) => !kept.has(table) && (table.abandoned || wanted.has(table.name)));
+  const filled = await withRows(session, stale);
+  const moves = pairs.flatMap(({ model, table }) =>
+    table && table.name !== nameOf(model) ? { model, from: table.name } : [],
+  );
+  return [
+    ...stale.map((table) => drop(table, filled.has(table.name) && !table.abandoned, models)),
+    ...(moves.length > 0 ? [rename(moves)] : []),
+    ...pairs.flatMap(({ model, table }) => (table ? [] : create(model))),
+  ];
+}
+
+/** One model for each table. */
+function subjectsOf(models: readonly Model[]): Model[] {
+  const byTable = new Map<string, Model>();
+  const identity = ({ table, key }: Model) => [table.name, ...key.map(({ name }) => name)].join('\0');
+  for (const model of models.filter(({ objectGrants }) => objectGrants)) {
+    const first = byTable.get(nameOf(model)) ?? model;
+    if (identity(first) !== identity(model)) {
+      throw new Error(`${first.name} and ${model.name} share a table, and so their grants. Give them the same key.`);
+    }
+    byTable.set(nameOf(model), first);
+  }
+  return [...byTable.values()];
+}
+
+async function withRows(session: Session, tables: readonly StoredGrantTable[]): Promise<Set<string>> {
+  if (tables.length === 0) return new Set();
+  const tests = tables.map(({ name }) => `select ${param(name)} as name where exists (select from ${own(name)})`);
+  const rows = await session.query<{ name: string }>(tests.join(' union all '));
+  return new Set(rows.map(({ name }) => name));
+}
+
+function create(model: Model): Change {
+  return {
+    name: `create-${nameOf(model)}`,
+    description: `Create the table for grants on ${model.name} objects`,
+    sql: grantTableSql(model),
+    lossy: false,
+  };
+}
+
+function drop({ name, abandoned }: StoredGrantTable, lossy: boolean, models: readonly Model[]): Change {
+  const labels = models.filter((model) => nameOf(model) === name).map(({ label }) => literal(label));
+  const cause = abandoned ? 'their table was dropped' : 'their table was recreated or its key has changed';
+  return {
+    name: `drop-${name}`,
+    description: `End the grants in grantline.${name}, since ${cause}`,
+    sql: [
+      // Truncating first writes the audit trail.
+      `truncate ${own(name)}`,
+      `drop table ${own(name)}`,
+      // The ids in requests may not even be of the new key's type.
+      ...labels.map((label) => `delete from only grantline."grant" where object_id is not null and model = ${label}`),
+    ],
+    lossy,
+  };
+}
+
+/** In two rounds, since two tables may have swapped names. */
+function rename(moves: readonly { model: Model; from: string }[]): Change {
+  return {
+    name: RENAME_GRANT_TABLES,
+    description: `Keep the grants on the renamed tables of ${moves.map(({ model }) => model.name).join(', ')}`,
+    sql: [
+      ...moves.map(({ from }, index) => `alter table ${own(from)} rename to moving_${index}`),
+      ...moves.map(({ model }, index) => `alter table grantline.moving_${index} rename to ${ident(nameOf(model))}`),
+      ...moves.map(({ model }) => commentSql(model)),
+    ],
+    lossy: false,
+  };
+}

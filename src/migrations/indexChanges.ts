@@ -1,0 +1,63 @@
+import type { ExistingTable } from '../database/SystemCatalog.js';
+import { ident, tableSql } from '../sql/sql.js';
+import { tableLabel } from '../sql/tableNames.js';
+import { generatedName, isGeneratedName } from './generatedName.js';
+import type { Change } from './migrate.js';
+import { ascending, asExisting, covers, termsSql, type WantedIndex } from './wantedIndexes.js';
+import type { WantedTable } from './wantedTables.js';
+
+/** Adds the indexes that no existing one covers, and drops the migrator's own that are no longer wanted. */
+export function indexChanges(
+  wanted: WantedTable,
+  stored: ExistingTable | undefined,
+): { drops: Change[]; adds: Change[] } {
+  const { table } = wanted;
+  const label = tableLabel(table);
+  const nameOf = (index: WantedIndex) =>
+    generatedName(
+      table,
+      index.terms.map(({ name }) => name),
+      index,
+    );
+  const needed = new Map<string, WantedIndex>();
+  const primary = stored?.indexes.some((index) => index.primary)
+    ? []
+    : [asExisting({ terms: wanted.key.map((name) => ascending({ name })), unique: true })];
+  // An index goes with any of its columns.
+  const stays = (name: string | null) => wanted.isJoinTable || wanted.columns.some((column) => column.name === name);
+  const others = [
+    ...primary,
+    ...(stored?.indexes.filter(({ name, columns }) => !isGeneratedName(name) && columns.every(stays)) ?? []),
+  ];
+  for (const index of wanted.indexes.toSorted(
+    (a, b) => Number(b.unique) - Number(a.unique) || b.terms.length - a.terms.length,
+  )) {
+    if (![...others, ...[...needed.values()].map(asExisting)].some((other) => covers(other, index)))
+      needed.set(nameOf(index), index);
+  }
+
+  // Matched by what they are and not by name, so that a table or column that was renamed by hand keeps them.
+  const own = stored?.indexes.filter(({ name }) => isGeneratedName(name)) ?? [];
+  const same = (index: WantedIndex) =>
+    own.find(
+      (other) => covers(other, index) && other.unique === index.unique && other.columns.length === index.terms.length,
+    );
+  const kept = new Set(wanted.indexes.map(same));
+  const drops = own
+    .filter((index) => !kept.has(index))
+    .map(({ name, columns, unique }) => ({
+      name: `drop-index:${name}`,
+      description: `Drop the ${unique ? 'unique ' : ''}index on ${label} (${columns.join(', ')})`,
+      sql: [`drop index ${tableSql({ schema: table.schema, name })}`],
+      lossy: false,
+    }));
+  const adds = [...needed]
+    .filter(([, index]) => !same(index))
+    .map(([name, { terms, unique }]) => ({
+      name: `add-index:${name}`,
+      description: `Add ${unique ? 'a unique' : 'an'} index on ${label} (${terms.map((term) => term.name).join(', ')})`,
+      sql: [`create ${unique ? 'unique ' : ''}index ${ident(name)} on ${tableSql(table)} (${termsSql(terms)})`],
+      lossy: false,
+    }));
+  return { drops, adds };
+}

@@ -1,0 +1,16 @@
+import type { MikroORM } from '@mikro-orm/postgresql';
+import type { Engine } from '../decisions/Engine.js';
+import { tableLabel } from '../sql/tableNames.js';
+import { missingIndexes } from './missingIndexes.js';
+
+/** Sets `indexed` on the models whose tables are known to have every index that lists and rules walk. */
+export async function markIndexed(orm: MikroORM, engine: Engine): Promise<void> {
+  const { models } = engine.storage;
+  const names = new Set((await missingIndexes(orm, engine)).map(({ model }) => model));
+  const lacking = new Set(models.filter(({ name }) => names.has(name)).map(({ table }) => tableLabel(table)));
+  for (const model of models) {
+    // No index leads from an object to the text that names it in a grant.
+    const checked = model.exposed && !model.isView && (model.proxyFor ?? model).builtin !== 'Grant';
+    model.indexed = checked && !lacking.has(tableLabel(model.table));
+  }
+}

@@ -1,0 +1,105 @@
+import type { MikroORM } from '@mikro-orm/postgresql';
+import { didYouMean } from '../base/wording.js';
+import { sqlState } from '../database/databaseErrors.js';
+import { Session } from '../database/Session.js';
+import type { Storage } from '../orm/Storage.js';
+import type { Policy } from '../policy/Policy.js';
+import { builtinChanges } from './builtinChanges.js';
+import { grantTableChanges } from './grantTableChanges.js';
+import { managedChanges } from './managedChanges.js';
+
+export interface Change {
+  /** What `allow` takes. */
+  name: string;
+  description: string;
+  /** One statement each. */
+  sql: string[];
+  /** Whether it could lose data. */
+  lossy: boolean;
+}
+
+/** Stops a migration before anything is applied. */
+export class MigrationRefused extends Error {
+  override readonly name = 'MigrationRefused';
+  /** The lossy changes that were not allowed. */
+  readonly changes: readonly Change[];
+
+  constructor(changes: readonly Change[], unknown: readonly string[] = []) {
+    const names = changes.map(({ name }) => name);
+    const lines = [
+      `Nothing was changed, because ${changes.length === 1 ? 'this change' : 'these changes'} could lose data:`,
+      ...changes.map(({ name, description }) => `  ${name}: ${description}`),
+      ...unknown.map((name) => `No change is named "${name}".${didYouMean(name, names)}`),
+      `To go ahead, run: grantline migrate ${names.map((name) => `--allow ${shellWord(name)}`).join(' ')}`,
+    ];
+    super(lines.join('\n'));
+    this.changes = changes;
+  }
+}
+
+function shellWord(text: string): string {
+  return /^[\w.:-]+$/.test(text) ? text : `'${text.replaceAll("'", String.raw`'\''`)}'`;
+}
+
+/** Distinct from the keys in locks.ts. */
+const MIGRATION_LOCK = '1735549296, 0';
+
+/** What the database lacks. With `policy`, the columns that its rules compare with the viewer get indexes too. */
+export function planMigration(orm: MikroORM, storage: Storage, policy?: Policy): Promise<Change[]> {
+  return plan(new Session(orm.em.fork()), storage, policy);
+}
+
+/** Applies all pending changes in one transaction, or none, and returns them. */
+export async function migrate(
+  orm: MikroORM,
+  storage: Storage,
+  { allow = [], policy }: { allow?: readonly string[]; policy?: Policy } = {},
+): Promise<Change[]> {
+  if ((await planMigration(orm, storage, policy)).length === 0) return [];
+  // Each statement must see what another server committed while this one waited for the lock.
+  const options = { isolationLevel: 'read committed' } as const;
+  return orm.em.fork({ disableTransactions: false }).transactional(async (em) => {
+    const session = new Session(em);
+    // All of this ends with the transaction, so it is safe behind a pooler.
+    await session.query('set local statement_timeout = 0');
+    await session.query(`select pg_advisory_xact_lock(${MIGRATION_LOCK})`);
+    // Opening a catalog table also makes this connection drop the names that it has cached.
+    await session.query('select from pg_class limit 0');
+    const changes = await plan(session, storage, policy);
+    const refused = changes.filter(({ name, lossy }) => lossy && !allow.includes(name));
+    const unknown = allow.filter((name) => !changes.some((change) => change.name === name));
+    if (refused.length > 0) throw new MigrationRefused(refused, unknown);
+    // While a change waits for a table, every request for that table waits behind it.
+    await session.query(`set local lock_timeout = '10s'`);
+    for (const change of changes) await apply(session, change);
+    return changes;
+  }, options);
+}
+
+async function plan(session: Session, storage: Storage, policy: Policy | undefined): Promise<Change[]> {
+  return [
+    ...(await builtinChanges(session)),
+    ...(await managedChanges(session, storage, policy)),
+    ...(await grantTableChanges(session, storage.models)),
+  ];
+}
+
+const adviceByState: Record<string, string> = {
+  '23502': ' Make the field nullable or, if it is new, give it a default; or fill the column first.',
+  '23503': ' Correct the rows that point at nothing first.',
+  '23505': ' Remove the duplicates first.',
+  '55P03': ' A long transaction holds the table. Try again once it has ended.',
+};
+
+async function apply(session: Session, { description, sql }: Change): Promise<void> {
+  try {
+    for (const statement of sql) await session.query(statement);
+  } catch (cause) {
+    const reason = cause instanceof Error ? cause.message : String(cause);
+    const advice = adviceByState[sqlState(cause) ?? ''] ?? '';
+    throw new Error(
+      `Nothing was changed, because this step failed: ${description}. PostgreSQL says: ${reason}.${advice}`,
+      { cause },
+    );
+  }
+}

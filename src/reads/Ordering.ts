@@ -1,0 +1,141 @@
+import { createHash } from 'node:crypto';
+import { badInput } from '../base/errors.js';
+import type { Column, Model } from '../model/model.js';
+import { valueText } from '../model/values.js';
+import { always, type Condition } from '../policy/condition.js';
+import { columnText, readSql } from '../sql/columnValues.js';
+import type { ConditionSql } from '../sql/ConditionSql.js';
+import { operandType, param, type RowSql } from '../sql/sql.js';
+import type { Cells } from './Row.js';
+
+export interface SortTerm {
+  readonly column: Column;
+  readonly descending: boolean;
+  /** Where the reader may see the value. Elsewhere it sorts as null. */
+  readonly visible: Condition;
+}
+
+/** The sort values of one row. */
+export type Position = readonly (string | null)[];
+
+const endless = /^(-?infinity|-?Infinity|NaN)$/;
+
+/** A total order on a model's objects, and the cursors that point into it. */
+export class Ordering {
+  // Not `#terms`, which a `Shape` could not see.
+  private readonly terms: readonly SortTerm[];
+  #signature: string | undefined;
+
+  constructor(
+    private readonly model: Model,
+    terms: readonly SortTerm[],
+  ) {
+    const all = [...terms, ...model.key.map((column) => ({ column, descending: false, visible: always }))];
+    this.terms = all.filter(({ column }, index) => all.findIndex((term) => term.column.name === column.name) === index);
+  }
+
+  /**
+   * Whether it is the order of the model's index or of its key, forwards or backwards. The tie-break may run the other
+   * way, as it does when a client turns the order round: PostgreSQL then sorts each run of ties as it comes.
+   */
+  get indexed(): boolean {
+    const own = this.model.ordering.map(({ field, descending }) => ({
+      column: field.column,
+      descending,
+      visible: always,
+    }));
+    return [own, []].some((terms) => {
+      const index = new Ordering(this.model, terms).terms;
+      const flipped = index[0]?.descending !== this.terms[0]?.descending;
+      return this.terms.every(
+        ({ column, descending, visible }, i) =>
+          visible === always &&
+          column.name === index[i]?.column.name &&
+          ((descending !== index[i].descending) === flipped || (terms.length > 0 && i >= terms.length)),
+      );
+    });
+  }
+
+  /** They include the key. */
+  get columns(): Column[] {
+    return this.terms.map(({ column }) => column);
+  }
+
+  expressions(sql: ConditionSql, row: RowSql): string[] {
+    return this.terms.map(({ column, visible }) =>
+      visible === always ? row(column) : `(case when ${sql.where(visible, row)} then ${row(column)} end)`,
+    );
+  }
+
+  /** Nulls sort as the largest values, as in PostgreSQL's indexes, so reading backwards is an exact mirror. */
+  orderSql(expressions: readonly string[], backwards: boolean): string {
+    return this.terms
+      .map(({ descending }, i) => `${expressions[i]}${descending === backwards ? '' : ' desc'}`)
+      .join(', ');
+  }
+
+  /** The select list that `cursorOf` reads. */
+  positionSql(expressions: readonly string[]): string[] {
+    return this.terms.map(({ column }, index) => `${readSql(column, expressions[index] ?? '')} as p${index}`);
+  }
+
+  /** The rows that come after a position or, `backwards`, before it. */
+  beyondSql(expressions: readonly string[], position: Position, backwards: boolean, inclusive: boolean): string {
+    const terms = this.terms.map(({ column, descending, visible }, index) => ({
+      subject: expressions[index],
+      value: position[index] === null ? undefined : param(position[index], operandType(column)),
+      sign: descending === backwards ? '>' : '<',
+      nullable: visible !== always || (column.nullable && !this.model.key.some(({ name }) => name === column.name)),
+    }));
+    const rest = terms.reduceRight((later, { subject, value, sign, nullable }) => {
+      if (!value) return `(${sign === '<' ? `${subject} is not null or ` : ''}${subject} is null and ${later})`;
+      const nulls = nullable && sign === '>' ? ` or ${subject} is null` : '';
+      return `(${subject} ${sign} ${value}${nulls} or ${subject} = ${value} and ${later})`;
+    }, String(inclusive));
+
+    // Says nothing new, but an index can start from it.
+    const sign = terms[0]?.sign;
+    const end = terms.findIndex((term) => !term.value || term.sign !== sign || (term.nullable && sign === '>'));
+    const leading = end < 0 ? terms : terms.slice(0, end);
+    if (leading.length === 0) return rest;
+    return `(${leading.map((t) => t.subject).join(', ')}) ${sign}= (${leading.map((t) => t.value).join(', ')}) and ${rest}`;
+  }
+
+  cursorOf(cells: Cells): string {
+    const position = this.terms.map(({ column }, i) =>
+      cells[`p${i}`] === null ? null : columnText(column, cells[`p${i}`]),
+    );
+    return Buffer.from(JSON.stringify([this.#sign(), ...position])).toString('base64url');
+  }
+
+  parseCursor(cursor: string, argument: string): Position {
+    const [signature, ...position] = decode(cursor);
+    const fits = (value: unknown, index: number): value is string | null => {
+      const kind = this.terms[index]?.column.kind ?? 'text';
+      if (typeof value !== 'string') return value === null;
+      return valueText(kind, value) !== undefined || (/^(date|time|float|decimal)/.test(kind) && endless.test(value));
+    };
+    if (signature === this.#sign() && position.length === this.terms.length && position.every(fits)) return position;
+    throw badInput(
+      `"${argument}" is not a cursor of this list. Take one from the same list in the same order.`,
+      argument,
+    );
+  }
+
+  #sign(): string {
+    const order = this.terms.map(({ column, descending }) => [column.name, descending]);
+    return (this.#signature ??= createHash('sha256')
+      .update(JSON.stringify([this.model.name, order]))
+      .digest('base64url')
+      .slice(0, 6));
+  }
+}
+
+function decode(cursor: string): unknown[] {
+  try {
+    const parts: unknown = JSON.parse(Buffer.from(cursor, 'base64url').toString());
+    return Array.isArray(parts) ? parts : [];
+  } catch {
+    return [];
+  }
+}

@@ -1,0 +1,65 @@
+import type { Session } from '../database/Session.js';
+import { branchesOf } from '../policy/branchesOf.js';
+import { always, and, never } from '../policy/condition.js';
+import { ConditionSql } from '../sql/ConditionSql.js';
+import { Shape } from '../sql/Shape.js';
+import type { Holdings, Survey } from './Holdings.js';
+import { countSql, listSql, type ListQuery, type Matching, type Parents } from './listSql.js';
+import { startsElsewhere } from './matchingKeysSql.js';
+import { readWithCachedSql } from './readWithCachedSql.js';
+import { Row, type Cells } from './Row.js';
+
+/** With `holdings`, the text of the statement depends on the reads before it. */
+export async function readList(
+  session: Session,
+  asked: ListQuery,
+  parents?: Parents,
+  holdings?: Holdings,
+): Promise<Row[][]> {
+  const { selection, filter, ordering } = asked;
+  const query = await narrowed(session, asked);
+  const lists = Array.from({ length: parents?.keys.length ?? 1 }, (): Row[] => []);
+  if (and(query.selection.visible, filter) === never) return lists;
+  // What is best for a client's own filter or order depends on its values.
+  const records = await (!parents && filter === always && ordering.indexed
+    ? readDefaultList(session, query, holdings)
+    : session.query(listSql(new ConditionSql(), { query, parents })));
+  for (const record of records) lists[parents ? Number(record.n) - 1 : 0]?.push(new Row(selection, record));
+  return lists;
+}
+
+function readDefaultList(session: Session, query: ListQuery, holdings: Holdings | undefined): Promise<Cells[]> {
+  const { visible } = query.selection;
+  if (!holdings || !branchesOf(visible).some(startsElsewhere)) return readWithCachedSql(session, listSql, { query });
+  const shape = new Shape();
+  shape.add(visible);
+  return holdings.read(
+    shape,
+    (many): Promise<Cells[]> => readWithCachedSql(session, listSql, { query, many, surveys: !many }, shape),
+    ([first]) => surveyOf(query, first),
+  );
+}
+
+function surveyOf({ limit, bounds }: ListQuery, first: Cells | undefined): Survey | undefined {
+  // No row carries the survey then, but a list that is empty from its start needs none.
+  if (!first) return limit > 0 && bounds.length === 0 ? [] : undefined;
+  return Array.isArray(first.survey) ? first.survey.flatMap((isMany, index) => (isMany ? index : [])) : undefined;
+}
+
+export async function countList(
+  session: Session,
+  asked: Matching,
+  parents?: Omit<Parents, 'limit'>,
+): Promise<number[]> {
+  const query = await narrowed(session, asked);
+  const counts = Array.from({ length: parents?.keys.length ?? 1 }, () => 0);
+  if (and(query.selection.visible, query.filter) === never) return counts;
+  const records = await session.query<{ n?: number; count: number }>(countSql(new ConditionSql(), query, parents));
+  for (const record of records) counts[(record.n ?? 1) - 1] = record.count;
+  return counts;
+}
+
+async function narrowed<Query extends Matching>(session: Session, query: Query): Promise<Query> {
+  const selection = await query.selection.narrowedTo(session, { filter: query.filter });
+  return selection === query.selection ? query : { ...query, selection };
+}

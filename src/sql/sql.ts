@@ -1,0 +1,165 @@
+import type { Column, Key, Relation, Table } from '../model/model.js';
+import { bareType } from '../model/values.js';
+
+// SQL is built as plain text. A parameter travels inside it between two NULs, which PostgreSQL allows in no value and
+// no name, until `compile` lifts it out. So fragments combine freely and no value is ever read as SQL.
+const MARK = '\0';
+
+/** Text that is SQL already, from the ORM or the catalog. */
+export function verbatim(text: string): string {
+  if (text.includes(MARK)) throw new Error('SQL cannot hold a NUL character.');
+  return text;
+}
+
+export function ident(name: string): string {
+  return `"${verbatim(name).replaceAll('"', '""')}"`;
+}
+
+export function tableSql({ schema, name }: Table): string {
+  return schema === undefined ? ident(name) : `${ident(schema)}.${ident(name)}`;
+}
+
+/** A string constant, for DDL, which takes no parameters. */
+export function literal(text: string): string {
+  return `E'${verbatim(text).replaceAll(/['\\]/g, '$&$&')}'`;
+}
+
+export function param(value: string | number | null | undefined, type = 'text'): string {
+  return value === null || value === undefined ? `null::${type}` : `${MARK}${type}:${verbatim(String(value))}${MARK}`;
+}
+
+export function arrayParam(values: readonly (string | null)[], type = 'text'): string {
+  return param(arrayText(values), `${type}[]`);
+}
+
+export function arrayText(values: readonly (string | null)[]): string {
+  const items = values.map((value) => (value === null ? 'NULL' : `"${value.replaceAll(/["\\]/g, '\\$&')}"`));
+  return `{${items.join(',')}}`;
+}
+
+/** The type in which a column's values are compared: wide enough that no valid operand is cut or overflows. */
+export function operandType({ kind, type, base }: Column): string {
+  if (base) return base.name;
+  if (kind === 'text') return 'text';
+  if (kind === 'int') return 'bigint';
+  return bareType(type).replace(/^char(acter)?$/i, 'bpchar');
+}
+
+/** Names a row's columns in SQL. */
+export type RowSql = (column: Column) => string;
+
+export function rowSql(alias: string): RowSql {
+  return (column) => {
+    const part = column.partOfObjectId;
+    if (!part) return `${alias}.${ident(column.name)}`;
+    const text = part.index === undefined ? `${alias}.object_id` : `(${alias}.object_id::jsonb ->> ${part.index})`;
+    return `(case when ${alias}.model = ${param(part.label)} then ${text}::${operandType(column)} end)`;
+  };
+}
+
+/** Names the key of a relation's target by the columns of `source`; undefined where that row does not hold it. */
+export function heldKeySql({ local, remote, through, target }: Relation, source: RowSql): RowSql | undefined {
+  const holderOf = ({ name }: Column) => local[remote.findIndex((column) => column.name === name)];
+  const holdsKey =
+    remote.length === target.key.length && target.key.every((part) => holderOf(part)?.type === part.type);
+  return holdsKey && !through ? (part) => source(holderOf(part) ?? part) : undefined;
+}
+
+/**
+ * A foreign key's value, to be compared as its constraint compares it. PostgreSQL would otherwise mind the padding of
+ * `char(n)` where the constraint does not, or the other way round. The `holder` of a join table's value is not known.
+ */
+function referringSql(value: string, referenced: Column | undefined, holder?: Column): string {
+  if (!referenced) return value;
+  const [wanted, held] = [operandType(referenced), holder && operandType(holder)];
+  return wanted !== held && (wanted === 'bpchar' || held === 'bpchar') ? `${value}::${wanted}` : value;
+}
+
+/** Whether two rows are linked by a relation that has no join table. */
+export function linkedSql({ local, remote, owning }: Relation, source: RowSql, target: RowSql): string {
+  const side = (columns: readonly Column[], row: RowSql, others: readonly Column[], refers: boolean) =>
+    columns.map((column, index) => (refers ? referringSql(row(column), others[index], column) : row(column)));
+  return equalSql(side(remote, target, local, !owning), side(local, source, remote, owning));
+}
+
+/** The columns of a join table's row, in the order of the relation's `local` and `remote`. */
+export function linkColumnsSql({ local, remote, through }: Relation, alias: string): string[] {
+  const referenced = [...local, ...remote];
+  const names = through ? [...through.local, ...through.remote] : [];
+  return names.map((name, index) => referringSql(`${alias}.${ident(name)}`, referenced[index]));
+}
+
+export function equalSql(left: readonly string[], right: readonly string[]): string {
+  return left.map((expression, index) => `${expression} = ${right[index]}`).join(' and ');
+}
+
+/** Under `is true` the subquery is hashed once, and not joined again for each row. */
+export function amongSql(parts: readonly string[], select: string): string {
+  return `((${parts.join(', ')}) in (${select})) is true`;
+}
+
+/** Reads no further than it must to tell. */
+export function hasOverSql(from: string, rows: number): string {
+  return `exists (select from ${from} offset ${rows})`;
+}
+
+export function keySql(columns: readonly Column[], row: RowSql, key: Key): string {
+  const values = columns.map((column, index) => param(key[index], operandType(column)));
+  return equalSql(columns.map(row), values);
+}
+
+/** A FROM item with a row for each key. `n` counts from 1, so that answers are matched by position and not by text. */
+export function keysSql(columns: readonly Column[], keys: readonly Key[], alias = 'k') {
+  const names = columns.map((_, index) => `k${index}`);
+  const part = (index: number) => keys.map((key) => key[index] ?? null);
+  const [only] = keys.length === 1 ? keys : [];
+  // The planner sees through a single row, and then uses its values to choose indexes.
+  const source = only
+    ? `(select ${columns.map((column, index) => param(only[index], operandType(column))).join(', ')}, 1)`
+    : `unnest(${columns.map((column, index) => arrayParam(part(index), operandType(column))).join(', ')}) with ordinality`;
+  return {
+    from: `${source} as ${alias}(${names.join(', ')}, n)`,
+    parts: names.map((name) => `${alias}.${name}`),
+    position: `${alias}.n::int`,
+  };
+}
+
+function replaceParams(sql: string, placeholder: (value: string, type: string) => string): string {
+  return sql
+    .split(MARK)
+    .map((part, index) => {
+      if (index % 2 === 0) return part;
+      // A quoted name may hold a colon itself.
+      let colon = part.indexOf(':');
+      while (part.slice(0, colon).split('"').length % 2 === 0) colon = part.indexOf(':', colon + 1);
+      const type = part.slice(0, colon);
+      return `${placeholder(part.slice(colon + 1), type)}::${type}`;
+    })
+    .join('');
+}
+
+export function compile(sql: string): { text: string; values: string[] } {
+  const values: string[] = [];
+  const numbers = new Map<string, number>();
+  const text = replaceParams(sql, (value, type) => {
+    const name = `${type}:${value}`;
+    if (!numbers.has(name)) numbers.set(name, values.push(value));
+    return `$${numbers.get(name)}`;
+  });
+  return { text, values };
+}
+
+/** For MikroORM's `raw`, which takes a question mark for each value. */
+export function compileForOrm(sql: string): { text: string; values: string[] } {
+  const values: string[] = [];
+  const escaped = sql.split(MARK).map((part, index) => (index % 2 === 0 ? part.replaceAll('?', '\\?') : part));
+  const text = replaceParams(escaped.join(MARK), (value) => (values.push(value), '?'));
+  return { text, values };
+}
+
+/**
+ * `each` plans a statement for its values. `once` keeps one plan for all values, which saves more time than a quick
+ * read takes. It suits only SQL that is written so that index look-ups in nested loops are good for every viewer.
+ * `function` is for the mere call of a function that has its own settings.
+ */
+export type Planning = 'each' | 'once' | 'function';

@@ -1,1 +1,0 @@
-export { assertServedBy, type ExpectedOrigin } from './server/assertServedBy.js';

@@ -1,0 +1,1 @@
+export { assertServedBy, type ExpectedOrigin } from './assertServedBy.js';
