@@ -35,6 +35,7 @@ export async function startApp(sdl, { entities, ormOptions, before, projecting, 
       authenticate: options.accounts ? undefined : (_request, context) => context.testViewer,
       address: (context) => context.testAddress,
       onError: (error) => logged.push(error),
+      onWarning() {},
       ...options,
     });
     const server = new ApolloServer({
