@@ -1,8 +1,10 @@
 import {
   DatabaseSchema,
+  isRaw,
   raw,
   ReferenceKind,
   SchemaComparator,
+  Utils,
   wrap,
   type Collection,
   type Configuration,
@@ -121,6 +123,44 @@ export function readingFresh(fork: EntityManager, connectionType: 'read' | 'writ
     prepareOptions: (options: { connectionType?: string }) =>
       prepare({ ...options, connectionType: options.connectionType ?? connectionType }),
   });
+}
+
+const UNCACHED = '/* for one viewer */';
+const passedOver = Object.freeze({});
+const sparing = new WeakSet<object>();
+
+interface CacheSteps {
+  tryCache(entity: unknown, config: unknown, key: unknown, ...rest: unknown[]): Promise<unknown>;
+  storeCache(config: unknown, key: unknown, data: unknown): Promise<void>;
+}
+
+/**
+ * Marks SQL so that no query which holds it uses the result cache, whose keys leave out raw conditions: one viewer would
+ * get another's rows. The condition may reach any manager of the ORM, so this has to change their class.
+ */
+export function neverCached(em: EntityManager, sql: string): string {
+  const steps: CacheSteps = Object.getPrototypeOf(em);
+  if (!sparing.has(steps)) {
+    sparing.add(steps);
+    const { tryCache, storeCache } = steps;
+    Object.assign(steps, {
+      async tryCache(this: EntityManager, entity, config, key, ...rest) {
+        const caches = config ?? this.config.get('resultCache').global;
+        return caches && holdsMark(key) ? passedOver : tryCache.call(this, entity, config, key, ...rest);
+      },
+      async storeCache(config, key, data) {
+        if (key !== passedOver) await storeCache.call(this, config, key, data);
+      },
+    } satisfies CacheSteps);
+  }
+  return `${sql} ${UNCACHED}`;
+}
+
+function holdsMark(part: unknown): boolean {
+  if (typeof part === 'string' || typeof part === 'symbol') return String(part).includes(UNCACHED);
+  if (Array.isArray(part)) return part.some(holdsMark);
+  if (isRaw(part)) return holdsMark(part.sql);
+  return Utils.isPlainObject(part) && Reflect.ownKeys(part).some((key) => holdsMark([key, Reflect.get(part, key)]));
 }
 
 /**

@@ -1,6 +1,7 @@
 import { raw, TransactionContext, type EntityManager, type FilterQuery } from '@mikro-orm/postgresql';
 import type { GraphQLResolveInfo } from 'graphql';
 import { notFound } from '../base/errors.js';
+import { neverCached } from '../database/ormInternals.js';
 import { Session } from '../database/Session.js';
 import { whileDeciding } from '../database/statementWatch.js';
 import type { Judge } from '../decisions/Judge.js';
@@ -112,7 +113,8 @@ export function createAccess(source: AccessSource): Access {
       const condition = await judge.binder.permission(permission);
       const purpose = branchesOf(condition).length === 1 ? 'search' : 'test';
       const { text, values } = compileForOrm(`(${new ConditionSql().where(condition, rowSql(ORM_ALIAS), purpose)})`);
-      return { [raw((alias) => text.replaceAll(ORM_ALIAS, alias), values)]: [] } as FilterQuery<Entity>;
+      const sql = neverCached(judge.session.em, text);
+      return { [raw((alias) => sql.replaceAll(ORM_ALIAS, alias), values)]: [] } as FilterQuery<Entity>;
     },
     grant: (input) => source.write(() => grant(current(), input)),
     revoke: (id) => source.write(() => revoke(current(), id)),

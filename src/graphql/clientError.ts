@@ -19,7 +19,7 @@ export function clientError(error: unknown, { maskErrors, report }: Masking): un
   const known = toClientError(cause);
   if (known?.code === 'UNAVAILABLE') report(cause);
   if (known) return known;
-  if (!maskErrors && !isFromDatabase(cause) && !(cause instanceof CodeError)) return error;
+  if (!maskErrors && !quotesDatabase(cause) && !(cause instanceof CodeError)) return error;
   report(cause);
   const message = cause instanceof CodeError ? cause.message : 'Internal server error.';
   return new GraphQLError(message, { extensions: { code: 'INTERNAL_SERVER_ERROR' } });
@@ -27,6 +27,13 @@ export function clientError(error: unknown, { maskErrors, report }: Masking): un
 
 function isFromDatabase(error: unknown): boolean {
   return error instanceof DriverException || (error instanceof Error && 'severity' in error && 'routine' in error);
+}
+
+/** Also an error of the user's that wraps the database's, and repeats its text. */
+function quotesDatabase(error: unknown): boolean {
+  if (!(error instanceof Error) || isFromDatabase(error)) return isFromDatabase(error);
+  const { cause, message } = error;
+  return cause instanceof Error && cause !== error && message.includes(cause.message) && quotesDatabase(cause);
 }
 
 function hasCode(error: unknown): boolean {

@@ -158,6 +158,40 @@ describe.each([
   });
 });
 
+test.for([
+  ['every query', { resultCache: { global: 3_600_000 } }, undefined],
+  ['this query', {}, 3_600_000],
+  ['this query, by name', {}, ['docs', 3_600_000]],
+])('access.filter is never answered from the cache of %s', async ([, ormOptions, cache]) => {
+  const titles = (docs) => docs.map(({ title }) => title).join();
+  const read = async (_parent, _args, { em, access }) => {
+    const where = await access.filter('app.view_doc');
+    const Doc = em.getMetadata().getByClassName('Doc').class;
+    return [
+      titles(await em.find(Doc, where, { cache })),
+      titles(await em.fork().find(Doc, { $and: [where, { title: { $ne: '' } }] }, { cache })),
+      titles(await em.fork().qb(Doc).where(where).cache(cache).getResult()),
+      (await em.fork().findOne(Doc, where, { cache }))?.title ?? '',
+      String(await em.count(Doc, where, { cache })),
+    ];
+  };
+  const app = await startApp(
+    `type Doc @model @allow(actions: ["view"], owner: "ownerId") { id: Int!, ownerId: ID!, title: String! }
+     type Query { read: [String!]! @public }`,
+    { ormOptions, resolvers: { Query: { read } } },
+  );
+  try {
+    const seenBy = async (viewer) => (await app.data(viewer, '{ read }')).read;
+    await app.sql(`insert into app_doc (owner_id, title) values ('ann', 'Secret')`);
+    expect(await seenBy('ann')).toEqual(['Secret', 'Secret', 'Secret', 'Secret', '1']);
+    for (const stranger of ['bob', null]) expect(await seenBy(stranger)).toEqual(['', '', '', '', '0']);
+    await app.sql(`update app_doc set owner_id = 'bob'`);
+    expect(await seenBy('ann')).toEqual(['', '', '', '', '0']);
+  } finally {
+    await app.close();
+  }
+});
+
 function replicaAt(connectionString) {
   return { dbName: new URL(connectionString).pathname.slice(1), driverOptions: { connectionString } };
 }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { test } from 'vitest';
-import { actions, activeUsers } from './support/cast.js';
+import { actions, activeUsers, ADD_GRANT, uuid } from './support/cast.js';
 import { expectRequest } from './support/expectWrites.js';
 import { load } from './support/load.js';
 import { Naive } from './support/Naive.js';
@@ -15,7 +15,8 @@ const seen = tally();
 test.for(sampled(randomSchema, 20, 2000))('nobody hands out what they do not hold, seed $seed', async (sample) => {
   const { seed, value: schema } = sample;
   const cases = fc.tuple(randomWorld(schema), fc.nat());
-  await holdsOn(schema, { seed }, cases, async (app, [start, turn]) => {
+  await holdsOn(schema, { seed }, cases, async (app, [drawn, turn]) => {
+    const start = turn % 2 === 0 ? drawn : withClerks(drawn);
     // Someone who has a grant already, so that some grants are renewals.
     const { holder } = start.grants[turn % start.grants.length];
     await load(app, schema, start);
@@ -39,6 +40,14 @@ test('the cases above met every way to allow and to refuse a grant', () => {
   const ofRevoke = ['hidden', 'not shared', 'personally denied'].map((why) => `revoke ${why}`);
   seen.expectAtLeast(2, [...ofObjects, ...ofModel, ...ofRevoke, 'revoked']);
 });
+
+/** Chance seldom makes a clerk of someone who holds a whole model and may not share it. */
+function withClerks(world) {
+  const clerkships = activeUsers
+    .map(({ id }, index) => ({ id: uuid('d', index), holder: id, permission: ADD_GRANT, state: 'lasting' }))
+    .filter(({ holder }) => !world.grants.some((grant) => grant.holder === holder && grant.permission === ADD_GRANT));
+  return { ...world, grants: [...world.grants, ...clerkships] };
+}
 
 /** Each grant of one permission that this holder could get, and each revoke. */
 function everyWrite({ schema, world }, holder) {

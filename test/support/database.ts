@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import pg from 'pg';
 import { openDatabase, type Database, type DatabaseOptions } from '../../src/database/openDatabase.js';
 import { emptyCluster } from './emptyCluster.js';
+import { hostile, hostileOrmOptions, hostileRole, hostileSettings } from './hostileHost.js';
 import { reusingPglite } from './reusedPglite.js';
 
 /** Runs one statement on its own connection. */
@@ -27,7 +28,8 @@ export async function scratchDatabase(server = process.env.DATABASE_URL) {
   }
   const name = `grantline_test_${randomBytes(6).toString('hex')}`;
   await sql(server, `create database ${name}`);
-  const url = Object.assign(new URL(server), { pathname: `/${name}` }).href;
+  if (hostile) await sql(server, hostileSettings.map((setting) => `alter database ${name} set ${setting}`).join(';'));
+  const url = Object.assign(new URL(server), { pathname: `/${name}` }, hostile && { username: hostileRole }).href;
   return { url, dataDir: undefined, drop: async () => void (await sql(server, `drop database ${name} with (force)`)) };
 }
 
@@ -37,7 +39,8 @@ export async function testDatabase(
 ): Promise<Database & { url?: string }> {
   if (!process.env.DATABASE_URL) return reusingPglite(() => openDatabase(options));
   const { url, drop } = await scratchDatabase();
-  const database = await openDatabase({ ...options, url }).catch(async (error) => {
+  const ormOptions = { ...(hostile && hostileOrmOptions), ...options.ormOptions };
+  const database = await openDatabase({ ...options, ormOptions, url }).catch(async (error) => {
     await drop();
     throw error;
   });

@@ -10,6 +10,7 @@ import type { Table } from '../../model/model.js';
 export interface Reference {
   readonly local: readonly string[];
   readonly remote: readonly string[];
+  readonly toPrimaryKey?: boolean;
 }
 
 /**
@@ -44,13 +45,17 @@ export function findReference(
   const [real] = candidates;
   if (!real || candidates.some(agrees)) return undefined;
   const local = [...new Set([...assumed.local, ...real.columns])];
-  return { local, remote: local.map((name) => remoteOf(real, name)) };
+  return { local, remote: local.map((name) => remoteOf(real, name)), toPrimaryKey: real.toPrimaryKey };
 }
 
 /** Continues a field's name, where its table is managed and would get another foreign key than the one it has. */
-export function managedReferenceMistake(table: string, target: string, { local, remote }: Reference): string {
+export function managedReferenceMistake(table: string, target: string, reference: Reference): string {
+  const { local, remote, toPrimaryKey } = reference;
+  const advice = toPrimaryKey
+    ? 'Grantline does not replace a key: alter the tables by hand first, or add managed: false to follow that.'
+    : 'To follow that, add managed: false; or else store the keys there and drop it.';
   return (
     `is managed, so it refers to the key of ${target}, but the foreign key of "${table}" (${local.join(', ')}) refers ` +
-    `to (${remote.join(', ')}). To follow that, add managed: false; or else store the keys there and drop it.`
+    `to (${remote.join(', ')}). ${advice}`
   );
 }

@@ -93,7 +93,7 @@ describe('a GraphQL response', () => {
 
   test('is never stored when it has the headers, whatever the cache hints say', async () => {
     const cacheControl = async (body, headers) => (await send(body, headers)).headers.get('cache-control');
-    const query = '{ post(id: 1) { id } }';
+    const query = '{ tags { nodes { id } } }';
     expect(await cacheControl(query, {})).toBe('max-age=60, public');
     expect(await cacheControl(query, asStaff)).toBe('no-store');
     expect(await cacheControl([{ query }, { query }], asStaff)).toBe('no-store');

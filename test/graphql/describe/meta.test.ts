@@ -140,7 +140,7 @@ const model = async (name, selection, viewer?) => (await meta(`model(name: "${na
 const byName = (items) => Object.fromEntries(items.map(({ name, ...rest }) => [name, rest]));
 const fields = async (name, selection) => byName((await model(name, `fields { name ${selection} }`)).fields);
 const names = (items) => items.map(({ name }) => name);
-const here = expect.stringMatching(/^test\/describe\/meta\.test\.ts:\d+$/);
+const here = expect.stringMatching(/^test\/graphql\/describe\/meta\.test\.ts:\d+$/);
 
 describe('who may ask', () => {
   const outside = { address: '192.0.2.1' };

@@ -3,7 +3,7 @@ import { databaseFlags, folderWith, jwt, serve } from '../../support/cli.js';
 import { scratchDatabase } from '../../support/database.js';
 
 // The types take up lines that the compiled code does not have.
-const resolvers = `import { logged, timed, unmarked, withMiddleware } from '../../describe/wrappers';
+const resolvers = `import { logged, timed, unmarked, withMiddleware } from './wrappers';
 
 interface Arguments {
   name?: string;

@@ -66,7 +66,7 @@ beforeAll(async () => {
      type Vault @model @hasRole(any: ["staff"], on: WRITE) ${everyone('view')}
        @allow(actions: ["change"], check: "checkAnswer") { id: Int! }
      type Shelf @model ${everyone('view')} @allow(actions: ["change"], check: "checkAnswer") { id: Int! }
-     type Box @model ${everyone('view')} @allow(actions: ["change"], via: "shelf") { id: Int!, shelf: Shelf! }`,
+     type Box @model ${everyone('view')} @allow(actions: ["change"], via: "shelf") { id: Int!, shelf: Shelf }`,
     { permissions, entities: [Shelf] },
   );
   await app.sql(`insert into app_item (size, team, open, due, marks) values

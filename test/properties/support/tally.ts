@@ -8,7 +8,6 @@ export function tally() {
       counts[situation] = (counts[situation] ?? 0) + Number(times);
     },
     expectAtLeast(least, situations) {
-      if (process.env.TALLY) console.log(JSON.stringify(counts)); // TMP
       const rare = situations.filter((situation) => (counts[situation] ?? 0) < least);
       expect(rare, JSON.stringify(counts)).toEqual([]);
     },
