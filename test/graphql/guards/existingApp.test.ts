@@ -35,7 +35,7 @@ test('renamed roots, extensions across files, interfaces and names of the app’
        enum Role { GUEST }
        scalar DateTime
        type Group @model @allow(role: "theirs") @permit(actions: ["*"]) { id: Int!, name: String! }
-       type Root { viewer: Role @public, legacy: String, at: DateTime }`,
+       type Root { viewer: Role @public, legacy: String, wrapped: String, at: DateTime }`,
       `interface Owned @permit(actions: ["view", "add"], owner: "ownerId") { ownerId: ID! @field(default: "$user.id") }
        type Note implements Owned @model { id: Int!, ownerId: ID! }`,
       `extend type Note @deny(actions: ["view"], where: { text: { eq: "gone" } }) { text: String! }`,
@@ -49,6 +49,8 @@ test('renamed roots, extensions across files, interfaces and names of the app’
         Root: {
           viewer: () => 'GUEST',
           legacy: () => Promise.reject(new Error('Their message')),
+          wrapped: (_parent, _args, { em }) =>
+            em.execute('select secret').catch((cause) => Promise.reject(new Error(`No: ${cause.message}`, { cause }))),
           at: () => new Date(5),
         },
       },
@@ -74,6 +76,7 @@ test('renamed roots, extensions across files, interfaces and names of the app’
   });
   expect((await app.data('stranger', query)).allNotes.totalCount).toBe(0);
   expect((await app.run(null, '{ legacy }')).errors[0].message).toBe('Their message');
+  expect((await app.run(null, '{ wrapped }')).errors[0].message).toBe('Internal server error.');
 
   const { createTeam: team } = await app.data(root, 'mutation { createTeam(input: { name: "Team" }) { id } }');
   const { grant } = await app.data(

@@ -68,7 +68,9 @@ export function naiveGrant(naive, { model, numbers, given, holder, state }) {
     return refused('hidden', 'NOT_FOUND', ...(naive.passesType(model) ? [] : ['FORBIDDEN']));
   // To grant one needs "`share` [...] or `auth.add_grant`"; to renew, "that `share`, or `auth.change_grant`".
   const isClerk = naive.grants.some(({ permission }) => permission === ADD_GRANT);
-  if (!wanted.every((grant) => shares(naive, grant) || (isClerk && !stored(grant))))
+  // "It counts as renewing only where that changes them."
+  const renews = (grant) => stored(grant) && stored(grant).state !== state;
+  if (!wanted.every((grant) => shares(naive, grant) || (isClerk && !renews(grant))))
     return refused(!numbers && naive.wholeModel(model, 'share') ? 'personally denied' : 'not shared', 'FORBIDDEN');
   if (!holdsAll(naive)) {
     const butForView = given.every((action) => holdsEverywhere(naive, model, action));
