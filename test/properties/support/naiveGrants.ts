@@ -86,7 +86,7 @@ export function naiveGrant(naive, { model, numbers, given, holder, state }) {
   const made = wanted.map((grant) => ({ ...(stored(grant) ?? { maker: viewer.id }), ...grant }));
   const grants = [...world.grants.filter((grant) => !wanted.map(stored).includes(grant)), ...made];
   const how = wanted.some(stored) ? 'renewed' : wanted.every((grant) => shares(naive, grant)) ? 'given' : 'clerked';
-  const result = made.map((grant) => grantObject(naive, grant));
+  const result = made.filter((grant) => seesGrant(naive, grant)).map((grant) => grantObject(naive, grant));
   return { why: `${on} ${how}`, codes: [], world: { ...world, grants }, result };
 }
 
