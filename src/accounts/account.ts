@@ -4,7 +4,7 @@ import type { Judge } from '../decisions/Judge.js';
 import { actorOf } from '../grants/audit.js';
 import { checkedName, checkedText } from '../grants/input.js';
 import type { Viewer } from '../policy/viewer.js';
-import { param } from '../sql/sql.js';
+import { param, sql, type Sql } from '../sql/template.js';
 
 export interface Account {
   id: string;
@@ -30,14 +30,14 @@ export function viewerOf({ id, isActive, isStaff, isSuperuser }: Account): Viewe
 /** Logins, and changes to the account, take turns on this lock. */
 export async function lockAccount(session: Session, id: string): Promise<Account | undefined> {
   const [account] = await session.query<Account>(
-    `select ${accountColumns} from grantline."user" u where id = ${param(id, 'uuid')} for no key update`,
+    sql`select ${accountColumns} from grantline."user" u where id = ${param(id, 'uuid')} for no key update`,
   );
   return account;
 }
 
 /** The form in which names are compared: letter case and Unicode spelling do not count. */
-export function foldedSql(username: string): string {
-  return `lower(${param(checkedText(username, 'username', MAX_PASSWORD).normalize('NFKC'))})`;
+export function foldedSql(username: string): Sql {
+  return sql`lower(${param(checkedText(username, 'username', MAX_PASSWORD).normalize('NFKC'))})`;
 }
 
 export function checkedUsername(username: string): string {

@@ -2,7 +2,7 @@ import { GrantlineError } from '../base/errors.js';
 import type { Session } from '../database/Session.js';
 import { valueText } from '../model/values.js';
 import type { Viewer } from '../policy/viewer.js';
-import { arrayParam } from '../sql/sql.js';
+import { arrayParam, sql } from '../sql/template.js';
 import { accountColumns, viewerOf, type Account } from './account.js';
 import { bearerToken, tokenHashSql, type Request } from './tokens.js';
 
@@ -11,7 +11,7 @@ export async function authenticateToken(session: Session, request: Request): Pro
   const token = bearerToken(request);
   if (token === undefined) return null;
   const [account] = await session.query<Account>(
-    `select ${accountColumns} from grantline.token t join grantline."user" u on u.id = t.user_id
+    sql`select ${accountColumns} from grantline.token t join grantline."user" u on u.id = t.user_id
      where t.hash = ${tokenHashSql(token)} and t.expires_at > statement_timestamp() and u.is_active`,
     'once',
   );
@@ -23,7 +23,7 @@ export async function authenticateToken(session: Session, request: Request): Pro
 export async function findAccounts(session: Session, ids: readonly string[]): Promise<(Viewer | null)[]> {
   const uuids = ids.map((id) => valueText('uuid', id) ?? null);
   const accounts = await session.query<Account>(
-    `select ${accountColumns} from grantline."user" u where id = any(${arrayParam(uuids, 'uuid')})`,
+    sql`select ${accountColumns} from grantline."user" u where id = any(${arrayParam(uuids, 'uuid')})`,
   );
   const byId = new Map(accounts.map((account) => [account.id, viewerOf(account)]));
   return uuids.map((id) => byId.get(id ?? '') ?? null);

@@ -3,7 +3,7 @@ import type { Session } from '../database/Session.js';
 import type { Judge } from '../decisions/Judge.js';
 import { checkedText } from '../grants/input.js';
 import { valueText } from '../model/values.js';
-import { param } from '../sql/sql.js';
+import { param, sql, type Sql } from '../sql/template.js';
 import { checkedPassword, foldedSql, lockAccount, MAX_PASSWORD, type Account } from './account.js';
 import { countAttempt, forgetAttempts } from './loginAttempts.js';
 import { hashPassword, verifyPassword } from './passwords.js';
@@ -25,7 +25,7 @@ export async function login(outer: Judge, username: string, password: string): P
   checkedText(password, 'password', MAX_PASSWORD);
   const wrong = new GrantlineError('UNAUTHENTICATED', 'The username or the password is wrong.');
   await countAttempt(outer, username);
-  const stored = await readCredentials(outer.session, `lower(username) = ${foldedSql(username)}`);
+  const stored = await readCredentials(outer.session, sql`lower(username) = ${foldedSql(username)}`);
   if (!(await verifyPassword(password, stored?.hash)) || !stored) throw wrong;
   return outer.transaction(async (judge) => {
     const account = await lockUnchanged(judge.session, stored);
@@ -40,7 +40,7 @@ export async function changePassword(outer: Judge, oldPassword: string, newPassw
   checkedText(oldPassword, 'oldPassword', MAX_PASSWORD);
   checkedPassword(outer, newPassword, 'newPassword');
   const wrong = badInput('The old password is wrong.', 'oldPassword');
-  const stored = await readCredentials(outer.session, `id = ${param(valueText('uuid', outer.viewer?.id), 'uuid')}`);
+  const stored = await readCredentials(outer.session, sql`id = ${param(valueText('uuid', outer.viewer?.id), 'uuid')}`);
   if (!stored) throw notFound(outer.engine.policy.builtin('User'));
   await countAttempt(outer, stored.username);
   if (!(await verifyPassword(oldPassword, stored.hash))) throw wrong;
@@ -54,9 +54,9 @@ export async function changePassword(outer: Judge, oldPassword: string, newPassw
 }
 
 /** An inactive account is treated as an unknown one. */
-async function readCredentials(session: Session, where: string): Promise<Credentials | undefined> {
+async function readCredentials(session: Session, where: Sql): Promise<Credentials | undefined> {
   const [found] = await session.query<Credentials>(
-    `select id, username, hash from grantline."user" join grantline.password on user_id = id where is_active and ${where}`,
+    sql`select id, username, hash from grantline."user" join grantline.password on user_id = id where is_active and ${where}`,
   );
   return found;
 }
@@ -64,6 +64,6 @@ async function readCredentials(session: Session, where: string): Promise<Credent
 /** Hashing is slow and holds no lock, so the password may have been replaced, or the account deactivated, meanwhile. */
 async function lockUnchanged(session: Session, { id, hash }: Credentials): Promise<Account | undefined> {
   const account = await lockAccount(session, id);
-  const current = await readCredentials(session, `id = ${param(id, 'uuid')}`);
+  const current = await readCredentials(session, sql`id = ${param(id, 'uuid')}`);
   return current?.hash === hash ? account : undefined;
 }

@@ -3,10 +3,11 @@ import type { Session } from '../database/Session.js';
 import type { Judge } from '../decisions/Judge.js';
 import { foldedSql } from './account.js';
 import { fromNowSql } from './tokens.js';
+import { sql } from '../sql/template.js';
 
 const SWEEP_ROWS = 100;
 
-const hashSql = (username: string) => `sha256(convert_to(${foldedSql(username)}, 'UTF8'))`;
+const hashSql = (username: string) => sql`sha256(convert_to(${foldedSql(username)}, 'UTF8'))`;
 
 /**
  * Counts an attempt before its password is tried, so that guesses sent together cannot all slip under the limit. Call
@@ -14,7 +15,7 @@ const hashSql = (username: string) => `sha256(convert_to(${foldedSql(username)},
  */
 export async function countAttempt({ session, engine: { limits } }: Judge, username: string): Promise<void> {
   const [counted] = await session.query<{ attempts: number; seconds: number }>(
-    `insert into grantline.login_attempt as a values (${hashSql(username)}, 1, ${fromNowSql(limits.loginWindowSeconds)})
+    sql`insert into grantline.login_attempt as a values (${hashSql(username)}, 1, ${fromNowSql(limits.loginWindowSeconds)})
      on conflict (username_hash) do update set
        attempts = case when a.expires_at > now() then a.attempts + 1 else 1 end,
        expires_at = case when a.expires_at > now() then a.expires_at else excluded.expires_at end
@@ -27,7 +28,7 @@ export async function countAttempt({ session, engine: { limits } }: Judge, usern
 }
 
 export async function forgetAttempts(session: Session, username: string): Promise<void> {
-  await session.query(`delete from grantline.login_attempt where username_hash = ${hashSql(username)}`);
+  await session.query(sql`delete from grantline.login_attempt where username_hash = ${hashSql(username)}`);
 }
 
 /** Each attempt clears more than it can add, so these tables need no scheduled job. */

@@ -2,7 +2,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { GrantlineError } from '../base/errors.js';
 import type { Session } from '../database/Session.js';
 import type { Judge } from '../decisions/Judge.js';
-import { param } from '../sql/sql.js';
+import { param, sql, type Sql } from '../sql/template.js';
 
 export interface Request {
   headers: { get(name: string): string | null | undefined };
@@ -18,28 +18,28 @@ export function bearerToken({ headers }: Request): string | undefined {
 }
 
 /** Only the hash is stored or sent to the database. A token is random, so a fast hash is enough. */
-export function tokenHashSql(token: string): string {
-  return `decode(${param(createHash('sha256').update(token).digest('hex'))}, 'hex')`;
+export function tokenHashSql(token: string): Sql {
+  return sql`decode(${param(createHash('sha256').update(token).digest('hex'))}, 'hex')`;
 }
 
 export async function issueToken({ session, engine }: Judge, userId: string): Promise<string> {
   const token = `gl_${randomBytes(32).toString('base64url')}`;
   await session.query(
-    `insert into grantline.token (hash, user_id, expires_at)
+    sql`insert into grantline.token (hash, user_id, expires_at)
      values (${tokenHashSql(token)}, ${param(userId, 'uuid')}, ${fromNowSql(engine.limits.tokenSeconds)})`,
   );
   return token;
 }
 
 export async function endToken(session: Session, token: string): Promise<boolean> {
-  const ended = await session.query(`delete from grantline.token where hash = ${tokenHashSql(token)} returning 1`);
+  const ended = await session.query(sql`delete from grantline.token where hash = ${tokenHashSql(token)} returning 1`);
   return ended.length > 0;
 }
 
 export async function endTokensOf(session: Session, userId: string): Promise<void> {
-  await session.query(`delete from grantline.token where user_id = ${param(userId, 'uuid')}`);
+  await session.query(sql`delete from grantline.token where user_id = ${param(userId, 'uuid')}`);
 }
 
-export function fromNowSql(seconds: number): string {
-  return `now() + make_interval(secs => ${param(seconds, 'float8')})`;
+export function fromNowSql(seconds: number): Sql {
+  return sql`now() + make_interval(secs => ${param(seconds, 'float8')})`;
 }

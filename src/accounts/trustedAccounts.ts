@@ -1,6 +1,7 @@
 import type { Judge } from '../decisions/Judge.js';
 import { accountColumns, foldedSql, type Account, type AccountChanges } from './account.js';
 import { createUser, setPassword, updateUser, type NewAccount } from './users.js';
+import { sql } from '../sql/template.js';
 
 /** Manages accounts without a viewer, for the command line and for seeds. Each change is audited. */
 export interface Accounts {
@@ -17,7 +18,7 @@ export function trustedAccounts(judge: () => Judge): Accounts {
     create: async (account) => createUser(judge(), account),
     async find(username) {
       const [account] = await judge().session.query<Account>(
-        `select ${accountColumns} from grantline."user" u where lower(username) = ${foldedSql(username)}`,
+        sql`select ${accountColumns} from grantline."user" u where lower(username) = ${foldedSql(username)}`,
       );
       return account;
     },

@@ -4,7 +4,7 @@ import type { Judge } from '../decisions/Judge.js';
 import { auditChange } from '../grants/audit.js';
 import { builtinChange, builtinId, builtinPermission, saving } from '../grants/decisions.js';
 import { uniqueName } from '../grants/uniqueName.js';
-import { param } from '../sql/sql.js';
+import { join, param, sql, type Sql } from '../sql/template.js';
 import { applying, requireAllowed, write, type Prepared } from '../writes/pipeline.js';
 import { checkedPassword, checkedUsername, lockAccount, type Account, type AccountChanges } from './account.js';
 import { forgetAttempts } from './loginAttempts.js';
@@ -34,7 +34,7 @@ export async function createUser(outer: Judge, input: NewAccount): Promise<Accou
   const prepare = async (judge: Judge) =>
     saving(judge, change.permission, id, details, async () => {
       const insert = judge.session.query(
-        `with created as (insert into grantline."user" (id, ${columns}) values (${param(id, 'uuid')}, ${valuesSql(account)}))
+        sql`with created as (insert into grantline."user" (id, ${columns}) values (${param(id, 'uuid')}, ${valuesSql(account)}))
        insert into grantline.password (user_id, hash) values (${param(id, 'uuid')}, ${param(hash)})`,
       );
       await uniqueName(insert, 'an account', 'username');
@@ -56,7 +56,7 @@ export async function updateUser(outer: Judge, givenId: string, input: AccountCh
     return saving(judge, builtinPermission(judge, 'User', 'change'), id, pick(account), async () => {
       if (differing.length === 0) return;
       const update = judge.session.query(
-        `update grantline."user" set (${columns}) = (${valuesSql(account)}) where id = ${param(id, 'uuid')}`,
+        sql`update grantline."user" set (${columns}) = (${valuesSql(account)}) where id = ${param(id, 'uuid')}`,
       );
       await uniqueName(update, 'an account', 'username');
       if (account.isActive !== was.isActive) await endTokensOf(judge.session, id);
@@ -70,7 +70,7 @@ export async function updateUser(outer: Judge, givenId: string, input: AccountCh
 export async function deleteUser(outer: Judge, givenId: string): Promise<string> {
   const deleted = await editing(outer, givenId, 'delete', (judge, { id, ...was }) => ({
     apply: applying([], async () => {
-      await judge.session.query(`delete from grantline."user" where id = ${param(id, 'uuid')}`);
+      await judge.session.query(sql`delete from grantline."user" where id = ${param(id, 'uuid')}`);
       await auditChange(judge, 'User', 'delete', id, was);
     }),
   }));
@@ -97,7 +97,7 @@ export async function storePassword(
   verb: string,
 ): Promise<void> {
   await judge.session.query(
-    `insert into grantline.password (user_id, hash) values (${param(id, 'uuid')}, ${param(hash)})
+    sql`insert into grantline.password (user_id, hash) values (${param(id, 'uuid')}, ${param(hash)})
      on conflict (user_id) do update set hash = excluded.hash`,
   );
   await endTokensOf(judge.session, id);
@@ -147,6 +147,6 @@ function changed(account: Account, { username, isActive, isStaff, isSuperuser }:
   };
 }
 
-function valuesSql(account: Account): string {
-  return fields.map((field) => param(String(account[field]), field === 'username' ? 'text' : 'boolean')).join(', ');
+function valuesSql(account: Account): Sql {
+  return join(fields.map((field) => param(String(account[field]), field === 'username' ? 'text' : 'boolean')));
 }

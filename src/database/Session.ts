@@ -1,6 +1,7 @@
 import { TransactionContext, type EntityManager } from '@mikro-orm/postgresql';
 import { CompiledQuery } from 'kysely';
-import { compile, type Planning } from '../sql/sql.js';
+import { type Planning } from '../sql/sql.js';
+import { compile, type Sql } from '../sql/template.js';
 import { lostRace } from './databaseErrors.js';
 import { mayReadStale, readingFresh, withSessionContext } from './ormInternals.js';
 import { runPlanned } from './runPlanned.js';
@@ -54,8 +55,7 @@ export class Session {
     return mayReadStale(this.em) ? this.fork().em : this.em;
   }
 
-  /** Takes SQL from the builders in sql.ts. */
-  async query<Row = Record<string, unknown>>(sql: string, planning: Planning = 'each'): Promise<Row[]> {
+  async query<Row = Record<string, unknown>>(sql: Sql, planning: Planning = 'each'): Promise<Row[]> {
     const { text, values } = compile(sql);
     return this.run(text, values, planning);
   }

@@ -1,6 +1,7 @@
 import type { BaseType, Column, Table } from '../model/model.js';
 import { columnOf } from '../model/values.js';
-import { arrayParam, tableSql } from '../sql/sql.js';
+import { tableSql } from '../sql/sql.js';
+import { arrayParam, sql } from '../sql/template.js';
 import type { Session } from './Session.js';
 
 export interface ExistingColumn {
@@ -103,9 +104,9 @@ export class SystemCatalog {
 
   static async read(session: Session, tables: readonly Table[]): Promise<SystemCatalog> {
     if (tables.length === 0) return new SystemCatalog(new Map());
-    const list = (sql: string) => `(select coalesce(json_agg(item), '[]') from (${sql}) item)`;
+    const list = (statement: string) => `(select coalesce(json_agg(item), '[]') from (${statement}) item)`;
     const rows = await session.query<ExistingTable & { name: string }>(
-      `select wanted.name, c.oid::text as oid, c.relkind in ('v', 'm', 'f') as "isView",
+      sql`select wanted.name, c.oid::text as oid, c.relkind in ('v', 'm', 'f') as "isView",
          has_any_column_privilege(c.oid, 'references') as referable,
          (select spcname from pg_tablespace where oid = c.reltablespace) as tablespace,
          array(select k.relname::text from pg_inherits join pg_class k on k.oid = inhrelid

@@ -1,15 +1,15 @@
-import { param } from '../sql/sql.js';
+import { join, param, sql, type Sql } from '../sql/template.js';
 import type { Session } from './Session.js';
 
 // A write holds shared locks from its first decision to its commit, and whatever takes permissions away holds an
 // exclusive one. So a revoke either comes before the decision or returns after the write. Giving needs no such lock.
 const EVERYONE = '1735549294, 0';
-const user = (id: string) => `1735549295, hashtext(${param(id)})`;
+const user = (id: string) => sql`1735549295, hashtext(${param(id)})`;
 
 /** Keeps a user's permissions from being taken away until the transaction ends. */
 export async function holdPermissions(session: Session, userId: string): Promise<void> {
   const [held] = await session.query<{ level: string }>(
-    `select current_setting('transaction_isolation') as level,
+    sql`select current_setting('transaction_isolation') as level,
       pg_advisory_xact_lock_shared(${EVERYONE}), pg_advisory_xact_lock_shared(${user(userId)})`,
   );
   if (held?.level !== 'read committed') await session.query(unchangedSql(userId));
@@ -20,25 +20,28 @@ export async function holdPermissions(session: Session, userId: string): Promise
  * Locking a row that has changed since fails with 40001, and only a row with an `xmax` can have. One that is being
  * changed right now is passed over: that is no revoke, since the lock keeps those waiting.
  */
-function unchangedSql(userId: string): string {
+function unchangedSql(userId: string): Sql {
   const groups = 'any(array(select id from member_of))';
   const roles = 'any(array(select id from held_role))';
-  const holder = `(user_id = ${param(userId)} or group_id = ${groups})`;
+  const holder = sql`(user_id = ${param(userId)} or group_id = ${groups})`;
   const locks = Object.entries({
     '"grant"': holder,
-    membership: `user_id = ${param(userId)}`,
+    membership: sql`user_id = ${param(userId)}`,
     subgroup: `subgroup_id = ${groups}`,
     role: `id = ${roles}`,
     included_role: `role_id = ${roles}`,
-  }).map(([table, where]) => `select from grantline.${table} where ${where} and xmax <> '0' for share skip locked`);
-  return `with recursive member_of(id) as (
+  }).map(([table, where]) => sql`select from grantline.${table} where ${where} and xmax <> '0' for share skip locked`);
+  return sql`with recursive member_of(id) as (
       select group_id from grantline.membership where user_id = ${param(userId)}
       union select group_id from grantline.subgroup join member_of on subgroup_id = id
     ), held_role(id) as (
       select role_id from grantline."grant" where role_id is not null and ${holder}
       union select included_id from grantline.included_role join held_role on role_id = id
     )
-    select ${locks.map((lock) => `(select count(*) from (${lock}) locked)`).join(' + ')}`;
+    select ${join(
+      locks.map((lock) => sql`(select count(*) from (${lock}) locked)`),
+      ' + ',
+    )}`;
 }
 
 /**
@@ -49,6 +52,6 @@ export async function lockPermissions(session: Session, userId?: string): Promis
   await session.query(
     userId === undefined
       ? `select pg_advisory_xact_lock(${EVERYONE})`
-      : `select pg_advisory_xact_lock_shared(${EVERYONE}), pg_advisory_xact_lock(${user(userId)})`,
+      : sql`select pg_advisory_xact_lock_shared(${EVERYONE}), pg_advisory_xact_lock(${user(userId)})`,
   );
 }

@@ -3,14 +3,14 @@ import type { Session } from '../database/Session.js';
 import type { Storage } from '../orm/Storage.js';
 import type { Policy } from '../policy/Policy.js';
 import type { Viewer } from '../policy/viewer.js';
-import type { Holdings } from '../reads/Holdings.js';
+import type { Surveys } from '../reads/Surveys.js';
 
 /** All that start-up fixes, shared by every operation. */
 export interface Engine {
   readonly policy: Policy;
   readonly storage: Storage;
   readonly limits: Limits;
-  readonly holdings: Holdings;
+  readonly surveys: Surveys;
   /**
    * Other users by id, in the order asked; null for one that does not exist. Undefined where the identity keeps no
    * list of users, so that only an id is known of them.

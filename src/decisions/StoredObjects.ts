@@ -6,10 +6,11 @@ import type { Key, Model, Relation } from '../model/model.js';
 import type { Storage } from '../orm/Storage.js';
 import { never, type Condition } from '../policy/condition.js';
 import { narrowingFor } from '../reads/narrowingFor.js';
-import { readWithCachedSql } from '../reads/readWithCachedSql.js';
+import { readWithKeptPlan } from '../reads/readWithKeptPlan.js';
 import { columnText, readSql } from '../sql/columnValues.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
 import { equalSql, keysSql } from '../sql/sql.js';
+import { join, sql, type Sql } from '../sql/template.js';
 
 /** Keeps a statement well within PostgreSQL's 1,664 columns. */
 const CONDITIONS_PER_STATEMENT = 100;
@@ -34,14 +35,14 @@ export class StoredObjects {
   });
 
   readonly #related = new Batches<Relation, Key, Key[]>(async (relation, keys) => {
-    const sql = this.newSql?.() ?? new ConditionSql();
+    const writer = this.newSql?.() ?? new ConditionSql();
     const { model, target } = relation;
     const given = keysSql(model.key, keys);
-    const source = sql.subject(model);
-    const { from, row, link } = sql.linked(relation, source.row);
-    const parts = target.key.map((column, index) => `${readSql(column, row(column))} as k${index}`);
+    const source = writer.subject(model);
+    const { from, row, link } = writer.linked(relation, source.row);
+    const parts = target.key.map((column, index) => sql`${readSql(column, row(column))} as k${index}`);
     const rows = await this.session.query(
-      `select ${given.position} as n, ${parts.join(', ')} from ${given.from}, ${source.from}, ${from}
+      sql`select ${given.position} as n, ${join(parts)} from ${given.from}, ${source.from}, ${from}
        where ${equalSql(model.key.map(source.row), given.parts)} and ${link}`,
     );
     const found = keys.map((): Key[] => []);
@@ -77,7 +78,9 @@ export class StoredObjects {
 
   #flags(question: Question): Promise<{ n: number; flags: boolean[] }[]> {
     const { session, newSql } = this;
-    return newSql ? session.query(flagsSql(newSql(), question)) : readWithCachedSql(session, flagsSql, question);
+    return newSql
+      ? session.query(flagsSql(newSql(), question))
+      : readWithKeptPlan(session, (writer) => flagsSql(writer, question));
   }
 }
 
@@ -87,10 +90,10 @@ interface Question {
   readonly conditions: readonly Condition[];
 }
 
-function flagsSql(sql: ConditionSql, { model, keys, conditions }: Question): string {
+function flagsSql(writer: ConditionSql, { model, keys, conditions }: Question): Sql {
   const given = keysSql(model.key, keys);
-  const { from, row } = sql.subject(model);
-  const flags = conditions.map((condition) => `(${sql.where(condition, row)}) is true`);
-  return `select distinct on (n) ${given.position} as n, array[${flags.join(', ')}] as flags from ${given.from}, ${from}
+  const { from, row } = writer.subject(model);
+  const flags = conditions.map((condition) => sql`(${writer.where(condition, row)}) is true`);
+  return sql`select distinct on (n) ${given.position} as n, array[${join(flags)}] as flags from ${given.from}, ${from}
        where ${equalSql(model.key.map(row), given.parts)}`;
 }

@@ -2,7 +2,7 @@ import type { Session } from '../database/Session.js';
 import type { Facts } from '../policy/facts.js';
 import type { Policy } from '../policy/Policy.js';
 import type { Viewer } from '../policy/viewer.js';
-import { arrayParam, param } from '../sql/sql.js';
+import { arrayParam, param, sql } from '../sql/template.js';
 
 interface Fact {
   kind: 'group' | 'role' | 'permission';
@@ -14,7 +14,7 @@ interface Fact {
 /** With `until`, only grants that last that long count. */
 export async function loadFacts(session: Session, policy: Policy, viewer: Viewer, until?: string): Promise<Facts> {
   const rows = await session.query<Fact>(
-    `select kind, value, only_model from grantline.facts_of(${param(viewer.id)}, ${param(until, 'timestamptz')})`,
+    sql`select kind, value, only_model from grantline.facts_of(${param(viewer.id)}, ${param(until, 'timestamptz')})`,
     'function',
   );
   return toFacts(policy, rows);
@@ -23,7 +23,7 @@ export async function loadFacts(session: Session, policy: Policy, viewer: Viewer
 /** The facts of several users, in their order, with one statement. */
 export async function loadFactsOfMany(session: Session, policy: Policy, viewers: readonly Viewer[]): Promise<Facts[]> {
   const rows = await session.query<Fact & { n: number }>(
-    `select n::int, kind, value, only_model
+    sql`select n::int, kind, value, only_model
      from unnest(${arrayParam(viewers.map(({ id }) => id))}) with ordinality u(id, n), grantline.facts_of(u.id, null)`,
   );
   const byViewer = viewers.map((): Fact[] => []);

@@ -4,7 +4,8 @@ import type { Key } from '../model/model.js';
 import { permissionName, type Permission } from '../policy/permission.js';
 import { givesSql, heldBySql, inForceSql } from '../sql/grantedSql.js';
 import { grantTableOf } from '../sql/grantTableOf.js';
-import { keySql, param, tableSql } from '../sql/sql.js';
+import { keySql, tableSql } from '../sql/sql.js';
+import { join, param, sql, type Sql } from '../sql/template.js';
 import { groupChain, roleChain, type RoleGoal } from './chains.js';
 import { reason, type Reason } from './Decision.js';
 import { givesRoleSql, givesWholeModelSql, wholeModelGrants } from './wholeModelGrantSql.js';
@@ -33,12 +34,12 @@ export class GrantReasons {
   /** Also those that are suspended, expired or only requested, which is often the answer to "why not". */
   forPermission(permission: Permission, key: Key | undefined): Promise<Reason[]> {
     const { model, action, name } = permission;
-    const sources = [`${wholeModelGrants} g where ${givesWholeModelSql('g', permission)}`];
+    const sources = [sql`${wholeModelGrants} g where ${givesWholeModelSql('g', permission)}`];
     if (key && model.objectGrants) {
       const isIt = keySql(model.key, (column) => `g.key_${model.key.indexOf(column)}`, key);
       sources.push(
-        `${tableSql(grantTableOf(model))} g where ${isIt} and ${givesSql('g', model, action)}`,
-        `${wholeModelGrants} g where status = 'REQUESTED' and permission = ${param(name)} and object_id = ${param(idOf(key))}`,
+        sql`${tableSql(grantTableOf(model))} g where ${isIt} and ${givesSql('g', model, action)}`,
+        sql`${wholeModelGrants} g where status = 'REQUESTED' and permission = ${param(name)} and object_id = ${param(idOf(key))}`,
       );
     }
     const names = model.family.map((member) => permissionName(member, action));
@@ -46,22 +47,22 @@ export class GrantReasons {
   }
 
   forRoles(names: readonly string[]): Promise<Reason[]> {
-    const sources = [`${wholeModelGrants} g where ${givesRoleSql('g', names)}`];
+    const sources = [sql`${wholeModelGrants} g where ${givesRoleSql('g', names)}`];
     return this.#reasons(sources, (role) => (names.includes(role.name) ? '' : undefined));
   }
 
-  async #reasons(sources: readonly string[], goal: RoleGoal): Promise<Reason[]> {
+  async #reasons(sources: readonly Sql[], goal: RoleGoal): Promise<Reason[]> {
     const { subject, reader } = this;
     if (!subject.viewer) return [];
     const { groupIds } = await subject.binder.facts();
     const holder = { userId: subject.viewer.id, groupIds, until: undefined };
     const selects = sources.map(
-      (source) => `select g.id, status, group_id, permission, role_id, model, object_id,
+      (source) => sql`select g.id, status, group_id, permission, role_id, model, object_id,
         grantline.instant_text(expires_at) as expiry, (${inForceSql('g')}) as in_force
         from ${source} and ${heldBySql('g', holder)}`,
     );
     const rows = await subject.session.query<GrantRow>(
-      `${selects.join(' union all ')} order by in_force desc, group_id nulls first, permission, id`,
+      sql`${join(selects, ' union all ')} order by in_force desc, group_id nulls first, permission, id`,
     );
     const seen = await Promise.all(rows.map(({ id }) => reader.sees(reader.engine.policy.builtin('Grant'), [id])));
     const shown = rows.filter((_, index) => seen[index]).slice(0, SHOWN_GRANTS);

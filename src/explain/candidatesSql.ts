@@ -5,7 +5,8 @@ import { rulesOf, type Permission } from '../policy/permission.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
 import { givesSql, inForceSql } from '../sql/grantedSql.js';
 import { grantTableOf } from '../sql/grantTableOf.js';
-import { equalSql, keysSql, param, tableSql, type RowSql } from '../sql/sql.js';
+import { equalSql, keysSql, tableSql, type RowSql } from '../sql/sql.js';
+import { join, param, sql, type Sql } from '../sql/template.js';
 import type { Places } from './placesBehind.js';
 import { givesRoleSql, givesWholeModelSql, wholeModelGrants } from './wholeModelGrantSql.js';
 
@@ -15,13 +16,14 @@ import { givesRoleSql, givesWholeModelSql, wholeModelGrants } from './wholeModel
  * for those who are named only through their groups. A value that `reader` may not read names nobody.
  */
 export async function candidatesSql(reader: Visibility, places: Places) {
-  const sql = new ConditionSql();
-  const named: string[] = [];
-  for (const [permission, keys] of places) named.push(...(await namedBy(sql, reader, permission, [...keys.values()])));
+  const writer = new ConditionSql();
+  const named: Sql[] = [];
+  for (const [permission, keys] of places)
+    named.push(...(await namedBy(writer, reader, permission, [...keys.values()])));
   return (
     after: string,
     limit: number,
-  ) => `with recursive named(user_id, group_id) as (${[...new Set(named)].join(' union all ')}),
+  ) => sql`with recursive named(user_id, group_id) as (${join(named, ' union all ')}),
     named_group(id) as (
       select group_id from named where group_id is not null
       union select subgroup_id from grantline.subgroup join named_group on group_id = named_group.id
@@ -32,11 +34,11 @@ export async function candidatesSql(reader: Visibility, places: Places) {
     ) candidate(id, personal) where id > ${param(after)} group by id order by id limit ${limit}`;
 }
 
-async function namedBy(sql: ConditionSql, reader: Visibility, permission: Permission, keys: readonly Key[]) {
+async function namedBy(writer: ConditionSql, reader: Visibility, permission: Permission, keys: readonly Key[]) {
   const { model, action } = permission;
   const requirements = rulesOf(permission).flatMap((rule) => rule.requirements);
-  const holders = (from: string, test: string) =>
-    `select g.user_id, g.group_id from ${from} where ${test} and ${inForceSql('g')}`;
+  const holders = (from: Sql, test: Sql) =>
+    sql`select g.user_id, g.group_id from ${from} where ${test} and ${inForceSql('g')}`;
   const selects = [holders(`${wholeModelGrants} g`, givesWholeModelSql('g', permission))];
   for (const requirement of requirements) {
     if (requirement.kind === 'role') selects.push(holders(`${wholeModelGrants} g`, givesRoleSql('g', requirement.any)));
@@ -49,48 +51,48 @@ async function namedBy(sql: ConditionSql, reader: Visibility, permission: Permis
       model.key.map((_, index) => `g.key_${index}`),
       given.parts,
     );
-    const from = `${given.from}, ${tableSql(grantTableOf(model))} g`;
-    selects.push(holders(from, `${isGiven} and ${givesSql('g', model, action)}`));
+    const from = sql`${given.from}, ${tableSql(grantTableOf(model))} g`;
+    selects.push(holders(from, sql`${isGiven} and ${givesSql('g', model, action)}`));
   }
-  const { from, row } = sql.table(model);
-  const start = { from: `${given.from}, ${from}`, where: equalSql(model.key.map(row), given.parts), row };
+  const { from, row } = writer.table(model);
+  const start = { from: sql`${given.from}, ${from}`, where: equalSql(model.key.map(row), given.parts), row };
   for (const requirement of requirements) {
     if (requirement.kind === 'filter')
-      selects.push(...(await comparedWithViewer(sql, reader, requirement.filter, start)));
+      selects.push(...(await comparedWithViewer(writer, reader, requirement.filter, start)));
   }
   return selects;
 }
 
 /** Selects the values that a filter compares with the viewer's id or groups. */
 async function comparedWithViewer(
-  sql: ConditionSql,
+  writer: ConditionSql,
   reader: Visibility,
   filter: Filter,
-  at: { from: string; where: string; row: RowSql },
-): Promise<string[]> {
+  at: { from: Sql; where: Sql; row: RowSql },
+): Promise<Sql[]> {
   switch (filter.kind) {
     case 'and':
     case 'or':
-      return (await Promise.all(filter.items.map((item) => comparedWithViewer(sql, reader, item, at)))).flat();
+      return (await Promise.all(filter.items.map((item) => comparedWithViewer(writer, reader, item, at)))).flat();
     case 'not':
-      return comparedWithViewer(sql, reader, filter.item, at);
+      return comparedWithViewer(writer, reader, filter.item, at);
     case 'present':
       return [];
     case 'some': {
       const { relation } = filter;
       const [readable, viewable] = [await reader.field(relation), await reader.model(relation.target)];
-      const { from, link, row } = sql.linked(relation, at.row);
-      return comparedWithViewer(sql, reader, filter.filter, {
-        from: `${at.from}, ${from}`,
-        where: `${at.where} and ${link} and ${sql.where(readable, at.row)} and ${sql.where(viewable, row)}`,
+      const { from, link, row } = writer.linked(relation, at.row);
+      return comparedWithViewer(writer, reader, filter.filter, {
+        from: sql`${at.from}, ${from}`,
+        where: sql`${at.where} and ${link} and ${writer.where(readable, at.row)} and ${writer.where(viewable, row)}`,
         row,
       });
     }
     case 'compare': {
       const { column, operand } = filter;
       const value = column.array ? `unnest(${at.row(column)})` : at.row(column);
-      const readable = sql.where(await reader.field(filter.field), at.row);
-      const select = (columns: string) => [`select ${columns} from ${at.from} where ${at.where} and ${readable}`];
+      const readable = writer.where(await reader.field(filter.field), at.row);
+      const select = (columns: string) => [sql`select ${columns} from ${at.from} where ${at.where} and ${readable}`];
       if (operand.kind === 'groups') return select(`null::text, ${value}::uuid`);
       const operands = operand.kind === 'list' ? operand.items : [operand];
       return operands.some(isViewerId) ? select(`${value}::text collate "default", null::uuid`) : [];

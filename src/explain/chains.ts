@@ -1,6 +1,6 @@
 import type { Judge } from '../decisions/Judge.js';
 import type { Holder } from '../policy/condition.js';
-import { arrayParam, param } from '../sql/sql.js';
+import { arrayParam, param, sql } from '../sql/template.js';
 import { reason, type Reason } from './Decision.js';
 
 interface Membership {
@@ -15,7 +15,7 @@ export type RoleGoal = (role: { name: string; permissions: string[] }) => string
 /** From the group of a grant down to the user. Whoever may view a grant knows its group's name, but not its members. */
 export async function groupChain(reader: Judge, { userId, groupIds }: Holder, groupId: string): Promise<Reason[]> {
   const groups = await reader.session.query<Membership & { direct: boolean }>(
-    `select id, name,
+    sql`select id, name,
        array(select subgroup_id::text from grantline.subgroup where group_id = g.id order by 1) as next,
        exists (select from grantline.membership where group_id = g.id and user_id = ${param(userId)}) as direct
      from grantline."group" g where id = any(${arrayParam(groupIds, 'uuid')})`,
@@ -31,7 +31,7 @@ export async function groupChain(reader: Judge, { userId, groupIds }: Holder, gr
 /** From the role of a grant, through the roles that it includes, to the one that matters. */
 export async function roleChain(reader: Judge, roleId: string, goal: RoleGoal): Promise<Reason[]> {
   const roles = await reader.session.query<Membership & { permissions: string[] }>(
-    `with recursive held(id) as (
+    sql`with recursive held(id) as (
        select ${param(roleId, 'uuid')} union select included_id from grantline.included_role join held on role_id = held.id
      )
      select id, name, permissions,

@@ -1,7 +1,7 @@
 import { Batches } from '../base/Batches.js';
 import { badInput, GrantlineError } from '../base/errors.js';
 import type { Judge } from '../decisions/Judge.js';
-import { arrayParam } from '../sql/sql.js';
+import { arrayParam, sql } from '../sql/template.js';
 import { checkedUserId } from './holders.js';
 
 interface MemberPage {
@@ -14,7 +14,7 @@ interface MemberPage {
 export class GroupReader {
   readonly #names = new Batches<null, string, string | null>(async (_, grantIds) => {
     const rows = await this.judge.session.query<{ id: string; name: string }>(
-      `select g.id, holder.name from grantline."grant" g join grantline."group" holder on holder.id = g.group_id
+      sql`select g.id, holder.name from grantline."grant" g join grantline."group" holder on holder.id = g.group_id
        where g.id = any(${arrayParam(grantIds, 'uuid')})`,
     );
     const names = new Map(rows.map(({ id, name }) => [id, name]));
@@ -28,7 +28,7 @@ export class GroupReader {
         type,
       );
     const rows = await this.judge.session.query<{ ids: string[] }>(
-      `select array(
+      sql`select array(
          select user_id from grantline.membership where group_id = p.id and user_id > p.after order by user_id limit p.size
        ) as ids
        from unnest(${column('groupId', 'uuid')}, ${column('after', 'text')}, ${column('size', 'int')})

@@ -3,7 +3,8 @@ import { remember } from '../base/maybePromise.js';
 import type { Judge } from '../decisions/Judge.js';
 import { idOf, parseId, parseIds } from '../model/ids.js';
 import { grantTableOf } from '../sql/grantTableOf.js';
-import { arrayParam, param, tableSql } from '../sql/sql.js';
+import { tableSql } from '../sql/sql.js';
+import { arrayParam, param, sql } from '../sql/template.js';
 import { write } from '../writes/pipeline.js';
 import { verdictUnopposed } from '../writes/verdicts.js';
 import { actorOf, writeGrants } from './audit.js';
@@ -69,11 +70,11 @@ async function move(judge: Judge, batch: Batch, expiresAt: string | undefined) {
   const rows = subjectRows(batch);
   const table = tableSql(grantTableOf(batch.model));
   const ids = arrayParam(batch.ids, 'uuid');
-  const from = `${rows.from} join unnest(${ids}) with ordinality as asked(id, n) on asked.n = k.n
+  const from = sql`${rows.from} join unnest(${ids}) with ordinality as asked(id, n) on asked.n = k.n
     join only grantline."grant" r on r.id = asked.id`;
   await writeGrants(
     judge,
-    `insert into ${table} as g (id, user_id, permission, model, reason, created_by, requested_at,
+    sql`insert into ${table} as g (id, user_id, permission, model, reason, created_by, requested_at,
        decided_by, approved_at, expires_at, object_id, ${rows.columns})
      select distinct on (${rows.values}, r.user_id) r.id, r.user_id, r.permission, r.model, r.reason, r.created_by,
        r.requested_at, ${param(actorOf(judge))}, now(), ${param(expiresAt, 'timestamptz')}, ${rows.objectId}, ${rows.values}
@@ -85,7 +86,7 @@ async function move(judge: Judge, batch: Batch, expiresAt: string | undefined) {
     param('request.approve'),
   );
   const moved = await judge.session.query<{ requestId: string; id: string }>(
-    `with removed as (delete from only grantline."grant" where id = any(${ids}))
+    sql`with removed as (delete from only grantline."grant" where id = any(${ids}))
      select r.id as "requestId", (
        select g.id from ${table} g
        where ${rows.isGranted} and (g.user_id, g.permission, g.model) = (r.user_id, r.permission, r.model)

@@ -1,7 +1,7 @@
 import type { Session } from '../database/Session.js';
 import type { Judge } from '../decisions/Judge.js';
 import type { BuiltinName } from '../model/model.js';
-import { param } from '../sql/sql.js';
+import { join, param, sql, type Sql } from '../sql/template.js';
 
 export interface AuditEntry {
   actorId: string | null;
@@ -18,7 +18,7 @@ const insert = 'insert into grantline.audit_event (actor_id, action, model, obje
 export async function audit(session: Session, entry: AuditEntry): Promise<void> {
   const { actorId, action, model, objectId, details } = entry;
   const texts = [actorId, action, model, objectId].map((text) => param(text));
-  await session.query(`${insert} values (${texts.join(', ')}, ${param(JSON.stringify(details), 'jsonb')})`);
+  await session.query(sql`${insert} values (${join(texts)}, ${param(JSON.stringify(details), 'jsonb')})`);
 }
 
 /** Null for trusted code. */
@@ -37,9 +37,9 @@ export function auditChange(judge: Judge, of: BuiltinName, verb: string, id: str
  * Runs a statement that writes grants under the alias `g`, and records each row that it wrote under the object that the
  * grant is about. `action` is SQL, and can read the row.
  */
-export function writeGrants(judge: Judge, statement: string, action: string) {
+export function writeGrants(judge: Judge, statement: Sql, action: Sql) {
   return judge.session.query<{ id: string; action: string }>(
-    `with written as (
+    sql`with written as (
        ${statement} returning g.id, g.model, g.object_id, ${action} as action, grantline.grant_details(g) as details
      ), audited as (
        ${insert} select ${param(actorOf(judge))}, action, model, object_id, details from written

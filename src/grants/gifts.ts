@@ -1,7 +1,7 @@
 import { notFound } from '../base/errors.js';
 import type { Judge } from '../decisions/Judge.js';
 import type { Model } from '../model/model.js';
-import { arrayParam } from '../sql/sql.js';
+import { arrayParam, sql } from '../sql/template.js';
 import { requireVisible } from './decisions.js';
 import { checkedName } from './input.js';
 
@@ -17,7 +17,7 @@ export async function findRoles(judge: Judge, names: readonly string[], field: s
   if (wanted.length === 0) return [];
   const model = judge.engine.policy.builtin('Role');
   const rows = await judge.session.query<{ id: string }>(
-    `select id from grantline.role where name = any(${arrayParam(wanted)})`,
+    sql`select id from grantline.role where name = any(${arrayParam(wanted)})`,
   );
   if (rows.length < wanted.length) throw notFound(model, field);
   const keys = rows.map(({ id }) => [id]);
@@ -28,7 +28,7 @@ export async function findRoles(judge: Judge, names: readonly string[], field: s
 /** These roles and all that they include. */
 export function includedRoles({ session }: Judge, ids: readonly string[]) {
   return session.query<{ id: string; name: string; permissions: string[] }>(
-    `with recursive included(id) as (
+    sql`with recursive included(id) as (
        select unnest(${arrayParam(ids, 'uuid')})
        union
        select included_id from grantline.included_role join included on role_id = included.id

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { badInput } from '../base/errors.js';
 import type { Judge } from '../decisions/Judge.js';
 import { idOf, parseIds } from '../model/ids.js';
-import { arrayParam, param } from '../sql/sql.js';
+import { arrayParam, join, param, sql, type Sql } from '../sql/template.js';
 import { applying, write, type Prepared } from '../writes/pipeline.js';
 import { verdictUnopposed } from '../writes/verdicts.js';
 import { actorOf, auditChange } from './audit.js';
@@ -23,8 +23,8 @@ export async function createGroup(caller: Judge, input: { name: string }): Promi
   const createdBy = actorOf(caller);
   const prepare = async (judge: Judge) =>
     saving(judge, change.permission, id, { name, createdBy }, async () => {
-      const values = [param(id, 'uuid'), param(name), param(createdBy)].join(', ');
-      const insert = judge.session.query(`insert into grantline."group" (id, name, created_by) values (${values})`);
+      const values = join([param(id, 'uuid'), param(name), param(createdBy)]);
+      const insert = judge.session.query(sql`insert into grantline."group" (id, name, created_by) values (${values})`);
       await uniqueName(insert, 'a group');
       await auditChange(judge, 'Group', 'create', id, { name });
     });
@@ -36,8 +36,9 @@ export async function updateGroup(caller: Judge, givenId: string, input: { name:
   const id = builtinId(caller, 'Group', givenId);
   const name = checkedName(input.name);
   const change = builtinChange(caller, 'Group', 'change', id);
-  const where = `where id = ${param(id, 'uuid')}`;
-  const read = (judge: Judge) => judge.session.query(`select name from grantline."group" ${where} for no key update`);
+  const where = sql`where id = ${param(id, 'uuid')}`;
+  const read = (judge: Judge) =>
+    judge.session.query(sql`select name from grantline."group" ${where} for no key update`);
   async function pin(judge: Judge) {
     await requireVisible(judge, change.model, [[id]]);
     await read(judge);
@@ -46,7 +47,10 @@ export async function updateGroup(caller: Judge, givenId: string, input: { name:
     const [old] = await read(judge);
     return saving(judge, change.permission, id, { name }, async () => {
       if (old?.name === name) return;
-      await uniqueName(judge.session.query(`update grantline."group" set name = ${param(name)} ${where}`), 'a group');
+      await uniqueName(
+        judge.session.query(sql`update grantline."group" set name = ${param(name)} ${where}`),
+        'a group',
+      );
       await auditChange(judge, 'Group', 'update', id, { name, was: old });
     });
   }
@@ -59,7 +63,7 @@ export async function deleteGroup(caller: Judge, givenId: string): Promise<strin
   const prepare = async (judge: Judge) => ({
     apply: applying([], async () => {
       const [old] = await judge.session.query(
-        `delete from grantline."group" where id = ${param(id, 'uuid')} returning name`,
+        sql`delete from grantline."group" where id = ${param(id, 'uuid')} returning name`,
       );
       await auditChange(judge, 'Group', 'delete', id, { ...old });
     }),
@@ -71,8 +75,8 @@ export async function deleteGroup(caller: Judge, givenId: string): Promise<strin
 export async function addMembers(caller: Judge, groupId: string, given: Members): Promise<string> {
   const members = parseMembers(caller, groupId, given);
   const { id, users, groups } = members;
-  const insert = (table: string, column: string, values: string) =>
-    `insert into grantline.${table} (group_id, ${column})
+  const insert = (table: string, column: string, values: Sql) =>
+    sql`insert into grantline.${table} (group_id, ${column})
        select ${param(id, 'uuid')}, member from unnest(${values}) member order by member on conflict do nothing`;
   async function prepare(judge: Judge) {
     const prepared = await changingMembers(judge, 'addMembers', members, insert);
@@ -89,8 +93,8 @@ export async function addMembers(caller: Judge, groupId: string, given: Members)
 export async function removeMembers(caller: Judge, groupId: string, given: Members): Promise<string> {
   const members = parseMembers(caller, groupId, given);
   const { id, users, groups } = members;
-  const remove = (table: string, column: string, values: string) =>
-    `delete from grantline.${table} where group_id = ${param(id, 'uuid')} and ${column} = any(${values})`;
+  const remove = (table: string, column: string, values: Sql) =>
+    sql`delete from grantline.${table} where group_id = ${param(id, 'uuid')} and ${column} = any(${values})`;
   await write(caller, {
     ...builtinChange(caller, 'Group', 'change', id),
     takesAway: { userId: users.length === 1 && groups.length === 0 ? users[0] : undefined },
@@ -114,7 +118,7 @@ async function changingMembers(
   judge: Judge,
   verb: string,
   { id, users, groups }: ReturnType<typeof parseMembers>,
-  statement: (table: string, column: string, values: string) => string,
+  statement: (table: string, column: string, values: Sql) => Sql,
 ): Promise<Prepared> {
   const change = builtinPermission(judge, 'Group', 'change');
   await requireVisible(
@@ -137,7 +141,7 @@ async function changingMembers(
 
 async function refuseCycle({ session }: Judge, id: string, subgroups: readonly string[]): Promise<void> {
   const found = await session.query(
-    `with recursive above(id) as (
+    sql`with recursive above(id) as (
        select ${param(id, 'uuid')} union select group_id from grantline.subgroup join above on subgroup_id = above.id
      )
      select 1 from above where id = any(${arrayParam(subgroups, 'uuid')}) limit 1`,

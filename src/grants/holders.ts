@@ -1,7 +1,7 @@
 import { badInput, notFound, quoted } from '../base/errors.js';
 import type { Judge } from '../decisions/Judge.js';
 import { valueText } from '../model/values.js';
-import { param } from '../sql/sql.js';
+import { param, sql } from '../sql/template.js';
 import { builtinId } from './decisions.js';
 
 export type UserId = string | number | bigint;
@@ -22,7 +22,7 @@ export async function requireUsers({ engine, session }: Judge, ids: readonly str
 
 export async function requireGroup(judge: Judge, id: string, field: string): Promise<void> {
   const rows = await judge.session.query(
-    `select 1 from grantline."group" where id = ${param(builtinId(judge, 'Group', id, field), 'uuid')}`,
+    sql`select 1 from grantline."group" where id = ${param(builtinId(judge, 'Group', id, field), 'uuid')}`,
   );
   if (rows.length === 0) throw notFound(judge.engine.policy.builtin('Group'), field);
 }

@@ -1,7 +1,8 @@
 import { GrantlineError } from '../base/errors.js';
 import type { Judge } from '../decisions/Judge.js';
 import { idOf, parseId } from '../model/ids.js';
-import { keysSql, param } from '../sql/sql.js';
+import { keysSql } from '../sql/sql.js';
+import { param, sql, type Sql } from '../sql/template.js';
 import { applying, write } from '../writes/pipeline.js';
 import { actorOf, writeGrants } from './audit.js';
 import { builtinChange, builtinId } from './decisions.js';
@@ -34,14 +35,14 @@ export async function requestAccess(outer: Judge, name: string, objectId: string
     // The update that never happens locks a pending request, so that it is still there to be read.
     await writeGrants(
       judge,
-      `insert into grantline."grant" as g (status, user_id, created_by, permission, model, object_id, reason)
+      sql`insert into grantline."grant" as g (status, user_id, created_by, permission, model, object_id, reason)
        select 'REQUESTED', ${user}, ${user}, ${wanted}, ${param(model.label)}, ${object}, ${why}
        from ${typed.from} where (${typed.parts.join(', ')}) is not null
        on conflict (user_id, permission, object_id) where status = 'REQUESTED' do update set reason = g.reason where false`,
       param('request.create'),
     );
     const [pending] = await judge.session.query<{ id: string }>(
-      `select id from only grantline."grant"
+      sql`select id from only grantline."grant"
        where status = 'REQUESTED' and user_id = ${user} and permission = ${wanted} and object_id = ${object}`,
     );
     if (!pending) throw new Error('The request was not stored.');
@@ -56,7 +57,7 @@ export async function denyRequest(outer: Judge, givenId: string, reason?: string
   const why = param(checkedReason(reason));
   async function prepare(judge: Judge) {
     requirePending(await lockGrants(judge, [id]));
-    const changes = `status = 'DENIED', decided_by = ${param(actorOf(judge))}, reason = ${why}`;
+    const changes = sql`status = 'DENIED', decided_by = ${param(actorOf(judge))}, reason = ${why}`;
     return { apply: applying([], () => writeGrants(judge, updateSql(id, changes), param('request.deny'))) };
   }
   await write(outer, { ...builtinChange(outer, 'Grant', 'approve', id), prepare });
@@ -76,6 +77,6 @@ export async function withdrawRequest(outer: Judge, givenId: string): Promise<st
   return id;
 }
 
-function updateSql(id: string, changes: string): string {
-  return `update only grantline."grant" g set ${changes} where id = ${param(id, 'uuid')}`;
+function updateSql(id: string, changes: Sql): Sql {
+  return sql`update only grantline."grant" g set ${changes} where id = ${param(id, 'uuid')}`;
 }

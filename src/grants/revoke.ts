@@ -1,5 +1,5 @@
 import type { Judge } from '../decisions/Judge.js';
-import { param } from '../sql/sql.js';
+import { param, sql } from '../sql/template.js';
 import { applying, write } from '../writes/pipeline.js';
 import { writeGrants } from './audit.js';
 import { builtinChange, builtinId } from './decisions.js';
@@ -11,7 +11,7 @@ export async function revoke(outer: Judge, givenId: string): Promise<void> {
   const [stored] = await readGrants(outer, [id]);
   const prepare = async (judge: Judge) => {
     await lockGrants(judge, [id]);
-    const statement = `delete from grantline."grant" g where id = ${param(id, 'uuid')}`;
+    const statement = sql`delete from grantline."grant" g where id = ${param(id, 'uuid')}`;
     return { apply: applying([], () => writeGrants(judge, statement, param('grant.revoke'))) };
   };
   await write(outer, {

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { badInput, notFound } from '../base/errors.js';
 import type { Judge } from '../decisions/Judge.js';
 import type { Permission } from '../policy/permission.js';
-import { arrayParam, param } from '../sql/sql.js';
+import { arrayParam, param, sql } from '../sql/template.js';
 import { applying, write } from '../writes/pipeline.js';
 import { auditChange } from './audit.js';
 import { builtinChange, builtinId, saving } from './decisions.js';
@@ -45,7 +45,7 @@ export async function deleteRole(caller: Judge, givenId: string): Promise<string
   const prepare = async (judge: Judge) => ({
     apply: applying([], async () => {
       const was = await readRole(judge, id);
-      await judge.session.query(`delete from grantline.role where id = ${param(id, 'uuid')}`);
+      await judge.session.query(sql`delete from grantline.role where id = ${param(id, 'uuid')}`);
       await auditChange(judge, 'Role', 'delete', id, was);
     }),
   });
@@ -55,7 +55,7 @@ export async function deleteRole(caller: Judge, givenId: string): Promise<string
 
 async function readRole(judge: Judge, id: string): Promise<Role> {
   const [role] = await judge.session.query<Role>(
-    `select name, permissions,
+    sql`select name, permissions,
        array(select included_id::text from grantline.included_role where role_id = id order by included_id) as includes
      from grantline.role where id = ${param(id, 'uuid')}`,
   );
@@ -78,7 +78,7 @@ async function savingRole(judge: Judge, permission: Permission, id: string, inpu
   const [roleId, includes] = [param(id, 'uuid'), arrayParam(role.includes, 'uuid')];
   const save = () =>
     judge.session.query(
-      `with saved as (
+      sql`with saved as (
        insert into grantline.role (id, name, permissions) values (${roleId}, ${param(role.name)}, ${arrayParam(role.permissions)})
        on conflict (id) do update set name = excluded.name, permissions = excluded.permissions
      ), dropped as (

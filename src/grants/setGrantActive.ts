@@ -1,7 +1,7 @@
 import { GrantlineError } from '../base/errors.js';
 import type { Judge } from '../decisions/Judge.js';
 import { parseId } from '../model/ids.js';
-import { param } from '../sql/sql.js';
+import { param, sql } from '../sql/template.js';
 import { applying, write, type Prepared } from '../writes/pipeline.js';
 import { verdictUnopposed } from '../writes/verdicts.js';
 import { writeGrants } from './audit.js';
@@ -31,7 +31,7 @@ async function settingStatus(judge: Judge, id: string, status: 'APPROVED' | 'SUS
   const update = () =>
     writeGrants(
       judge,
-      `update grantline."grant" g set status = ${param(status)} where id = ${param(id, 'uuid')}`,
+      sql`update grantline."grant" g set status = ${param(status)} where id = ${param(id, 'uuid')}`,
       param(status === 'APPROVED' ? 'grant.activate' : 'grant.suspend'),
     );
   const actions = status === 'APPROVED' ? ['change', 'add'] : ['change'];

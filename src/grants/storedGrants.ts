@@ -1,6 +1,6 @@
 import { GrantlineError, notFound } from '../base/errors.js';
 import type { Judge } from '../decisions/Judge.js';
-import { arrayParam } from '../sql/sql.js';
+import { arrayParam, sql } from '../sql/template.js';
 
 export interface StoredGrant {
   id: string;
@@ -16,7 +16,7 @@ export interface StoredGrant {
 /** Whoever may view them: decide on them before anything of them is told. */
 export async function readGrants(judge: Judge, ids: readonly string[]): Promise<StoredGrant[]> {
   const rows = await judge.session.query<StoredGrant>(
-    `select id, status, user_id as "userId", permission, role_id as "roleId", model, object_id as "objectId",
+    sql`select id, status, user_id as "userId", permission, role_id as "roleId", model, object_id as "objectId",
        grantline.instant_text(expires_at) as "expiresAt"
      from grantline."grant" where id = any(${arrayParam(ids, 'uuid')}) order by id`,
   );
@@ -27,7 +27,7 @@ export async function readGrants(judge: Judge, ids: readonly string[]): Promise<
 /** Locks first and reads afterwards, since a request that was approved meanwhile has moved to another table. */
 export async function lockGrants(judge: Judge, ids: readonly string[]): Promise<StoredGrant[]> {
   await judge.session.query(
-    `select count(*) from (
+    sql`select count(*) from (
        select from grantline."grant" where id = any(${arrayParam(ids, 'uuid')}) order by id for update
      ) locked`,
   );

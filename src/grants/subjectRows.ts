@@ -1,6 +1,7 @@
 import type { Judge } from '../decisions/Judge.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
-import { equalSql, keysSql, param, rowSql, tableSql } from '../sql/sql.js';
+import { equalSql, keysSql, rowSql, tableSql } from '../sql/sql.js';
+import { param, sql } from '../sql/template.js';
 import type { Subjects } from './requireHolding.js';
 
 /** The stored rows that some keys name, as SQL for writing grants on them. `k.n` is a key's position, from 1. */
@@ -13,7 +14,7 @@ export function subjectRows({ model, keys }: Subjects) {
     return kind === 'timestamptz' ? `grantline.instant_text(${stored[index]})` : `${stored[index]}::text`;
   });
   return {
-    from: `${given.from} join ${tableSql(model.table)} s on ${equalSql(stored, given.parts)}`,
+    from: sql`${given.from} join ${tableSql(model.table)} s on ${equalSql(stored, given.parts)}`,
     /** The grant table's key columns, and their values. */
     columns: columns.join(', '),
     values: stored.join(', '),
@@ -33,12 +34,12 @@ export function subjectRows({ model, keys }: Subjects) {
 export async function pinSubjects({ session, binder }: Judge, subjects: Subjects): Promise<void> {
   if (!binder.asksRules) return;
   const [table] = await session.query<{ lockable: boolean }>(
-    `select has_any_column_privilege(${param(tableSql(subjects.model.table))}, 'update') as lockable`,
+    sql`select has_any_column_privilege(${param(tableSql(subjects.model.table))}, 'update') as lockable`,
   );
   if (!table?.lockable) return;
   // Only viewable rows are locked: waiting for a hidden one would give it away.
   const viewable = new ConditionSql().where(await binder.model(subjects.model), rowSql('s'));
   await session.query(
-    `select count(*) from (select from ${subjectRows(subjects).from} where ${viewable} for key share of s) pinned`,
+    sql`select count(*) from (select from ${subjectRows(subjects).from} where ${viewable} for key share of s) pinned`,
   );
 }

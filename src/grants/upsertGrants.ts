@@ -1,7 +1,8 @@
 import { notFound } from '../base/errors.js';
 import type { Judge } from '../decisions/Judge.js';
 import { grantTableOf } from '../sql/grantTableOf.js';
-import { arrayParam, param, tableSql } from '../sql/sql.js';
+import { tableSql } from '../sql/sql.js';
+import { arrayParam, join, param, sql } from '../sql/template.js';
 import { actorOf, writeGrants } from './audit.js';
 import type { ParsedGrant } from './parseGrant.js';
 import { subjectRows } from './subjectRows.js';
@@ -15,8 +16,8 @@ function wantedGrants({ userId, groupId, permissions, model, on }: ParsedGrant, 
   const labels = roleId ? [model?.label ?? null] : permissions.map((permission) => permission.model.label);
   const rows = on && subjectRows(on);
   const table = on ? tableSql(grantTableOf(on.model)) : 'grantline."grant"';
-  const gifts = `unnest(${arrayParam(names)}, ${arrayParam(labels)}) with ordinality as p(permission, model, n)`;
-  const from = rows ? `${rows.from} cross join ${gifts}` : gifts;
+  const gifts = sql`unnest(${arrayParam(names)}, ${arrayParam(labels)}) with ordinality as p(permission, model, n)`;
+  const from = rows ? sql`${rows.from} cross join ${gifts}` : gifts;
   const [user, group, role] = [param(userId), param(groupId, 'uuid'), param(roleId, 'uuid')];
   return { rows, table, from, user, group, role, count: (on?.keys.length ?? 1) * names.length };
 }
@@ -31,7 +32,7 @@ export async function upsertGrants(judge: Judge, parsed: ParsedGrant, roleId: st
 
   const written = await writeGrants(
     judge,
-    `insert into ${table} as g (${identityColumns}, created_by, decided_by, approved_at, expires_at
+    sql`insert into ${table} as g (${identityColumns}, created_by, decided_by, approved_at, expires_at
        ${rows ? `, object_id, ${rows.columns}` : ''})
      select distinct on (${order}) ${user}, ${group}, p.permission, ${role}, p.model, ${actor}, ${actor}, now(),
        ${param(expiresAt, 'timestamptz')} ${rows ? `, ${rows.objectId}, ${rows.values}` : ''}
@@ -57,13 +58,15 @@ export async function findGrants(judge: Judge, parsed: ParsedGrant, roleId: stri
   const { rows, table, from, user, group, role } = wantedGrants(parsed, roleId);
   const same = [
     rows ? rows.isGranted : 'g.object_id is null',
-    userId === undefined ? `g.user_id is null and g.group_id = ${group}` : `g.user_id = ${user} and g.group_id is null`,
-    roleId ? `g.permission is null and g.role_id = ${role}` : 'g.permission = p.permission',
+    userId === undefined
+      ? sql`g.user_id is null and g.group_id = ${group}`
+      : sql`g.user_id = ${user} and g.group_id is null`,
+    roleId ? sql`g.permission is null and g.role_id = ${role}` : 'g.permission = p.permission',
     'g.model is not distinct from p.model',
   ];
   // A look-up for each row, since the planner knows nothing yet of the grants that were just written.
   const found = await judge.session.query<{ id: string | null }>(
-    `select (select g.id from only ${table} g where ${same.join(' and ')}) as id
+    sql`select (select g.id from only ${table} g where ${join(same, ' and ')}) as id
      from ${from} order by ${rows ? 'k.n, ' : ''} p.n`,
   );
   return found.flatMap(({ id }) => id ?? []);

@@ -9,7 +9,8 @@ import { revoke } from '../grants/revoke.js';
 import { branchesOf } from '../policy/branchesOf.js';
 import type { Viewer } from '../policy/viewer.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
-import { compileForOrm, rowSql } from '../sql/sql.js';
+import { rowSql } from '../sql/sql.js';
+import { compileForOrm, sql } from '../sql/template.js';
 import { namedObject, type NamedObject, type ObjectName } from './provenance/namedObject.js';
 
 /** One viewer's permissions. An `object` is an entity, a reference, a plain object with the key, or an id. */
@@ -111,7 +112,7 @@ export function createAccess(source: AccessSource): Access {
       }
       const condition = await judge.binder.permission(permission);
       const purpose = branchesOf(condition).length === 1 ? 'search' : 'test';
-      const { text, values } = compileForOrm(`(${new ConditionSql().where(condition, rowSql(ORM_ALIAS), purpose)})`);
+      const { text, values } = compileForOrm(sql`(${new ConditionSql().where(condition, rowSql(ORM_ALIAS), purpose)})`);
       return { [raw((alias) => text.replaceAll(ORM_ALIAS, alias), values)]: [] } as FilterQuery<Entity>;
     },
     grant: (input) => source.write(() => grant(current(), input)),

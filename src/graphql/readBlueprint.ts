@@ -9,7 +9,7 @@ import { addCode } from '../policy/addCode.js';
 import { addGrantRules } from '../policy/addGrantRules.js';
 import { analysePermissions } from '../policy/analysePermissions.js';
 import { Policy } from '../policy/Policy.js';
-import { Holdings } from '../reads/Holdings.js';
+import { Surveys } from '../reads/Surveys.js';
 import type { Blueprint } from './Blueprint.js';
 import { FunctionSources } from './describe/sources/FunctionSources.js';
 import { validateSDL } from './graphqlInternals.js';
@@ -98,6 +98,6 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
   warnOfWaysRound(schema, directives, policy, problems);
 
   const { warnings } = problems;
-  const engine = { policy, storage, limits: inputs.limits, holdings: new Holdings(), findViewers: inputs.findViewers };
+  const engine = { policy, storage, limits: inputs.limits, surveys: new Surveys(), findViewers: inputs.findViewers };
   return { engine, unguarded: schema, names, directives, guards, generated, actions, sourceRoot, sources, warnings };
 }

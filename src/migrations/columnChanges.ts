@@ -2,7 +2,8 @@ import { storedColumn, type ExistingColumn, type ExistingTable } from '../databa
 import type { Column } from '../model/model.js';
 import { bareType, columnOf } from '../model/values.js';
 import { grantTableOf } from '../sql/grantTableOf.js';
-import { ident, operandType, tableSql } from '../sql/sql.js';
+import { operandType, tableSql } from '../sql/sql.js';
+import { ident } from '../sql/template.js';
 import { tableLabel } from '../sql/tableNames.js';
 import type { Change } from './migrate.js';
 import type { WantedColumn, WantedTable } from './wantedTables.js';
@@ -26,8 +27,8 @@ export function columnChanges(
   const label = tableLabel(wanted.table);
   const alter = `alter table ${tableSql(wanted.table)}`;
   const changes: Change[] = [];
-  const add = (kind: string, column: string, description: string, sql: string[], lossy = false) =>
-    changes.push({ name: `${kind}:${label}.${column}`, description, sql, lossy });
+  const add = (kind: string, column: string, description: string, statement: string[], lossy = false) =>
+    changes.push({ name: `${kind}:${label}.${column}`, description, sql: statement, lossy });
 
   for (const column of wanted.columns) {
     const { name, type, nullable, defaultSql, identity } = column;
@@ -43,12 +44,12 @@ export function columnChanges(
     if (old.identity && !identity) add('drop-identity', name, `Stop numbering ${at}`, [set('drop identity')]);
     if (retyped) {
       const grants = `alter table if exists ${tableSql(grantTableOf(wanted))} drop constraint if exists object`;
-      const sql = [
+      const statement = [
         ...(wanted.key.includes(name) && changesKind(old, column) ? [grants] : []),
         ...(old.default !== null && !serial ? [set('drop default')] : []),
         set(`type ${type} using ${conversionSql(old, column)}`),
       ];
-      add('change-type', name, `Change the type of ${at} from ${old.type} to ${type}`, sql, !widens(old, column));
+      add('change-type', name, `Change the type of ${at} from ${old.type} to ${type}`, statement, !widens(old, column));
     }
     if (defaultSql !== undefined && (retyped || !sameDefault.has(column))) {
       add('set-default', name, `Set the default of ${at}`, [set(`set default ${defaultSql}`)]);

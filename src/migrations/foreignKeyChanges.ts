@@ -1,5 +1,6 @@
 import { sameMembers, type ExistingForeignKey, type SystemCatalog } from '../database/SystemCatalog.js';
-import { ident, tableSql } from '../sql/sql.js';
+import { tableSql } from '../sql/sql.js';
+import { ident } from '../sql/template.js';
 import { tableLabel } from '../sql/tableNames.js';
 import { changesKind } from './columnChanges.js';
 import { generatedName, isGeneratedName } from './generatedName.js';

@@ -1,7 +1,8 @@
 import type { Session } from '../database/Session.js';
 import type { Model } from '../model/model.js';
 import { grantTableOf } from '../sql/grantTableOf.js';
-import { ident, literal, param, tableSql } from '../sql/sql.js';
+import { tableSql } from '../sql/sql.js';
+import { ident, join, param, sql, stringConstant } from '../sql/template.js';
 import { commentSql, grantTableSql } from './grantTableSql.js';
 import type { Change } from './migrate.js';
 import { readGrantTables, type StoredGrantTable } from './readGrantTables.js';
@@ -52,8 +53,8 @@ function subjectsOf(models: readonly Model[]): Model[] {
 
 async function withRows(session: Session, tables: readonly StoredGrantTable[]): Promise<Set<string>> {
   if (tables.length === 0) return new Set();
-  const tests = tables.map(({ name }) => `select ${param(name)} as name where exists (select from ${own(name)})`);
-  const rows = await session.query<{ name: string }>(tests.join(' union all '));
+  const tests = tables.map(({ name }) => sql`select ${param(name)} as name where exists (select from ${own(name)})`);
+  const rows = await session.query<{ name: string }>(join(tests, ' union all '));
   return new Set(rows.map(({ name }) => name));
 }
 
@@ -67,7 +68,7 @@ function create(model: Model): Change {
 }
 
 function drop({ name, abandoned }: StoredGrantTable, lossy: boolean, models: readonly Model[]): Change {
-  const labels = models.filter((model) => nameOf(model) === name).map(({ label }) => literal(label));
+  const labels = models.filter((model) => nameOf(model) === name).map(({ label }) => stringConstant(label));
   const cause = abandoned ? 'their table was dropped' : 'their table was recreated or its key has changed';
   return {
     name: `drop-${name}`,

@@ -1,13 +1,14 @@
 import type { Model } from '../model/model.js';
 import { isInstantKind } from '../model/values.js';
 import { grantTableOf } from '../sql/grantTableOf.js';
-import { ident, literal, operandType, tableSql } from '../sql/sql.js';
+import { operandType, tableSql } from '../sql/sql.js';
+import { ident, stringConstant } from '../sql/template.js';
 
 /** Starts a grant table's comment, which still names its subject once the foreign key is gone. */
 export const subjectComment = 'Grants on the rows of ';
 
 export function commentSql(model: Model): string {
-  return `comment on table ${tableSql(grantTableOf(model))} is ${literal(subjectComment + model.table.name)}`;
+  return `comment on table ${tableSql(grantTableOf(model))} is ${stringConstant(subjectComment + model.table.name)}`;
 }
 
 /**

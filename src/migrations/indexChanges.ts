@@ -1,5 +1,6 @@
 import type { ExistingTable } from '../database/SystemCatalog.js';
-import { ident, tableSql } from '../sql/sql.js';
+import { tableSql } from '../sql/sql.js';
+import { ident } from '../sql/template.js';
 import { tableLabel } from '../sql/tableNames.js';
 import { generatedName, isGeneratedName } from './generatedName.js';
 import type { Change } from './migrate.js';

@@ -2,7 +2,8 @@ import type { Session } from '../database/Session.js';
 import { sameMembers, SystemCatalog, type ExistingTable } from '../database/SystemCatalog.js';
 import type { Storage } from '../orm/Storage.js';
 import type { Policy } from '../policy/Policy.js';
-import { arrayParam, ident, tableSql } from '../sql/sql.js';
+import { tableSql } from '../sql/sql.js';
+import { arrayParam, ident, sql } from '../sql/template.js';
 import { tableLabel } from '../sql/tableNames.js';
 import { columnChanges, columnSql } from './columnChanges.js';
 import { foreignKeyChanges } from './foreignKeyChanges.js';
@@ -71,8 +72,8 @@ function keyChanges(wanted: WantedTable, stored: ExistingTable): Change[] {
   if (stored.isView) throw new Error(`"${label}" is a view, but ${wanted.subject} is managed. Add managed: false.`);
   const primary = stored.indexes.find((index) => index.primary);
   if (!primary) {
-    const sql = [`alter table ${tableSql(wanted.table)} add ${primaryKeySql(wanted)}`];
-    return [{ name: `add-key:${label}`, description: `Add the primary key of ${label}`, sql, lossy: false }];
+    const statement = [`alter table ${tableSql(wanted.table)} add ${primaryKeySql(wanted)}`];
+    return [{ name: `add-key:${label}`, description: `Add the primary key of ${label}`, sql: statement, lossy: false }];
   }
   if (wanted.isJoinTable || sameMembers(primary.columns, wanted.key)) return [];
   throw new Error(
@@ -88,7 +89,7 @@ async function createSchemas(session: Session, tables: readonly WantedTable[]): 
   );
   if (schemas.length === 0) return [];
   const missing = await session.query<{ name: string }>(
-    `select name from unnest(${arrayParam(schemas)}) name where not exists (select from pg_namespace where nspname = name)`,
+    sql`select name from unnest(${arrayParam(schemas)}) name where not exists (select from pg_namespace where nspname = name)`,
   );
   return missing.map(({ name }) => ({
     name: `create-schema:${name}`,

@@ -1,6 +1,7 @@
 import type { Session } from '../database/Session.js';
 import type { Model } from '../model/model.js';
-import { operandType, param, tableSql } from '../sql/sql.js';
+import { operandType, tableSql } from '../sql/sql.js';
+import { param, sql } from '../sql/template.js';
 import { subjectComment } from './grantTableSql.js';
 
 export interface StoredGrantTable {
@@ -19,7 +20,7 @@ export function readGrantTables(session: Session, subjects: readonly Model[]): P
     key: key.map((column, n) => ({ own: `key_${n}`, other: column.name, type: operandType(column) })),
   }));
   return session.query<StoredGrantTable>(
-    `with wanted as materialized (
+    sql`with wanted as materialized (
        select index, to_regclass(subject) as subject, key
        from jsonb_to_recordset(${param(JSON.stringify(wanted), 'jsonb')}) as w(index int, subject text, key jsonb)
      )

@@ -1,6 +1,5 @@
 import type { Session } from '../database/Session.js';
 import type { SystemCatalog } from '../database/SystemCatalog.js';
-import { verbatim } from '../sql/sql.js';
 import type { WantedColumn, WantedTable } from './wantedTables.js';
 
 const storedConstant = /^('([^']|'')*'|[\d.]+|true|false)(::[a-z ]+(\[\])?)?$/;
@@ -21,7 +20,7 @@ export async function unchangedDefaults(
       // A column can have only one kind of computed default, so there any expression will do.
       const isConstant = defaultSql.startsWith("E'");
       if (isConstant !== storedConstant.test(stored.default)) continue;
-      if (isConstant) tests.push({ column, sql: `${verbatim(stored.default)}::${type} = ${defaultSql}::${type}` });
+      if (isConstant) tests.push({ column, sql: `${stored.default}::${type} = ${defaultSql}::${type}` });
       else unchanged.add(column);
     }
   }

@@ -7,7 +7,8 @@ const textual = [...ordered, 'contains', 'icontains', 'startsWith', 'endsWith', 
 export type Operator = (typeof textual)[number];
 
 export type Operand =
-  | { readonly kind: 'literal'; readonly text: string }
+  /** `inSchema` where a directive holds it, so that it is the same for every request. */
+  | { readonly kind: 'literal'; readonly text: string; readonly inSchema: boolean }
   | { readonly kind: 'list'; readonly items: readonly Operand[] }
   | { readonly kind: 'now' }
   | { readonly kind: 'variable'; readonly root: 'user' | 'args'; readonly path: readonly string[] }
@@ -55,6 +56,10 @@ export function variablesOf(filter: Filter): Variable[] {
       part.kind !== 'compare' ? [] : part.operand.kind === 'list' ? part.operand.items : part.operand,
     )
     .filter((operand) => operand.kind === 'variable');
+}
+
+export function isInSchema(operand: Operand): boolean {
+  return operand.kind === 'list' ? operand.items.every(isInSchema) : operand.kind === 'literal' && operand.inSchema;
 }
 
 export function isViewerId(operand: Operand): boolean {

@@ -127,7 +127,7 @@ class FilterParser {
     }
     const text = valueText(column.kind, value);
     if (text === undefined) throw badInput(`${at} must be ${expectation(column.kind)}, but is ${quoted(value)}.`);
-    return { kind: 'literal', text };
+    return { kind: 'literal', text, inSchema: this.origin.kind === 'directive' };
   }
 
   #flag(value: unknown, at: string): boolean {

@@ -5,7 +5,8 @@ import type { Session } from '../database/Session.js';
 import { idOf, keyFromParts, parseId } from '../model/ids.js';
 import type { Key, Model } from '../model/model.js';
 import { always, and, type Condition } from '../policy/condition.js';
-import { compileForOrm, ident, keysSql } from '../sql/sql.js';
+import { keysSql } from '../sql/sql.js';
+import { compileForOrm, ident, sql } from '../sql/template.js';
 import type { ModelOutline } from './declarations/ModelOutline.js';
 import { entityOfInstance, keyParts } from './entities/keyParts.js';
 import type { Storage } from './Storage.js';
@@ -68,7 +69,7 @@ export class EntityStorage implements Storage {
   async load(session: Session, model: Model, keys: readonly Key[], { refresh }: { refresh?: boolean } = {}) {
     if (keys.length === 0) return [];
     const given = keysSql(model.key, keys);
-    const { text, values } = compileForOrm(`in (select ${given.parts.join(', ')} from ${given.from})`);
+    const { text, values } = compileForOrm(sql`in (select ${given.parts.join(', ')} from ${given.from})`);
     const columns = (alias: string) => model.key.map(({ name }) => `${alias}.${ident(name).replaceAll('?', '\\?')}`);
     const where = { [raw((alias) => `(${columns(alias).join(', ')}) ${text}`, values)]: [] };
     // The callers have applied the filters, in SQL. Here the ORM would also drop a row for what it refers to.
@@ -87,7 +88,7 @@ export class EntityStorage implements Storage {
     }
     const { discriminator } = model;
     const subtype: Condition = discriminator
-      ? { kind: 'compare', column: discriminator.column, operator: 'in', value: discriminator.values }
+      ? { kind: 'compare', column: discriminator.column, operator: 'in', value: discriminator.values, inSchema: true }
       : always;
     const columns = model.key.map(({ name }) => name);
     return filteredRowsSql(em, entity, columns, this.#builtIn).then((subquery) =>

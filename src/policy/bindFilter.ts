@@ -1,5 +1,5 @@
 import type { MaybePromise } from '../base/maybePromise.js';
-import type { Comparison, Filter, Operand, Variable } from '../model/filter.js';
+import { isInSchema, type Comparison, type Filter, type Operand, type Variable } from '../model/filter.js';
 import type { Field, Model } from '../model/model.js';
 import { isMisspelled, isStorableText, valueText } from '../model/values.js';
 import { always, and, never, not, now, or, related, type Condition } from './condition.js';
@@ -64,7 +64,8 @@ function compare(
   // A value that the column cannot hold equals nothing: the id "abc" owns no row whose owner is an integer.
   const texts = values.map((value) => valueText(column.kind, value)).filter((text) => text !== undefined);
   const [first] = texts;
-  if (first !== undefined) return { kind: 'compare', column, operator, value: takesList ? texts : first };
+  if (first !== undefined)
+    return { kind: 'compare', column, operator, value: takesList ? texts : first, inSchema: isInSchema(operand) };
   if (operator === 'ne' || operator === 'notIn') return { kind: 'present', column };
   return operator === 'eq' || operator === 'in' || column.array ? never : missing;
 }

@@ -32,6 +32,8 @@ export type Condition =
       readonly column: Column;
       readonly operator: Comparison['operator'];
       readonly value: string | readonly string[] | typeof now;
+      /** The value is the same for every request. */
+      readonly inSchema?: boolean;
     }
   | { readonly kind: 'related'; readonly relation: Relation; readonly condition: Condition }
   | { readonly kind: 'granted'; readonly model: Model; readonly action: string; readonly holder: Holder }
@@ -75,4 +77,25 @@ export function not(item: Condition): Condition {
 
 export function related(relation: Relation, condition: Condition): Condition {
   return condition === never ? never : { kind: 'related', relation, condition };
+}
+
+/** Text that tells conditions apart well enough for a hint. No decision may rest on it. */
+export function identityOf(condition: Condition): string {
+  switch (condition.kind) {
+    case 'and':
+    case 'or':
+      return `${condition.kind}(${condition.items.map(identityOf).join()})`;
+    case 'not':
+      return `not(${identityOf(condition.item)})`;
+    case 'related':
+      return `${condition.relation.model.name}.${condition.relation.name}(${identityOf(condition.condition)})`;
+    case 'compare':
+      return `${condition.column.name}=${String(condition.value)}`;
+    case 'granted':
+      return `${condition.model.name}:${condition.holder.userId}:${condition.holder.groupIds.join()}`;
+    case 'reach':
+      return `${condition.start}(${condition.nodes.map(({ gate, base }) => identityOf(gate) + identityOf(base)).join()})`;
+    default:
+      return condition.kind;
+  }
 }

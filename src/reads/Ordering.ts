@@ -5,7 +5,8 @@ import { valueText } from '../model/values.js';
 import { always, type Condition } from '../policy/condition.js';
 import { columnText, readSql } from '../sql/columnValues.js';
 import type { ConditionSql } from '../sql/ConditionSql.js';
-import { operandType, param, type RowSql } from '../sql/sql.js';
+import { operandType, type RowSql } from '../sql/sql.js';
+import { join, param, sql, type Sql } from '../sql/template.js';
 import type { Cells } from './Row.js';
 
 export interface SortTerm {
@@ -22,7 +23,6 @@ const endless = /^(-?infinity|-?Infinity|NaN)$/;
 
 /** A total order on a model's objects, and the cursors that point into it. */
 export class Ordering {
-  // Not `#terms`, which a `Shape` could not see.
   private readonly terms: readonly SortTerm[];
   #signature: string | undefined;
 
@@ -61,44 +61,44 @@ export class Ordering {
     return this.terms.map(({ column }) => column);
   }
 
-  expressions(sql: ConditionSql, row: RowSql): string[] {
+  expressions(writer: ConditionSql, row: RowSql): Sql[] {
     return this.terms.map(({ column, visible }) =>
-      visible === always ? row(column) : `(case when ${sql.where(visible, row)} then ${row(column)} end)`,
+      visible === always ? row(column) : sql`(case when ${writer.where(visible, row)} then ${row(column)} end)`,
     );
   }
 
   /** Nulls sort as the largest values, as in PostgreSQL's indexes, so reading backwards is an exact mirror. */
-  orderSql(expressions: readonly string[], backwards: boolean): string {
-    return this.terms
-      .map(({ descending }, i) => `${expressions[i]}${descending === backwards ? '' : ' desc'}`)
-      .join(', ');
+  orderSql(expressions: readonly Sql[], backwards: boolean): Sql {
+    return join(
+      this.terms.map(({ descending }, i) => sql`${expressions[i] ?? ''}${descending === backwards ? '' : ' desc'}`),
+    );
   }
 
   /** The select list that `cursorOf` reads. */
-  positionSql(expressions: readonly string[]): string[] {
-    return this.terms.map(({ column }, index) => `${readSql(column, expressions[index] ?? '')} as p${index}`);
+  positionSql(expressions: readonly Sql[]): Sql[] {
+    return this.terms.map(({ column }, index) => sql`${readSql(column, expressions[index] ?? '')} as p${index}`);
   }
 
   /** The rows that come after a position or, `backwards`, before it. */
-  beyondSql(expressions: readonly string[], position: Position, backwards: boolean, inclusive: boolean): string {
+  beyondSql(expressions: readonly Sql[], position: Position, backwards: boolean, inclusive: boolean): Sql {
     const terms = this.terms.map(({ column, descending, visible }, index) => ({
-      subject: expressions[index],
+      subject: expressions[index] ?? '',
       value: position[index] === null ? undefined : param(position[index], operandType(column)),
       sign: descending === backwards ? '>' : '<',
       nullable: visible !== always || (column.nullable && !this.model.key.some(({ name }) => name === column.name)),
     }));
-    const rest = terms.reduceRight((later, { subject, value, sign, nullable }) => {
-      if (!value) return `(${sign === '<' ? `${subject} is not null or ` : ''}${subject} is null and ${later})`;
-      const nulls = nullable && sign === '>' ? ` or ${subject} is null` : '';
-      return `(${subject} ${sign} ${value}${nulls} or ${subject} = ${value} and ${later})`;
+    const rest = terms.reduceRight<Sql>((later, { subject, value, sign, nullable }) => {
+      if (!value) return sql`(${sign === '<' ? sql`${subject} is not null or ` : ''}${subject} is null and ${later})`;
+      const nulls = nullable && sign === '>' ? sql` or ${subject} is null` : '';
+      return sql`(${subject} ${sign} ${value}${nulls} or ${subject} = ${value} and ${later})`;
     }, String(inclusive));
 
     // Says nothing new, but an index can start from it.
-    const sign = terms[0]?.sign;
+    const sign = terms[0]?.sign ?? '';
     const end = terms.findIndex((term) => !term.value || term.sign !== sign || (term.nullable && sign === '>'));
     const leading = end < 0 ? terms : terms.slice(0, end);
     if (leading.length === 0) return rest;
-    return `(${leading.map((t) => t.subject).join(', ')}) ${sign}= (${leading.map((t) => t.value).join(', ')}) and ${rest}`;
+    return sql`(${join(leading.map((t) => t.subject))}) ${sign}= (${join(leading.map((t) => t.value ?? ''))}) and ${rest}`;
   }
 
   cursorOf(cells: Cells): string {

@@ -4,6 +4,7 @@ import type { Condition } from '../policy/condition.js';
 import { readSql } from '../sql/columnValues.js';
 import type { ConditionSql } from '../sql/ConditionSql.js';
 import type { RowSql } from '../sql/sql.js';
+import { sql, type Sql } from '../sql/template.js';
 import { narrowingFor, type GrantsAtHand } from './narrowingFor.js';
 
 /** What to read of each object: columns, the answers to conditions, and related objects in the same row. */
@@ -58,22 +59,24 @@ export class Selection {
   }
 
   /** The select list and the joins that it needs. */
-  toSql(sql: ConditionSql, row: RowSql, omit?: (field: ScalarField) => boolean): { columns: string[]; joins: string } {
-    const columns = this.model.key.map((column, index) => `${readSql(column, row(column))} as ${this.keyNames[index]}`);
+  toSql(writer: ConditionSql, row: RowSql, omit?: (field: ScalarField) => boolean): { columns: Sql[]; joins: Sql } {
+    const columns: Sql[] = this.model.key.map(
+      (column, index) => sql`${readSql(column, row(column))} as ${this.keyNames[index] ?? ''}`,
+    );
     for (const [field, name] of this.fields) {
       if (!this.keyNames.includes(name) && !omit?.(field))
-        columns.push(`${readSql(field.column, row(field.column))} as ${name}`);
+        columns.push(sql`${readSql(field.column, row(field.column))} as ${name}`);
     }
     for (const { name, condition } of this.flags.values()) {
-      if (condition.kind !== 'constant') columns.push(`(${sql.where(condition, row)}) is true as ${name}`);
+      if (condition.kind !== 'constant') columns.push(sql`(${writer.where(condition, row)}) is true as ${name}`);
     }
-    let joins = '';
+    let joins: Sql = '';
     for (const [relation, selection] of this.joins) {
-      const { from, alias, row: target } = sql.table(relation.target);
-      const where = `${sql.link(relation, row, target)} and ${sql.where(selection.visible, target)}`;
-      const joined = selection.toSql(sql, target);
+      const { from, alias, row: target } = writer.table(relation.target);
+      const where = sql`${writer.link(relation, row, target)} and ${writer.where(selection.visible, target)}`;
+      const joined = selection.toSql(writer, target);
       // Lateral, so that the target's rules are tested on the linked rows alone.
-      joins += ` left join lateral (select * from ${from} where ${where} limit 1) ${alias} on true${joined.joins}`;
+      joins = sql`${joins} left join lateral (select * from ${from} where ${where} limit 1) ${alias} on true${joined.joins}`;
       columns.push(...joined.columns);
     }
     return { columns, joins };

@@ -2,9 +2,10 @@ import type { Key, Relation } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
 import type { Condition } from '../policy/condition.js';
 import type { ConditionSql } from '../sql/ConditionSql.js';
-import { equalSql, keysSql, param, rowSql, type RowSql } from '../sql/sql.js';
+import { equalSql, keysSql, rowSql, type RowSql } from '../sql/sql.js';
+import { join, param, sql, type Sql } from '../sql/template.js';
 import { adaptiveSql, fewRowsSql, type Slice } from './adaptiveSql.js';
-import type { Survey } from './Holdings.js';
+import type { Survey } from './Surveys.js';
 import { recurses, startsElsewhere } from './matchingKeysSql.js';
 import type { Ordering, Position } from './Ordering.js';
 import type { Selection } from './Selection.js';
@@ -29,7 +30,7 @@ export interface Parents {
   readonly limit: number;
 }
 
-interface ListInput {
+export interface ListInput {
   readonly query: ListQuery;
   readonly parents?: Parents;
   readonly many?: Survey;
@@ -37,56 +38,59 @@ interface ListInput {
   readonly surveys?: boolean;
 }
 
-export function listSql(sql: ConditionSql, input: ListInput): string {
-  return sql.sharing(() => unionSql(sql, input));
+export function listSql(writer: ConditionSql, input: ListInput): Sql {
+  return writer.sharing(() => unionSql(writer, input));
 }
 
 /** The rules come as a UNION of branches, each with the order and the limit, so that each can use its own index. */
-function unionSql(sql: ConditionSql, { query, parents, ...input }: ListInput): string {
+function unionSql(writer: ConditionSql, { query, parents, ...input }: ListInput): Sql {
   // A survey numbers the branches that adapt where one plan serves all viewers.
-  const { many, surveys }: typeof input = sql.planning === 'once' ? input : {};
+  const { many, surveys }: typeof input = writer.planning === 'once' ? input : {};
   const { selection, ordering, backwards } = query;
-  const parent = parents && parentSql(sql, parents);
+  const parent = parents && parentSql(writer, parents);
   const slice: Slice = {
     model: selection.model,
     // In the text, since a plan made for an unknown limit expects to read a tenth of the table.
     limit: Math.trunc(query.limit),
     filter: query.filter,
     columns: ordering.columns,
-    order: (row) => ordering.orderSql(ordering.expressions(sql, row), backwards),
+    order: (row) => ordering.orderSql(ordering.expressions(writer, row), backwards),
     bounds: (row) =>
-      query.bounds
-        .map((b) => ordering.beyondSql(ordering.expressions(sql, row), b.position, b.before, b.inclusive ?? false))
-        .join(' and ') || 'true',
+      join(
+        query.bounds.map((b) =>
+          ordering.beyondSql(ordering.expressions(writer, row), b.position, b.before, b.inclusive ?? false),
+        ),
+        ' and ',
+      ) || 'true',
   };
   const all = branchesFor(query, parent?.link);
-  const elsewhere = parent ? [] : all.filter((branch) => adapts(sql, query, branch));
+  const elsewhere = parent ? [] : all.filter((branch) => adapts(writer, query, branch));
   const few = elsewhere.filter((_, index) => many && !many.includes(index));
   const unknown = elsewhere.filter((branch) => !few.includes(branch));
   const branches = all
     .filter((branch) => !unknown.includes(branch))
     .map((branch) => {
-      if (few.includes(branch)) return fewRowsSql(sql, branch, slice);
-      const { from, row, where } = matchSql(sql, query, branch, parent?.link);
-      return `(select * from ${from} where ${where} and ${slice.bounds(row)} order by ${slice.order(row)} limit ${slice.limit})`;
+      if (few.includes(branch)) return fewRowsSql(writer, branch, slice);
+      const { from, row, where } = matchSql(writer, query, branch, parent?.link);
+      return sql`(select * from ${from} where ${where} and ${slice.bounds(row)} order by ${slice.order(row)} limit ${slice.limit})`;
     });
-  const adaptive = unknown.length > 0 ? adaptiveSql(sql, unknown, slice, many !== undefined) : undefined;
+  const adaptive = unknown.length > 0 ? adaptiveSql(writer, unknown, slice, many !== undefined) : undefined;
   if (adaptive) branches.push(adaptive.select);
 
   const row = rowSql('page');
-  const sorted = ordering.expressions(sql, row);
+  const sorted = ordering.expressions(writer, row);
   const order = ordering.orderSql(sorted, backwards);
   const page =
     branches.length === 1 && elsewhere.length === 0
-      ? branches[0]
-      : `(select distinct on (${sorted.join(', ')}) * from (${branches.join(' union all ')}) page order by ${order} limit ${slice.limit})`;
-  const { columns, joins } = selection.toSql(sql, row);
+      ? (branches[0] as Sql)
+      : sql`(select distinct on (${join(sorted)}) * from (${join(branches, ' union all ')}) page order by ${order} limit ${slice.limit})`;
+  const { columns, joins } = selection.toSql(writer, row);
   if (query.cursors) columns.push(...ordering.positionSql(sorted));
-  if (surveys && adaptive) columns.push(`${adaptive.survey} as survey`);
+  if (surveys && adaptive) columns.push(sql`${adaptive.survey} as survey`);
   return parent
-    ? `select ${parent.position} as n, ${columns.join(', ')} from ${parent.from} cross join lateral ${page} page${joins}
+    ? sql`select ${parent.position} as n, ${join(columns)} from ${parent.from} cross join lateral ${page} page${joins}
        order by k.n, ${order} limit ${param(parents.limit, 'bigint')}`
-    : `select ${columns.join(', ')} from ${page} page${joins} order by ${order}`;
+    : sql`select ${join(columns)} from ${page} page${joins} order by ${order}`;
 }
 
 /** The planner cannot tell how much a viewer holds where one plan serves all, nor where recursion finds it. */
@@ -96,44 +100,44 @@ function adapts({ planning }: ConditionSql, { selection, ordering }: ListQuery, 
 }
 
 /** Counts over the union of the branches, so the work grows with the visible rows and not with the table. */
-export function countSql(sql: ConditionSql, query: Matching, parents?: Omit<Parents, 'limit'>): string {
-  const parent = parents && parentSql(sql, parents);
+export function countSql(writer: ConditionSql, query: Matching, parents?: Omit<Parents, 'limit'>): Sql {
+  const parent = parents && parentSql(writer, parents);
   const { key } = query.selection.model;
   const branches = branchesFor(query, parent?.link).map((branch) => {
-    const { from, row, where } = matchSql(sql, query, branch, parent?.link);
-    return `select ${key.map(row).join(', ')} from ${from} where ${where}`;
+    const { from, row, where } = matchSql(writer, query, branch, parent?.link);
+    return sql`select ${key.map(row).join(', ')} from ${from} where ${where}`;
   });
-  const count = `(select count(*) from (${branches.join(' union ')}) visible)::float8 as count`;
-  return parent ? `select ${parent.position} as n, ${count} from ${parent.from}` : `select ${count}`;
+  const count = sql`(select count(*) from (${join(branches, ' union ')}) visible)::float8 as count`;
+  return parent ? sql`select ${parent.position} as n, ${count} from ${parent.from}` : sql`select ${count}`;
 }
 
 export type Matching = Pick<ListQuery, 'selection' | 'filter'>;
 
-type Link = (target: RowSql) => string;
+type Link = (target: RowSql) => Sql;
 
 /** Under a parent the link already narrows the rows, so the rules stay in one piece and are tested on each. */
 function branchesFor({ selection }: Matching, link: Link | undefined): Condition[] {
   return link ? [selection.visible] : branchesOf(selection.visible);
 }
 
-function matchSql(sql: ConditionSql, { selection, filter }: Matching, branch: Condition, link: Link | undefined) {
-  const { from, row } = sql.table(selection.model);
-  const purpose = sql.planning === 'once' ? 'scan' : 'search';
-  const rules = link ? `${link(row)} and ${sql.where(branch, row)}` : sql.where(branch, row, purpose);
-  return { from, row, where: `${rules} and ${sql.where(filter, row)}` };
+function matchSql(writer: ConditionSql, { selection, filter }: Matching, branch: Condition, link: Link | undefined) {
+  const { from, row } = writer.table(selection.model);
+  const purpose = writer.planning === 'once' ? 'scan' : 'search';
+  const rules = link ? sql`${link(row)} and ${writer.where(branch, row)}` : writer.where(branch, row, purpose);
+  return { from, row, where: sql`${rules} and ${writer.where(filter, row)}` };
 }
 
-function parentSql(sql: ConditionSql, { relation, keys }: Omit<Parents, 'limit'>) {
+function parentSql(writer: ConditionSql, { relation, keys }: Omit<Parents, 'limit'>) {
   const { key } = relation.model;
   const given = keysSql(key, keys);
   const partOf = ({ name }: { name: string }) => given.parts[key.findIndex((column) => column.name === name)];
   if (relation.local.every(partOf)) {
-    return { ...given, link: (target: RowSql) => sql.link(relation, (column) => partOf(column) ?? '', target) };
+    return { ...given, link: (target: RowSql) => writer.link(relation, (column) => partOf(column) ?? '', target) };
   }
-  const { from, row } = sql.table(relation.model);
+  const { from, row } = writer.table(relation.model);
   return {
     ...given,
-    from: `${given.from} join ${from} on ${equalSql(key.map(row), given.parts)}`,
-    link: (target: RowSql) => sql.link(relation, row, target),
+    from: sql`${given.from} join ${from} on ${equalSql(key.map(row), given.parts)}`,
+    link: (target: RowSql) => writer.link(relation, row, target),
   };
 }

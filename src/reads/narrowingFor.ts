@@ -2,7 +2,7 @@ import type { Session } from '../database/Session.js';
 import type { Key, Model } from '../model/model.js';
 import { and, never, or, type Condition } from '../policy/condition.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
-import { arrayParam } from '../sql/sql.js';
+import { arrayParam, sql } from '../sql/template.js';
 
 /** Up to this many models, writing out their rules costs less than a statement that asks which are needed. */
 const FEW_MODELS = 8;
@@ -20,12 +20,14 @@ export async function narrowingFor(
   atHand: GrantsAtHand,
 ): Promise<((condition: Condition) => Condition) | undefined> {
   if (model.builtin !== 'Grant' || new Set(conditions.flatMap(labelsIn)).size <= FEW_MODELS) return undefined;
-  const sql = new ConditionSql();
-  const { from, row, alias } = sql.table(model);
+  const writer = new ConditionSql();
+  const { from, row, alias } = writer.table(model);
   const where =
-    'keys' in atHand ? `${alias}.id = any(${arrayParam(atHand.keys.flat(), 'uuid')})` : sql.where(atHand.filter, row);
+    'keys' in atHand
+      ? sql`${alias}.id = any(${arrayParam(atHand.keys.flat(), 'uuid')})`
+      : writer.where(atHand.filter, row);
   const rows = await session.query<{ model: string }>(
-    `select distinct ${alias}.model from ${from} where ${alias}.object_id is not null and ${where}`,
+    sql`select distinct ${alias}.model from ${from} where ${alias}.object_id is not null and ${where}`,
   );
   const labels = new Set(rows.map((found) => found.model));
   return (condition) => keepOnly(labels, condition);

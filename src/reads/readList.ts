@@ -2,19 +2,18 @@ import type { Session } from '../database/Session.js';
 import { branchesOf } from '../policy/branchesOf.js';
 import { always, and, never } from '../policy/condition.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
-import { Shape } from '../sql/Shape.js';
-import type { Holdings, Survey } from './Holdings.js';
-import { countSql, listSql, type ListQuery, type Matching, type Parents } from './listSql.js';
+import type { Surveys, Survey } from './Surveys.js';
+import { countSql, listSql, type ListInput, type ListQuery, type Matching, type Parents } from './listSql.js';
 import { startsElsewhere } from './matchingKeysSql.js';
-import { readWithCachedSql } from './readWithCachedSql.js';
+import { readWithKeptPlan } from './readWithKeptPlan.js';
 import { Row, type Cells } from './Row.js';
 
-/** With `holdings`, the text of the statement depends on the reads before it. */
+/** With `surveys`, the text of the statement depends on the reads before it. */
 export async function readList(
   session: Session,
   asked: ListQuery,
   parents?: Parents,
-  holdings?: Holdings,
+  surveys?: Surveys,
 ): Promise<Row[][]> {
   const { selection, filter, ordering } = asked;
   const query = await narrowed(session, asked);
@@ -22,20 +21,20 @@ export async function readList(
   if (and(query.selection.visible, filter) === never) return lists;
   // What is best for a client's own filter or order depends on its values.
   const records = await (!parents && filter === always && ordering.indexed
-    ? readDefaultList(session, query, holdings)
+    ? readDefaultList(session, query, surveys)
     : session.query(listSql(new ConditionSql(), { query, parents })));
   for (const record of records) lists[parents ? Number(record.n) - 1 : 0]?.push(new Row(selection, record));
   return lists;
 }
 
-function readDefaultList(session: Session, query: ListQuery, holdings: Holdings | undefined): Promise<Cells[]> {
+function readDefaultList(session: Session, query: ListQuery, surveys: Surveys | undefined): Promise<Cells[]> {
   const { visible } = query.selection;
-  if (!holdings || !branchesOf(visible).some(startsElsewhere)) return readWithCachedSql(session, listSql, { query });
-  const shape = new Shape();
-  shape.add(visible);
-  return holdings.read(
-    shape,
-    (many): Promise<Cells[]> => readWithCachedSql(session, listSql, { query, many, surveys: !many }, shape),
+  const read = (input: Omit<ListInput, 'query'>) =>
+    readWithKeptPlan<Cells>(session, (writer) => listSql(writer, { query, ...input }));
+  if (!surveys || !branchesOf(visible).some(startsElsewhere)) return read({});
+  return surveys.read(
+    visible,
+    (many) => read({ many, surveys: !many }),
     ([first]) => surveyOf(query, first),
   );
 }

@@ -3,7 +3,8 @@ import type { Key } from '../model/model.js';
 import { never } from '../policy/condition.js';
 import type { ConditionSql } from '../sql/ConditionSql.js';
 import { equalSql, keysSql } from '../sql/sql.js';
-import { readWithCachedSql } from './readWithCachedSql.js';
+import { join, sql, type Sql } from '../sql/template.js';
+import { readWithKeptPlan } from './readWithKeptPlan.js';
 import { ownValue, Row } from './Row.js';
 import type { Selection } from './Selection.js';
 
@@ -27,7 +28,7 @@ export async function readObjects(
     .map(({ name }) => name);
   const keys = wanted.map(({ key }) => key);
   const input = { selection: await selection.narrowedTo(session, { keys }), keys, supplied };
-  for (const record of await readWithCachedSql(session, objectsSql, input)) {
+  for (const record of await readWithKeptPlan(session, (writer) => objectsSql(writer, input))) {
     const index = Number(record.n) - 1;
     rows[index] = new Row(selection, record, wanted[index]?.source);
   }
@@ -35,12 +36,12 @@ export async function readObjects(
 }
 
 /** `supplied` names the fields that need not be read. */
-function objectsSql(sql: ConditionSql, input: { selection: Selection; keys: Key[]; supplied: string[] }): string {
+function objectsSql(writer: ConditionSql, input: { selection: Selection; keys: Key[]; supplied: string[] }): Sql {
   const { selection, keys, supplied } = input;
   const { model, visible } = selection;
   const given = keysSql(model.key, keys);
-  const { from, row } = sql.table(model);
-  const { columns, joins } = selection.toSql(sql, row, ({ name }) => supplied.includes(name));
-  return `select ${given.position} as n, ${columns.join(', ')}
-     from ${given.from} join ${from} on ${equalSql(model.key.map(row), given.parts)}${joins} where ${sql.where(visible, row)}`;
+  const { from, row } = writer.table(model);
+  const { columns, joins } = selection.toSql(writer, row, ({ name }) => supplied.includes(name));
+  return sql`select ${given.position} as n, ${join(columns)}
+     from ${given.from} join ${from} on ${equalSql(model.key.map(row), given.parts)}${joins} where ${writer.where(visible, row)}`;
 }

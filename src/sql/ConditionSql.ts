@@ -16,10 +16,10 @@ import {
   linkedSql,
   rowSql,
   tableSql,
-  verbatim,
   type Planning,
   type RowSql,
 } from './sql.js';
+import { join, sql, type Sql } from './template.js';
 
 /**
  * `test` suits rows that are at hand: recursion walks up from each. `search` suits finding rows in a whole table:
@@ -40,15 +40,15 @@ export class ConditionSql {
   #recursions = 0;
   #reached: ReachedSql | undefined;
   #walks: Map<Reach, { seeds: string; keys: string }> | undefined;
-  readonly #shared: string[] = [];
+  readonly #shared: Sql[] = [];
 
   constructor(readonly planning: Planning = 'each') {}
 
   /** Writes a statement to be planned `once`, or for `each` if a table in it may lack an index. */
-  static forAllViewers(write: (sql: ConditionSql) => string): [text: string, planning: Planning] {
-    const sql = new ConditionSql('once');
-    const text = write(sql);
-    return sql.#indexed ? [text, 'once'] : [write(new ConditionSql()), 'each'];
+  static forAllViewers(write: (writer: ConditionSql) => Sql): [statement: Sql, planning: Planning] {
+    const writer = new ConditionSql('once');
+    const text = write(writer);
+    return writer.#indexed ? [text, 'once'] : [write(new ConditionSql()), 'each'];
   }
 
   /** Unlike any alias of the ORM, whose queries may hold this SQL. */
@@ -57,32 +57,35 @@ export class ConditionSql {
   }
 
   /** A FROM item for the model's table, and its row. */
-  table(model: Pick<Model, 'table'> & Partial<Model>): { from: string; row: RowSql; alias: string } {
+  table(model: Pick<Model, 'table'> & Partial<Model>): { from: Sql; row: RowSql; alias: string } {
     if (model.indexed === false) this.#indexed = false;
     const alias = this.alias();
     return { from: `${tableSql(model.table)} ${alias}`, row: rowSql(alias), alias };
   }
 
   /** The same for the rows that a question is about, as opposed to those that its conditions lead to. */
-  subject(model: Model): { from: string; row: RowSql; alias: string } {
+  subject(model: Model): { from: Sql; row: RowSql; alias: string } {
     return this.table(model);
   }
 
-  where(condition: Condition, row: RowSql, purpose: Purpose = 'test'): string {
+  where(condition: Condition, row: RowSql, purpose: Purpose = 'test'): Sql {
     const within = purpose === 'search' ? 'test' : purpose;
     switch (condition.kind) {
       case 'constant':
         return String(condition.value);
       case 'and':
-        return `(${condition.items.map((item) => this.where(item, row, purpose)).join(' and ')})`;
+        return sql`(${join(
+          condition.items.map((item) => this.where(item, row, purpose)),
+          ' and ',
+        )})`;
       case 'or': {
         const items = condition.items.map((item) => this.where(item, row, within));
         // The planner copies a condition for each table that inherits, as all tables of grants do, but not a subquery.
-        return `(${condition.items.filter(depthOf).length > MAX_COPIED ? 'select ' : ''}${items.join(' or ')})`;
+        return sql`(${condition.items.filter(depthOf).length > MAX_COPIED ? 'select ' : ''}${join(items, ' or ')})`;
       }
       case 'not': {
         const item = this.where(condition.item, row, within);
-        return condition.item.kind === 'related' ? `not ${item}` : `(${item}) is not true`;
+        return condition.item.kind === 'related' ? sql`not ${item}` : sql`(${item}) is not true`;
       }
       case 'present':
         return presentSql(condition.column, row(condition.column));
@@ -94,7 +97,7 @@ export class ConditionSql {
         if (key) return this.where(condition.condition, key, purpose);
         const target = this.linked(condition.relation, row);
         const before = this.#recursions;
-        const where = `${target.link} and ${this.where(condition.condition, target.row, purpose)}`;
+        const where = sql`${target.link} and ${this.where(condition.condition, target.row, purpose)}`;
         // PostgreSQL plans a plain `exists` twice, to compare it with a hashed one, and so doubles its work at each level.
         const tangled = purpose !== 'search' && (this.#recursions - before > 1 || depthOf(condition) > MAX_REPLANNED);
         return this.#exists(target.from, where, purpose, tangled);
@@ -104,40 +107,40 @@ export class ConditionSql {
         const holders = this.planning === 'once' ? branchesOf(condition) : [];
         if (holders.length > 1) return this.where(or(...holders), row, within);
         const { from, key, where } = this.grants(condition);
-        return this.#exists(from, `${equalSql(key, condition.model.key.map(row))} and ${where}`, purpose);
+        return this.#exists(from, sql`${equalSql(key, condition.model.key.map(row))} and ${where}`, purpose);
       }
       case 'reach': {
         this.#recursions++;
         const begun = this.#walks?.get(condition);
         if (purpose === 'test' && !begun) return reachUpSql(this, condition, row);
         const key = condition.nodes[condition.start]?.model.key.map(row) ?? [];
-        if (purpose === 'search') return `(${key.join(', ')}) in (${this.reachedKeys(condition)})`;
+        if (purpose === 'search') return sql`(${key.join(', ')}) in (${this.reachedKeys(condition)})`;
         const among = amongSql(key, this.reachedKeys(condition));
         if (purpose === 'scan' || !begun) return among;
         const up = reachUpSql(this, condition, row, begun.seeds);
-        return `case when ${hasOverSql(begun.keys, readSizes.shortWalk)} then ${up} else ${among} end`;
+        return sql`case when ${hasOverSql(begun.keys, readSizes.shortWalk)} then ${up} else ${among} end`;
       }
       case 'reached':
         if (!this.#reached) throw new Error('A step of a walk stands outside that walk.');
         return this.#reached(condition.node, row);
       case 'keyIn': {
-        const { from, parts } = this.keyList(condition.model, verbatim(condition.subquery));
+        const { from, parts } = this.keyList(condition.model, condition.subquery);
         return this.#exists(from, equalSql(parts, condition.model.key.map(row)), purpose);
       }
     }
   }
 
   /** Writes a condition of a walk, in which `reached` tells what has been found to hold. */
-  whereReached(condition: Condition, row: RowSql, reached: ReachedSql): string {
+  whereReached(condition: Condition, row: RowSql, reached: ReachedSql): Sql {
     const outer = this.#reached;
     this.#reached = reached;
-    const sql = this.where(condition, row);
+    const statement = this.where(condition, row);
     this.#reached = outer;
-    return sql;
+    return statement;
   }
 
   /** Selects the keys that recursion reaches from all that the viewer holds. */
-  reachedKeys(reach: Reach): string {
+  reachedKeys(reach: Reach): Sql {
     if (!this.#walks) return reachedKeysSql(this, reach, seedsSql(this, reach));
     const walk = remember(this.#walks, reach, () => {
       const seeds = this.share(seedsSql(this, reach), { materialized: false });
@@ -147,19 +150,19 @@ export class ConditionSql {
   }
 
   /** Writes a SELECT whose parts may `share` tables. It takes each walk once, however many of them read from it. */
-  sharing(write: () => string): string {
+  sharing(write: () => Sql): Sql {
     this.#walks = new Map();
     const select = write();
     this.#walks = undefined;
     const tables = this.#shared.splice(0);
-    return tables.length === 0 ? select : `with ${tables.join(', ')} ${select}`;
+    return tables.length === 0 ? select : sql`with ${join(tables)} ${select}`;
   }
 
   /** Defines a CTE for the whole SELECT, and gives its name. PostgreSQL computes it only as far as it is read. */
-  share(select: string, { columns = [] as readonly string[], materialized = true } = {}): string {
+  share(select: Sql, { columns = [] as readonly string[], materialized = true } = {}): string {
     const name = this.alias();
     const names = columns.length === 0 ? '' : `(${columns.join(', ')})`;
-    this.#shared.push(`${name}${names} as ${materialized ? 'materialized ' : ''}(${select})`);
+    this.#shared.push(sql`${name}${names} as ${materialized ? 'materialized ' : ''}(${select})`);
     return name;
   }
 
@@ -167,29 +170,29 @@ export class ConditionSql {
   grants({ model, action, holder }: Extract<Condition, { kind: 'granted' }>) {
     const { from, alias } = this.table({ table: grantTableOf(model) });
     const tests = [heldBySql(alias, holder), givesSql(alias, model, action), inForceSql(alias, holder.until)];
-    return { from, key: model.key.map((_, index) => `${alias}.key_${index}`), where: tests.join(' and ') };
+    return { from, key: model.key.map((_, index) => `${alias}.key_${index}`), where: join(tests, ' and ') };
   }
 
   /** A FROM item for a statement that selects keys of the model. */
-  keyList(model: Pick<Model, 'key'>, select: string): { from: string; parts: string[] } {
+  keyList(model: Pick<Model, 'key'>, select: Sql): { from: Sql; parts: string[] } {
     const alias = this.alias();
     const names = model.key.map((_, index) => `k${index}`);
-    return { from: `(${select}) ${alias}(${names.join(', ')})`, parts: names.map((name) => `${alias}.${name}`) };
+    return { from: sql`(${select}) ${alias}(${names.join(', ')})`, parts: names.map((name) => `${alias}.${name}`) };
   }
 
   /** The rows that a relation leads to from `source`. */
-  linked(relation: Relation, source: RowSql): { from: string; row: RowSql; link: string } {
+  linked(relation: Relation, source: RowSql): { from: Sql; row: RowSql; link: Sql } {
     const { from, row } = this.table(relation.target);
     return { from, row, link: this.link(relation, source, row) };
   }
 
-  link(relation: Relation, source: RowSql, target: RowSql): string {
+  link(relation: Relation, source: RowSql, target: RowSql): Sql {
     const { from, where } = this.join(relation, source, target);
-    return from.length === 0 ? where : `exists (select from ${from.join(', ')} where ${where})`;
+    return from.length === 0 ? where : sql`exists (select from ${join(from)} where ${where})`;
   }
 
   /** The same as `link`, with the join table as a FROM item. */
-  join(relation: Relation, source: RowSql, target: RowSql): { from: string[]; where: string } {
+  join(relation: Relation, source: RowSql, target: RowSql): { from: Sql[]; where: Sql } {
     const { local, remote, through } = relation;
     if (!through) return { from: [], where: linkedSql(relation, source, target) };
     const { from, alias } = this.joinTable(through, source);
@@ -197,14 +200,14 @@ export class ConditionSql {
     return { from: [from], where: equalSql(columns, [...local.map(source), ...remote.map(target)]) };
   }
 
-  protected joinTable(through: JoinTable, _source: RowSql): { from: string; alias: string } {
+  protected joinTable(through: JoinTable, _source: RowSql): { from: Sql; alias: string } {
     return this.table(through);
   }
 
   /** `offset 0` keeps it a look-up for each row. A plan for all viewers would read all that an average one holds. */
-  #exists(from: string, where: string, purpose: Purpose, tangled = false): string {
+  #exists(from: Sql, where: Sql, purpose: Purpose, tangled = false): Sql {
     const eachRow = tangled || (this.planning === 'once' && purpose !== 'search');
-    return `exists (select from ${from} where ${where}${eachRow ? ' offset 0' : ''})`;
+    return sql`exists (select from ${from} where ${where}${eachRow ? ' offset 0' : ''})`;
   }
 }
 

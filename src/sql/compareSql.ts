@@ -1,6 +1,7 @@
 import type { Column } from '../model/model.js';
 import { now, type Condition } from '../policy/condition.js';
-import { arrayParam, ident, operandType, param } from './sql.js';
+import { operandType } from './sql.js';
+import { arrayText, ident, literal, param, sql, type Sql } from './template.js';
 
 const signs = { eq: '=', ne: '<>', lt: '<', lte: '<=', gt: '>', gte: '>=' } as const;
 
@@ -14,37 +15,38 @@ export function presentSql({ kind }: Column, subject: string): string {
 
 /** Null where the column is null, which every caller reads as false. */
 export function compareSql(
-  { column, operator, value }: Extract<Condition, { kind: 'compare' }>,
+  { column, operator, value, inSchema }: Extract<Condition, { kind: 'compare' }>,
   subject: string,
-): string {
+): Sql {
+  const given = inSchema ? literal : param;
   const type = cutting.has(operandType(column)) ? 'text' : operandType(column);
   // Off the search path, PostgreSQL would miss a type's own operator, and might compare the values as plain text.
   const operators = column.base?.operators;
   const sign = (name: keyof typeof signs) => (operators ? `operator(${ident(operators)}.${signs[name]})` : signs[name]);
   if (typeof value === 'object') {
-    return `${subject} ${operator === 'in' ? `${sign('eq')} any` : `${sign('ne')} all`}(${arrayParam(value, type)})`;
+    return sql`${subject} ${operator === 'in' ? `${sign('eq')} any` : `${sign('ne')} all`}(${given(arrayText(value), `${type}[]`)})`;
   }
-  const operand = value === now ? nowSql(column) : param(value, type);
-  if (column.array) return `${operand} ${sign('eq')} any(${subject})`;
+  const operand = value === now ? nowSql(column) : given(value, type);
+  if (column.array) return sql`${operand} ${sign('eq')} any(${subject})`;
   const text = column.kind === 'text' ? subject : `${subject}::text`;
   const matches = `${text} ${column.base?.ignoresCase ? 'ilike' : 'like'}`;
-  const like = (before: string, after: string) => param(before + String(value).replaceAll(/[\\%_]/g, '\\$&') + after);
+  const like = (before: string, after: string) => given(before + String(value).replaceAll(/[\\%_]/g, '\\$&') + after);
   switch (operator) {
     case 'contains':
-      return `${matches} ${like('%', '%')}`;
+      return sql`${matches} ${like('%', '%')}`;
     case 'icontains':
-      return `${text} ilike ${like('%', '%')}`;
+      return sql`${text} ilike ${like('%', '%')}`;
     case 'startsWith':
-      return `${matches} ${like('', '%')}`;
+      return sql`${matches} ${like('', '%')}`;
     case 'endsWith':
-      return `${matches} ${like('%', '')}`;
+      return sql`${matches} ${like('%', '')}`;
     case 'iexact':
-      return `lower(${text}) = lower(${type === 'bpchar' ? `${operand}::text` : param(String(value))})`;
+      return sql`lower(${text}) = lower(${type === 'bpchar' ? sql`${operand}::text` : given(String(value))})`;
     case 'in':
     case 'notIn':
       throw new Error(`"${operator}" needs a list.`);
     default:
-      return `${subject} ${sign(operator)} ${operand}`;
+      return sql`${subject} ${sign(operator)} ${operand}`;
   }
 }
 

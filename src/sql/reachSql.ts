@@ -3,11 +3,12 @@ import { branchesOf } from '../policy/branchesOf.js';
 import { and, never, or, related, type Condition, type ReachNode } from '../policy/condition.js';
 import type { ConditionSql } from './ConditionSql.js';
 import { amongSql, equalSql, heldKeySql, operandType, type RowSql } from './sql.js';
+import { join, sql, type Sql } from './template.js';
 
 export type Reach = Extract<Condition, { kind: 'reach' }>;
 
 /** Tests whether a row is one on which the permission with this index has been found to hold. */
-export type ReachedSql = (node: number, row: RowSql) => string;
+export type ReachedSql = (node: number, row: RowSql) => Sql;
 
 /**
  * A recursive table of places: which permission of the walk, and on which object. Each model has its own key columns,
@@ -18,10 +19,10 @@ class Walk {
   readonly #models: readonly Model[];
 
   constructor(
-    sql: ConditionSql,
+    writer: ConditionSql,
     private readonly nodes: readonly ReachNode[],
   ) {
-    this.name = sql.alias();
+    this.name = writer.alias();
     this.#models = [...new Set(nodes.map(({ model }) => model))];
   }
 
@@ -34,12 +35,12 @@ class Walk {
     return `select ${this.#slots(node, places).join(', ')} from ${places} where ${places}.node = ${node}`;
   }
 
-  isAmong(node: number, places: string): string {
-    return `${this.name}.node = ${node} and ${amongSql(this.#slots(node), this.keysAt(node, places))}`;
+  isAmong(node: number, places: string): Sql {
+    return sql`${this.name}.node = ${node} and ${amongSql(this.#slots(node), this.keysAt(node, places))}`;
   }
 
-  isAt(node: number, row: RowSql): string {
-    return `${this.name}.node = ${node} and ${equalSql(this.#keyOf(node).map(row), this.#slots(node))}`;
+  isAt(node: number, row: RowSql): Sql {
+    return sql`${this.name}.node = ${node} and ${equalSql(this.#keyOf(node).map(row), this.#slots(node))}`;
   }
 
   place(node: number, row: RowSql): string {
@@ -50,9 +51,9 @@ class Walk {
   }
 
   /** `offset 0` keeps each step an index look-up, where the planner would hash a whole table for every level. */
-  define(seeds: string, steps: readonly string[]): string {
-    const next = `select next.* from ${this.name}, lateral (${steps.join(' union all ')} offset 0) next`;
-    return `with recursive ${this.name}(${this.columns}) as ((${seeds}) union ${next})`;
+  define(seeds: Sql, steps: readonly Sql[]): Sql {
+    const next = sql`select next.* from ${this.name}, lateral (${join(steps, ' union all ')} offset 0) next`;
+    return sql`with recursive ${this.name}(${this.columns}) as ((${seeds}) union ${next})`;
   }
 
   #slots(node: number, places = this.name): string[] {
@@ -69,90 +70,90 @@ class Walk {
  * Walks from one row along `via` until it meets an object that the viewer holds. `seeds` names a table of
  * `seedsSql`, where the statement has one: a hash of it is quicker than the rules at each step.
  */
-export function reachUpSql(sql: ConditionSql, { nodes, start }: Reach, row: RowSql, seeds?: string): string {
-  const walk = new Walk(sql, nodes);
+export function reachUpSql(writer: ConditionSql, { nodes, start }: Reach, row: RowSql, seeds?: string): Sql {
+  const walk = new Walk(writer, nodes);
   const steps = nodes.flatMap(({ model, gate, steps: own }, node) =>
     own.map(({ condition, relation, to }) => {
-      const here = sql.table(model);
-      const next = targetKeySql(sql, relation, here);
-      const open = sql.where(and(gate, condition), here.row);
-      return `${walk.place(to, next.key)} from ${next.from} where ${walk.isAt(node, here.row)} and ${next.link} and ${open}`;
+      const here = writer.table(model);
+      const next = targetKeySql(writer, relation, here);
+      const open = writer.where(and(gate, condition), here.row);
+      return sql`${walk.place(to, next.key)} from ${next.from} where ${walk.isAt(node, here.row)} and ${next.link} and ${open}`;
     }),
   );
   if (nodes.some(({ exactly }) => exactly)) {
     const key = nodes[start]?.model.key ?? [];
-    const held = sql.keyList(
+    const held = writer.keyList(
       { key },
-      `${walk.define(walk.place(start, row), steps)}${heldKeysSql(sql, walk, nodes, start)}`,
+      sql`${walk.define(walk.place(start, row), steps)}${heldKeysSql(writer, walk, nodes, start)}`,
     );
-    return `exists (select from ${held.from} where ${equalSql(held.parts, key.map(row))} offset 0)`;
+    return sql`exists (select from ${held.from} where ${equalSql(held.parts, key.map(row))} offset 0)`;
   }
   const ends = nodes.flatMap(({ model, gate, base }, node) => {
     if (base === never) return [];
     if (seeds) return walk.isAmong(node, seeds);
-    const here = sql.table(model);
-    return `select from ${here.from} where ${walk.isAt(node, here.row)} and ${sql.where(and(gate, base), here.row)}`;
+    const here = writer.table(model);
+    return sql`select from ${here.from} where ${walk.isAt(node, here.row)} and ${writer.where(and(gate, base), here.row)}`;
   });
-  const held = seeds ? ` where ${ends.join(' or ')}` : `, lateral (${ends.join(' union all ')} limit 1) held`;
-  return `exists (${walk.define(walk.place(start, row), steps)} select from ${walk.name}${held})`;
+  const held = seeds ? sql` where ${join(ends, ' or ')}` : sql`, lateral (${join(ends, ' union all ')} limit 1) held`;
+  return sql`exists (${walk.define(walk.place(start, row), steps)} select from ${walk.name}${held})`;
 }
 
 /** Selects the places that the viewer holds without a step. */
-export function seedsSql(sql: ConditionSql, { nodes }: Reach): string {
-  const walk = new Walk(sql, nodes);
+export function seedsSql(writer: ConditionSql, { nodes }: Reach): Sql {
+  const walk = new Walk(writer, nodes);
   const seeds = nodes.flatMap(({ model, gate, base }, node) =>
     branchesOf(and(gate, base)).map((branch) => {
-      const here = sql.table(model);
-      const place = `${walk.place(node, here.row)} from ${here.from}`;
-      if (branch.kind !== 'granted') return `${place} where ${sql.where(branch, here.row, 'search')}`;
+      const here = writer.table(model);
+      const place = sql`${walk.place(node, here.row)} from ${here.from}`;
+      if (branch.kind !== 'granted') return sql`${place} where ${writer.where(branch, here.row, 'search')}`;
       // A join, since the walk drops repeats anyway, and `exists` would set up a hash for that.
-      const { from, key, where } = sql.grants(branch);
-      return `${place}, ${from} where ${equalSql(key, model.key.map(here.row))} and ${where}`;
+      const { from, key, where } = writer.grants(branch);
+      return sql`${place}, ${from} where ${equalSql(key, model.key.map(here.row))} and ${where}`;
     }),
   );
-  return `select * from (${seeds.join(' union all ')}) seed(${walk.columns})`;
+  return sql`select * from (${join(seeds, ' union all ')}) seed(${walk.columns})`;
 }
 
 /** Selects the keys that are reached by walking against `via` from the places that `seeds` selects. */
-export function reachedKeysSql(sql: ConditionSql, { nodes, start }: Reach, seeds: string): string {
-  const walk = new Walk(sql, nodes);
+export function reachedKeysSql(writer: ConditionSql, { nodes, start }: Reach, seeds: Sql): Sql {
+  const walk = new Walk(writer, nodes);
   const steps = nodes.flatMap(({ model, gate, steps: own }, node) =>
     own.map(({ condition, relation, to }) => {
-      const here = sql.table(model);
-      const held = targetKeySql(sql, relation, here);
-      const open = sql.where(and(gate, condition), here.row);
-      return `${walk.place(node, here.row)} from ${held.from} where ${walk.isAt(to, held.key)} and ${held.link} and ${open}`;
+      const here = writer.table(model);
+      const held = targetKeySql(writer, relation, here);
+      const open = writer.where(and(gate, condition), here.row);
+      return sql`${walk.place(node, here.row)} from ${held.from} where ${walk.isAt(to, held.key)} and ${held.link} and ${open}`;
     }),
   );
   const inexact = nodes.some(({ exactly }) => exactly);
-  return walk.define(seeds, steps) + (inexact ? heldKeysSql(sql, walk, nodes, start) : ` ${walk.keysAt(start)}`);
+  return sql`${walk.define(seeds, steps)} ${inexact ? heldKeysSql(writer, walk, nodes, start) : walk.keysAt(start)}`;
 }
 
 /**
  * Continues the WITH of a walk whose places are only candidates, and selects the keys that hold. Each round adds the
  * places that follow from those found so far, until none does. A jsonb object serves as the set of them.
  */
-function heldKeysSql(sql: ConditionSql, walk: Walk, nodes: readonly ReachNode[], start: number): string {
-  const [rounds, found] = [sql.alias(), sql.alias()];
+function heldKeysSql(writer: ConditionSql, walk: Walk, nodes: readonly ReachNode[], start: number): Sql {
+  const [rounds, found] = [writer.alias(), writer.alias()];
   const keyOf = (node: number, row: RowSql) => nodes[node]?.model.key.map(row).join(', ');
   const nameOf = (node: number, row: RowSql) => `jsonb_build_array(${node}, ${keyOf(node, row)})::text`;
   const reached: ReachedSql = (node, row) => `${rounds}.held -> ${nameOf(node, row)} is not null`;
-  const placesAt = (node: number, model: Model, select: (row: RowSql) => string, test: (row: RowSql) => string) => {
-    const { from, row, alias } = sql.table(model);
-    return `select ${select(row)} from ${walk.name},
+  const placesAt = (node: number, model: Model, select: (row: RowSql) => string, test: (row: RowSql) => Sql) => {
+    const { from, row, alias } = writer.table(model);
+    return sql`select ${select(row)} from ${walk.name},
       lateral (select * from ${from} where ${walk.isAt(node, row)} offset 0) ${alias} where ${test(row)}`;
   };
   const following = nodes.map((each, node) => {
-    const holds = (row: RowSql) => sql.whereReached(conditionOf(each), row, reached);
-    const isNew = (row: RowSql) => `case when ${reached(node, row)} then false else ${holds(row)} end`;
+    const holds = (row: RowSql) => writer.whereReached(conditionOf(each), row, reached);
+    const isNew = (row: RowSql) => sql`case when ${reached(node, row)} then false else ${holds(row)} end`;
     return placesAt(node, each.model, (row) => nameOf(node, row), isNew);
   });
   const last = `(select held from ${rounds} order by round desc limit 1)`;
   const model = (nodes[start] as ReachNode).model;
-  return `, ${rounds}(round, held) as (
+  return sql`, ${rounds}(round, held) as (
       select 0, '{}'::jsonb union all
       select round + 1, held || more from ${rounds}, lateral (
-        select jsonb_object_agg(name, true) as more from (${following.join(' union all ')}) ${found}(name)
+        select jsonb_object_agg(name, true) as more from (${join(following, ' union all ')}) ${found}(name)
       ) ${found} where more is not null
     ) ${placesAt(
       start,
@@ -170,9 +171,9 @@ function conditionOf({ exactly, gate, base, steps }: ReachNode): Condition {
 }
 
 /** Joins a row to the keys that a relation leads to. Where the row holds the key itself, that takes no second table. */
-function targetKeySql(sql: ConditionSql, relation: Relation, here: { from: string; row: RowSql }) {
+function targetKeySql(writer: ConditionSql, relation: Relation, here: { from: Sql; row: RowSql }) {
   const key = heldKeySql(relation, here.row);
   if (key) return { from: here.from, key, link: 'true' };
-  const { from, row, link } = sql.linked(relation, here.row);
-  return { from: `${here.from}, ${from}`, key: row, link };
+  const { from, row, link } = writer.linked(relation, here.row);
+  return { from: sql`${here.from}, ${from}`, key: row, link };
 }

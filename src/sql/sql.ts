@@ -1,40 +1,9 @@
 import type { Column, Key, Relation, Table } from '../model/model.js';
 import { bareType } from '../model/values.js';
-
-// SQL is built as plain text. A parameter travels inside it between two NULs, which PostgreSQL allows in no value and
-// no name, until `compile` lifts it out. So fragments combine freely and no value is ever read as SQL.
-const MARK = '\0';
-
-/** Text that is SQL already, from the ORM or the catalog. */
-export function verbatim(text: string): string {
-  if (text.includes(MARK)) throw new Error('SQL cannot hold a NUL character.');
-  return text;
-}
-
-export function ident(name: string): string {
-  return `"${verbatim(name).replaceAll('"', '""')}"`;
-}
+import { arrayParam, ident, join, param, sql, stringConstant, type Sql } from './template.js';
 
 export function tableSql({ schema, name }: Table): string {
   return schema === undefined ? ident(name) : `${ident(schema)}.${ident(name)}`;
-}
-
-/** A string constant, for DDL, which takes no parameters. */
-export function literal(text: string): string {
-  return `E'${verbatim(text).replaceAll(/['\\]/g, '$&$&')}'`;
-}
-
-export function param(value: string | number | null | undefined, type = 'text'): string {
-  return value === null || value === undefined ? `null::${type}` : `${MARK}${type}:${verbatim(String(value))}${MARK}`;
-}
-
-export function arrayParam(values: readonly (string | null)[], type = 'text'): string {
-  return param(arrayText(values), `${type}[]`);
-}
-
-export function arrayText(values: readonly (string | null)[]): string {
-  const items = values.map((value) => (value === null ? 'NULL' : `"${value.replaceAll(/["\\]/g, '\\$&')}"`));
-  return `{${items.join(',')}}`;
 }
 
 /** The type in which a column's values are compared: wide enough that no valid operand is cut or overflows. */
@@ -53,7 +22,7 @@ export function rowSql(alias: string): RowSql {
     const part = column.partOfObjectId;
     if (!part) return `${alias}.${ident(column.name)}`;
     const text = part.index === undefined ? `${alias}.object_id` : `(${alias}.object_id::jsonb ->> ${part.index})`;
-    return `(case when ${alias}.model = ${param(part.label)} then ${text}::${operandType(column)} end)`;
+    return `(case when ${alias}.model = ${stringConstant(part.label)} then ${text}::${operandType(column)} end)`;
   };
 }
 
@@ -76,7 +45,7 @@ function referringSql(value: string, referenced: Column | undefined, holder?: Co
 }
 
 /** Whether two rows are linked by a relation that has no join table. */
-export function linkedSql({ local, remote, owning }: Relation, source: RowSql, target: RowSql): string {
+export function linkedSql({ local, remote, owning }: Relation, source: RowSql, target: RowSql): Sql {
   const side = (columns: readonly Column[], row: RowSql, others: readonly Column[], refers: boolean) =>
     columns.map((column, index) => (refers ? referringSql(row(column), others[index], column) : row(column)));
   return equalSql(side(remote, target, local, !owning), side(local, source, remote, owning));
@@ -89,21 +58,24 @@ export function linkColumnsSql({ local, remote, through }: Relation, alias: stri
   return names.map((name, index) => referringSql(`${alias}.${ident(name)}`, referenced[index]));
 }
 
-export function equalSql(left: readonly string[], right: readonly string[]): string {
-  return left.map((expression, index) => `${expression} = ${right[index]}`).join(' and ');
+export function equalSql(left: readonly Sql[], right: readonly Sql[]): Sql {
+  return join(
+    left.map((expression, index) => sql`${expression} = ${right[index] as Sql}`),
+    ' and ',
+  );
 }
 
 /** Under `is true` the subquery is hashed once, and not joined again for each row. */
-export function amongSql(parts: readonly string[], select: string): string {
-  return `((${parts.join(', ')}) in (${select})) is true`;
+export function amongSql(parts: readonly string[], select: Sql): Sql {
+  return sql`((${parts.join(', ')}) in (${select})) is true`;
 }
 
 /** Reads no further than it must to tell. */
-export function hasOverSql(from: string, rows: number): string {
-  return `exists (select from ${from} offset ${rows})`;
+export function hasOverSql(from: Sql, rows: number): Sql {
+  return sql`exists (select from ${from} offset ${rows})`;
 }
 
-export function keySql(columns: readonly Column[], row: RowSql, key: Key): string {
+export function keySql(columns: readonly Column[], row: RowSql, key: Key): Sql {
   const values = columns.map((column, index) => param(key[index], operandType(column)));
   return equalSql(columns.map(row), values);
 }
@@ -115,46 +87,13 @@ export function keysSql(columns: readonly Column[], keys: readonly Key[], alias 
   const [only] = keys.length === 1 ? keys : [];
   // The planner sees through a single row, and then uses its values to choose indexes.
   const source = only
-    ? `(select ${columns.map((column, index) => param(only[index], operandType(column))).join(', ')}, 1)`
-    : `unnest(${columns.map((column, index) => arrayParam(part(index), operandType(column))).join(', ')}) with ordinality`;
+    ? sql`(select ${join(columns.map((column, index) => param(only[index], operandType(column))))}, 1)`
+    : sql`unnest(${join(columns.map((column, index) => arrayParam(part(index), operandType(column))))}) with ordinality`;
   return {
-    from: `${source} as ${alias}(${names.join(', ')}, n)`,
+    from: sql`${source} as ${alias}(${names.join(', ')}, n)`,
     parts: names.map((name) => `${alias}.${name}`),
     position: `${alias}.n::int`,
   };
-}
-
-function replaceParams(sql: string, placeholder: (value: string, type: string) => string): string {
-  return sql
-    .split(MARK)
-    .map((part, index) => {
-      if (index % 2 === 0) return part;
-      // A quoted name may hold a colon itself.
-      let colon = part.indexOf(':');
-      while (part.slice(0, colon).split('"').length % 2 === 0) colon = part.indexOf(':', colon + 1);
-      const type = part.slice(0, colon);
-      return `${placeholder(part.slice(colon + 1), type)}::${type}`;
-    })
-    .join('');
-}
-
-export function compile(sql: string): { text: string; values: string[] } {
-  const values: string[] = [];
-  const numbers = new Map<string, number>();
-  const text = replaceParams(sql, (value, type) => {
-    const name = `${type}:${value}`;
-    if (!numbers.has(name)) numbers.set(name, values.push(value));
-    return `$${numbers.get(name)}`;
-  });
-  return { text, values };
-}
-
-/** For MikroORM's `raw`, which takes a question mark for each value. */
-export function compileForOrm(sql: string): { text: string; values: string[] } {
-  const values: string[] = [];
-  const escaped = sql.split(MARK).map((part, index) => (index % 2 === 0 ? part.replaceAll('?', '\\?') : part));
-  const text = replaceParams(escaped.join(MARK), (value) => (values.push(value), '?'));
-  return { text, values };
 }
 
 /**

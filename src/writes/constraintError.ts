@@ -4,7 +4,8 @@ import { sqlState } from '../database/databaseErrors.js';
 import type { Session } from '../database/Session.js';
 import type { Judge } from '../decisions/Judge.js';
 import { columnsOf, type Field, type Model, type Table } from '../model/model.js';
-import { arrayParam, param, tableSql } from '../sql/sql.js';
+import { tableSql } from '../sql/sql.js';
+import { arrayParam, param, sql } from '../sql/template.js';
 import { sameTable } from './overlays.js';
 import { invalid, type Assignment } from './parseInput.js';
 
@@ -51,7 +52,7 @@ export async function valueError(
     const value = typeof text === 'string' ? param(text) : arrayParam(text);
     try {
       // In a transaction of its own, so that a failure does not spoil the caller's.
-      await session.transaction((trial) => trial.query(`select ${value}::${field.column.type} is null`));
+      await session.transaction((trial) => trial.query(sql`select ${value}::${field.column.type} is null`));
     } catch (error) {
       const state = sqlState(error);
       if (!state?.startsWith('22')) continue;
@@ -79,9 +80,9 @@ async function fieldsAtFault(session: Session, models: readonly Model[], error: 
 
 /** A unique index need not be a constraint, and one over an expression has its columns only as dependencies. */
 async function constraintColumns(session: Session, table: Table, constraint: string | undefined): Promise<string[]> {
-  const [relation, name] = [`to_regclass(${param(tableSql(table))})`, param(constraint)];
+  const [relation, name] = [sql`to_regclass(${param(tableSql(table))})`, param(constraint)];
   const rows = await session.query<{ name: string }>(
-    `select attname::text as name from pg_attribute where attrelid = ${relation} and attnum in (
+    sql`select attname::text as name from pg_attribute where attrelid = ${relation} and attnum in (
        select unnest(conkey) from pg_constraint where conrelid = ${relation} and conname = ${name}
        union all
        select refobjsubid from pg_depend join pg_class on pg_class.oid = objid and classid = 'pg_class'::regclass

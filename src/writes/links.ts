@@ -3,7 +3,8 @@ import type { Session } from '../database/Session.js';
 import type { Judge } from '../decisions/Judge.js';
 import { idOf } from '../model/ids.js';
 import { refersToKey, type Column, type JoinTable, type Key, type Model, type Relation } from '../model/model.js';
-import { equalSql, ident, keysSql, linkColumnsSql, rowSql, tableSql } from '../sql/sql.js';
+import { equalSql, keysSql, linkColumnsSql, rowSql, tableSql } from '../sql/sql.js';
+import { ident, join, sql, type Sql } from '../sql/template.js';
 import type { Overlay } from './overlays.js';
 import { invalid, type Assignment } from './parseInput.js';
 
@@ -50,13 +51,13 @@ export async function writeLinks(session: Session, changes: readonly LinkChange[
     const table = tableSql(through.table);
     if (removed.length > 0) {
       const { from, matches } = joinRowsSql(change, key, removed);
-      await session.query(`delete from ${table} link using ${from} where ${matches('link')}`);
+      await session.query(sql`delete from ${table} link using ${from} where ${matches('link')}`);
     }
     if (given.length > 0) {
       await requireLinkable(session, change, key);
       const { from, columns, values, matches, position } = joinRowsSql(change, key, given);
       await session.query(
-        `insert into ${table} (${columns.join(', ')}) select ${values.join(', ')} from ${from}
+        sql`insert into ${table} (${columns.join(', ')}) select ${join(values)} from ${from}
          where not exists (select from ${table} link where ${matches('link')}) order by ${position}`,
       );
     }
@@ -68,7 +69,7 @@ async function requireLinkable(session: Session, change: LinkChange, key: Key): 
   const { relation, given } = change;
   const { from, linkable } = joinRowsSql(change, key, given);
   if (linkable === undefined) return;
-  const [unfit] = await session.query(`select 1 as unfit from ${from} where (${linkable}) is not true limit 1`);
+  const [unfit] = await session.query(sql`select 1 as unfit from ${from} where (${linkable}) is not true limit 1`);
   if (unfit)
     throw invalid(relation, `cannot link these objects: a value that its join table needs is missing or differs`);
 }
@@ -87,7 +88,7 @@ export function joinRowsSql({ relation, through }: LinkChange, key: Key, targets
   const matches = (alias: string) => equalSql(linkColumnsSql(relation, alias), all);
   const holdsKeys = refersToKey(relation.local, relation.model) && refersToKey(relation.remote, relation.target);
   return {
-    from: `${own.from}, ${other.from}`,
+    from: sql`${own.from}, ${other.from}`,
     columns,
     values: columns.map(valueOf),
     matches,
@@ -98,13 +99,13 @@ export function joinRowsSql({ relation, through }: LinkChange, key: Key, targets
 }
 
 /** The values of some columns in the row whose key has these parts. */
-function valuesSql(columns: readonly Column[], model: Model, parts: readonly string[], overlay?: Overlay): string[] {
+function valuesSql(columns: readonly Column[], model: Model, parts: readonly string[], overlay?: Overlay): Sql[] {
   return columns.map((column) => {
     const part = parts[model.key.findIndex(({ name }) => name === column.name)];
     if (part) return part;
     const rows = overlay?.(model.table);
     const row = rowSql('referenced');
-    return `(select ${row(column)} from ${rows ? `(${rows})` : tableSql(model.table)} referenced
+    return sql`(select ${row(column)} from ${rows ? sql`(${rows})` : tableSql(model.table)} referenced
       where ${equalSql(model.key.map(row), parts)})`;
   });
 }

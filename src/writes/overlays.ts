@@ -1,12 +1,13 @@
 import type { Session } from '../database/Session.js';
 import type { JoinTable, Key, Model, Relation, Table } from '../model/model.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
-import { equalSql, ident, keySql, keysSql, param, rowSql, tableSql, verbatim } from '../sql/sql.js';
+import { equalSql, keySql, keysSql, rowSql, tableSql } from '../sql/sql.js';
+import { ident, join, param, sql, type Sql } from '../sql/template.js';
 import type { Draft } from './Draft.js';
 import { joinRowsSql } from './links.js';
 
 /** A SELECT of the rows that stand in for a table's own; undefined for a table that is read as it is stored. */
-export type Overlay = (table: Table) => string | undefined;
+export type Overlay = (table: Table) => Sql | undefined;
 
 export const asStored: Overlay = () => undefined;
 
@@ -18,29 +19,32 @@ export function sameTable(a: Table, b: Table): boolean {
 export async function asDrafted(session: Session, draft: Draft, key: Key): Promise<Overlay> {
   const { model, storedKey, links } = draft;
   const keyColumns = Object.fromEntries(model.key.map(({ name }, index) => [name, key[index]]));
-  const values = [
-    ...(storedKey ? [] : await columnDefaults(session, model)),
-    param(JSON.stringify({ ...draft.changedColumns(), ...keyColumns })) + '::jsonb',
-  ].join(' || ');
+  const values = join(
+    [
+      ...(storedKey ? [] : await columnDefaults(session, model)),
+      sql`${param(JSON.stringify({ ...draft.changedColumns(), ...keyColumns }))}::jsonb`,
+    ],
+    ' || ',
+  );
 
-  return function overlay(table): string | undefined {
+  return function overlay(table): Sql | undefined {
     const name = tableSql(table);
     if (sameTable(table, model.table)) {
       const isIt = keySql(model.key, rowSql('stored'), key);
       const drafted = storedKey
-        ? `select drafted.* from ${name} stored, jsonb_populate_record(stored.*, ${values}) drafted where ${isIt}`
-        : `select * from jsonb_populate_record(null::${name}, ${values})`;
-      return `select * from ${name} stored where not (${isIt}) union all ${drafted}`;
+        ? sql`select drafted.* from ${name} stored, jsonb_populate_record(stored.*, ${values}) drafted where ${isIt}`
+        : sql`select * from jsonb_populate_record(null::${name}, ${values})`;
+      return sql`select * from ${name} stored where not (${isIt}) union all ${drafted}`;
     }
     const change = links.find(({ through }) => sameTable(through.table, table));
     if (!change) return undefined;
     const given = joinRowsSql(change, key, change.given, overlay);
     const removed = joinRowsSql(change, key, change.removed, overlay);
     const columns = [...new Set([...change.through.local, ...change.through.remote])];
-    const linked = columns.map((column, index) => `${param(column)}, ${given.values[index]}`);
-    return `select * from ${name} link where not exists (select from ${removed.from} where ${removed.matches('link')})
+    const linked = columns.map((column, index) => sql`${param(column)}, ${given.values[index] as Sql}`);
+    return sql`select * from ${name} link where not exists (select from ${removed.from} where ${removed.matches('link')})
       union all select link.* from ${given.from},
-        jsonb_populate_record(null::${name}, jsonb_build_object(${linked.join(', ')})) link`;
+        jsonb_populate_record(null::${name}, jsonb_build_object(${join(linked)})) link`;
   };
 }
 
@@ -54,42 +58,42 @@ export async function keepAsItIs(session: Session, model: Model, stored: readonl
     isWritten: (keys: readonly Key[]) => isWrittenSql(model, keys, relation?.local, relation?.through),
   }));
   const copyOf = ({ table, isWritten }: (typeof parts)[number]) =>
-    `(select array_agg(kept.*)::text from ${tableSql(table)} kept where ${isWritten(stored)})`;
+    sql`(select array_agg(kept.*)::text from ${tableSql(table)} kept where ${isWritten(stored)})`;
   const [row] =
     stored.length === 0
       ? []
-      : await session.query<{ copies: (string | null)[] }>(`select array[${parts.map(copyOf).join(', ')}] as copies`);
+      : await session.query<{ copies: (string | null)[] }>(sql`select array[${join(parts.map(copyOf))}] as copies`);
 
   return (written: readonly Key[]): Overlay =>
     (table) => {
       const own = parts.flatMap((part, index) => (sameTable(part.table, table) ? { ...part, index } : []));
       if (own.length === 0) return undefined;
       const name = tableSql(table);
-      const copies = own.map(({ index }) => `select * from unnest(${param(row?.copies[index])}::${name}[])`);
-      const others = own.map(({ isWritten }) => `not ${isWritten(written)}`);
-      return [`select * from ${name} kept where ${others.join(' and ')}`, ...copies].join(' union all ');
+      const copies = own.map(({ index }) => sql`select * from unnest(${param(row?.copies[index])}::${name}[])`);
+      const others = own.map(({ isWritten }) => sql`not ${isWritten(written)}`);
+      return join([sql`select * from ${name} kept where ${join(others, ' and ')}`, ...copies], ' union all ');
     };
 }
 
 /** Whether the row `kept` is one of these objects or, in a join table, one of their links. */
-function isWrittenSql(model: Model, keys: readonly Key[], local = model.key, through?: JoinTable): string {
+function isWrittenSql(model: Model, keys: readonly Key[], local = model.key, through?: JoinTable): Sql {
   const given = keysSql(model.key, keys);
   if (!through)
-    return `exists (select from ${given.from} where ${equalSql(model.key.map(rowSql('kept')), given.parts)})`;
+    return sql`exists (select from ${given.from} where ${equalSql(model.key.map(rowSql('kept')), given.parts)})`;
   const { from, row } = new ConditionSql().table(model);
   const columns = through.local.map((name) => `kept.${ident(name)}`);
-  return `exists (select from ${given.from}, ${from}
+  return sql`exists (select from ${given.from}, ${from}
     where ${equalSql([...model.key.map(row), ...columns], [...given.parts, ...local.map(row)])})`;
 }
 
 /** A jsonb expression for each default of the table, but for those that would use up a number. */
-async function columnDefaults(session: Session, { table, key }: Model): Promise<string[]> {
+async function columnDefaults(session: Session, { table, key }: Model): Promise<Sql[]> {
   const rows = await session.query<{ name: string; expression: string }>(
-    `select attname::text as name, pg_get_expr(adbin, adrelid) as expression
+    sql`select attname::text as name, pg_get_expr(adbin, adrelid) as expression
      from pg_attrdef join pg_attribute on attrelid = adrelid and attnum = adnum
      where adrelid = to_regclass(${param(tableSql(table))}) and attgenerated = ''`,
   );
   return rows
     .filter(({ name, expression }) => !key.some((column) => column.name === name) && !expression.includes('nextval('))
-    .map(({ name, expression }) => `jsonb_build_object(${param(name)}, ${verbatim(expression)})`);
+    .map(({ name, expression }) => sql`jsonb_build_object(${param(name)}, ${expression})`);
 }

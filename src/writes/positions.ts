@@ -2,6 +2,7 @@ import type { Session } from '../database/Session.js';
 import { positionField, type Key, type Model, type Relation, type ScalarField } from '../model/model.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
 import { keySql } from '../sql/sql.js';
+import { sql } from '../sql/template.js';
 import type { Assignment } from './parseInput.js';
 
 /** The parent and the position of a model with `orderWithRespectTo`. */
@@ -27,17 +28,17 @@ export async function appendedPosition(
   const [parentKey] = assignments.flatMap((a) => (a.kind === 'relation' && a.field.name === parent.name ? a.keys : []));
   if (key && !parentKey) return [];
 
-  const sql = new ConditionSql();
-  const { from, row } = sql.table(model);
-  const target = sql.linked(parent, row);
+  const writer = new ConditionSql();
+  const { from, row } = writer.table(model);
+  const target = writer.linked(parent, row);
   const siblings = parentKey
-    ? `${from}, ${target.from} where ${target.link} and ${keySql(parent.target.key, target.row, parentKey)}`
-    : `${from} where ${parent.local.map((column) => `${row(column)} is null`).join(' and ')}`;
+    ? sql`${from}, ${target.from} where ${target.link} and ${keySql(parent.target.key, target.row, parentKey)}`
+    : sql`${from} where ${parent.local.map((column) => `${row(column)} is null`).join(' and ')}`;
   // A narrower column, as in a table that Django made, has no room for a time.
   const least = position.column.kind === 'bigint' ? '(extract(epoch from clock_timestamp()) * 1000000)::bigint' : '0';
-  const moves = key ? `where not exists (select from ${siblings} and ${keySql(model.key, row, key)})` : '';
+  const moves = key ? sql`where not exists (select from ${siblings} and ${keySql(model.key, row, key)})` : '';
   const rows = await session.query<{ text: string }>(
-    `select greatest(${least}, (select max(${row(position.column)}) + 1 from ${siblings}))::text as text ${moves}`,
+    sql`select greatest(${least}, (select max(${row(position.column)}) + 1 from ${siblings}))::text as text ${moves}`,
   );
   return rows.map(({ text }) => ({ kind: 'scalar', field: position, text }));
 }

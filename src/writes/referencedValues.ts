@@ -2,6 +2,7 @@ import type { Session } from '../database/Session.js';
 import type { Key, Relation } from '../model/model.js';
 import { columnText, readSql } from '../sql/columnValues.js';
 import { keySql, rowSql, tableSql } from '../sql/sql.js';
+import { join, sql } from '../sql/template.js';
 import { invalid } from './parseInput.js';
 
 /** What a foreign key must hold to point at the object with this key: a text for each of the relation's `remote`. */
@@ -9,7 +10,7 @@ export async function referencedValues(session: Session, relation: Relation, key
   const { target, remote } = relation;
   const row = rowSql('target');
   const [found] = await session.query(
-    `select ${remote.map((column, index) => `${readSql(column, row(column))} as v${index}`).join(', ')}
+    sql`select ${join(remote.map((column, index) => sql`${readSql(column, row(column))} as v${index}`))}
      from ${tableSql(target.table)} target where ${keySql(target.key, row, key)}`,
   );
   return remote.map((column, index) => {

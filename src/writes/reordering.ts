@@ -7,6 +7,7 @@ import { and, related } from '../policy/condition.js';
 import type { Permission } from '../policy/permission.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
 import { equalSql, keysSql } from '../sql/sql.js';
+import { sql } from '../sql/template.js';
 import type { WriteOptions } from './changes.js';
 import { loadEntities } from './draftOf.js';
 import { entityData } from './entityData.js';
@@ -54,12 +55,12 @@ async function positionsOf(
   { parent, position }: { parent: Relation; position: ScalarField },
   keys: readonly Key[],
 ): Promise<string[]> {
-  const sql = new ConditionSql();
+  const writer = new ConditionSql();
   const given = keysSql(model.key, keys);
-  const { from, row } = sql.table(model);
+  const { from, row } = writer.table(model);
   const seen = and(await binder.field(parent), related(parent, await binder.model(parent.target)));
   const rows = await session.query<{ parent: string | null; place: string }>(
-    `select case when ${sql.where(seen, row)} then row(${parent.local.map(row).join(', ')})::text end as parent,
+    sql`select case when ${writer.where(seen, row)} then row(${parent.local.map(row).join(', ')})::text end as parent,
        coalesce(${row(position.column)}, 0)::text as place
      from ${given.from}, ${from} where ${equalSql(model.key.map(row), given.parts)}
      order by coalesce(${row(position.column)}, 0)`,

@@ -6,6 +6,7 @@ import type { JoinTable, Key, Model, Relation } from '../model/model.js';
 import type { Condition } from '../policy/condition.js';
 import { ConditionSql, type Purpose } from '../sql/ConditionSql.js';
 import { keySql, type RowSql } from '../sql/sql.js';
+import { join, sql, type Sql } from '../sql/template.js';
 import { sameTable, type Overlay } from './overlays.js';
 
 /** Data other than the stored, on which every kind of rule can be judged unchanged. */
@@ -70,11 +71,11 @@ class SupposedSql extends ConditionSql {
   }
 
   /** The ORM's global filters arrive as SQL over the stored table, which cannot speak of a row that is not in it. */
-  override where(condition: Condition, row: RowSql, purpose?: Purpose): string {
-    const sql = super.where(condition, row, purpose);
+  override where(condition: Condition, row: RowSql, purpose?: Purpose): Sql {
+    const statement = super.where(condition, row, purpose);
     const { model, keys, entity } = this.supposition;
-    if (!entity || condition.kind !== 'keyIn' || !sameTable(condition.model.table, model.table)) return sql;
-    return `(${[sql, ...keys.map((key) => keySql(model.key, row, key))].join(' or ')})`;
+    if (!entity || condition.kind !== 'keyIn' || !sameTable(condition.model.table, model.table)) return statement;
+    return sql`(${join([statement, ...keys.map((key) => keySql(model.key, row, key))], ' or ')})`;
   }
 
   protected override joinTable(through: JoinTable, source: RowSql) {
@@ -86,6 +87,6 @@ class SupposedSql extends ConditionSql {
   #overlaid(model: Pick<Model, 'table'>, overlay: Overlay) {
     const stored = super.table(model);
     const rows = overlay(model.table);
-    return rows ? { ...stored, from: `(${rows}) ${stored.alias}` } : stored;
+    return rows ? { ...stored, from: sql`(${rows}) ${stored.alias}` } : stored;
   }
 }

@@ -27,7 +27,7 @@ const idsIn = ({ data }) => data.notes.nodes.map(({ id }) => id);
 
 test('viewers who share a statement get their own rows, whatever their values look like', async () => {
   const cases = [
-    // These two equal constants of the statement, and come first so that it is written for them.
+    // These two equal constants of the statement.
     [{ id: '{"desk.view_note"}' }, []],
     [{ id: 'open', staff: true }, [4]],
     [{ id: 'a', staff: true }, [1, 4]],

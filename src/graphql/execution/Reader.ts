@@ -35,8 +35,8 @@ export class Reader {
     const { relation } = read;
     const parents = relation && { relation, keys, limit: this.#rowsLeft + 1 };
     // Provenance shows the statement, which must not tell of earlier requests.
-    const holdings = this.trace?.detailed ? undefined : this.judge.engine.holdings;
-    const lists = await readList(this.judge.session, read, parents, holdings);
+    const surveys = this.trace?.detailed ? undefined : this.judge.engine.surveys;
+    const lists = await readList(this.judge.session, read, parents, surveys);
     this.#spend(lists.reduce((sum, rows) => sum + rows.length, 0));
     return relation ? lists : keys.map(() => lists[0] ?? []);
   });

@@ -1,6 +1,6 @@
 import { EntitySchema, type EntityClass, type EntitySchemaMetadata } from '@mikro-orm/postgresql';
 import { columnOf } from '../../model/values.js';
-import { ident } from '../../sql/sql.js';
+import { ident } from '../../sql/template.js';
 import { writtenSchemaOf } from '../../sql/tableNames.js';
 import { valueType } from '../valueTypes.js';
 import type { EntityPlan, PropertyPlan } from './entityPlan.js';

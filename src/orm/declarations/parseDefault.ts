@@ -2,7 +2,7 @@ import { quoted } from '../../base/errors.js';
 import { didYouMean } from '../../base/wording.js';
 import type { Choice, Column } from '../../model/model.js';
 import { expectation, isInstantKind, valueText } from '../../model/values.js';
-import { literal } from '../../sql/sql.js';
+import { stringConstant } from '../../sql/template.js';
 import { arrayText } from '../valueTypes.js';
 
 /** `sql` is undefined for a default that only a request can supply. */
@@ -40,7 +40,7 @@ export function parseDefault(value: unknown, subject: DefaultSubject): ParsedDef
     if (typeof text !== 'string') return text;
     texts.push(text);
   }
-  return { sql: literal(array ? arrayText(texts) : texts.join('')) };
+  return { sql: stringConstant(array ? arrayText(texts) : texts.join('')) };
 }
 
 function itemText(item: unknown, { column, choices, maxLength }: DefaultSubject): string | { mistake: string } {

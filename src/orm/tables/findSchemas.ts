@@ -3,7 +3,8 @@ import type { Session } from '../../database/Session.js';
 import { isOwnTable } from '../../database/versions/versions.js';
 import type { Table } from '../../model/model.js';
 import { grantTableOf } from '../../sql/grantTableOf.js';
-import { arrayParam, param, tableSql } from '../../sql/sql.js';
+import { tableSql } from '../../sql/sql.js';
+import { arrayParam, join, param, sql } from '../../sql/template.js';
 
 const OWN = 'grantline';
 
@@ -54,7 +55,7 @@ async function readSurroundings(session: Session, tables: readonly Table[]): Pro
   const names = tables.map(({ name }) => name);
   const grantTables = tables.map((table) => (table.schema === undefined ? grantTableOf({ table }).name : null));
   const [found] = await session.query<Surroundings>(
-    `select array(select s::text from unnest(current_schemas(false)) s where s !~ '^pg_') as path,
+    sql`select array(select s::text from unnest(current_schemas(false)) s where s !~ '^pg_') as path,
        array(select nspname::text from pg_namespace where has_schema_privilege(oid, 'create')) as writable,
        current_setting('search_path') ~* '\\m${OWN}\\M'
          or (current_user = '${OWN}' and strpos(current_setting('search_path'), '$user') > 0) as "namesOwn",
@@ -86,10 +87,10 @@ async function holdsOriginals(
   const hasRows = (schema: string, name: string) => `exists (select from ${tableSql({ schema, name })})`;
   const tests = twins.map(
     ([name, schema]) =>
-      `select ${param(name)} as name, ${param(schema)} as schema, ${hasRows(OWN, name)} as inside, ${hasRows(schema, name)} as outside`,
+      sql`select ${param(name)} as name, ${param(schema)} as schema, ${hasRows(OWN, name)} as inside, ${hasRows(schema, name)} as outside`,
   );
   const rows = await session.query<{ name: string; schema: string; inside: boolean; outside: boolean }>(
-    tests.join(' union all '),
+    join(tests, ' union all '),
   );
   if (!rows.some(({ outside }) => outside)) return true;
   for (const { name, schema } of rows.filter(({ inside }) => inside)) {

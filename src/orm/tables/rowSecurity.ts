@@ -1,6 +1,7 @@
 import type { Session } from '../../database/Session.js';
 import type { Table } from '../../model/model.js';
-import { arrayParam, tableSql } from '../../sql/sql.js';
+import { tableSql } from '../../sql/sql.js';
+import { arrayParam, sql } from '../../sql/template.js';
 
 export interface RowSecurity {
   /** The table or view that was asked about, as `tableSql` gives it. */
@@ -19,7 +20,7 @@ const policiesSql = `select from pg_policy p where p.polrelid = c.oid and p.polc
 /** Where row-level security is switched on, among these tables and the tables under these views. */
 export function rowSecurity(session: Session, tables: readonly Table[]): Promise<RowSecurity[]> {
   return session.query<RowSecurity>(
-    `with recursive self as (select oid from pg_roles where rolname = current_user), used(name, relation, role) as (
+    sql`with recursive self as (select oid from pg_roles where rolname = current_user), used(name, relation, role) as (
        select name, to_regclass(name)::oid, self.oid from unnest(${arrayParam([...new Set(tables.map(tableSql))])}) name, self
        union
        select used.name, d.refobjid, case when exists (

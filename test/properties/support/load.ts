@@ -1,5 +1,5 @@
 import { Session } from '../../../src/database/Session.js';
-import { param } from '../../../src/sql/sql.js';
+import { param, sql } from '../../../src/sql/template.js';
 import { expiries, groupIds, idOf, keyKinds, permissionOf } from './cast.js';
 import { owningRelations } from './randomWorld.js';
 import { columnsFor, tableOf } from './serve.js';
@@ -14,7 +14,7 @@ export async function load(app, schema, world) {
   await together(
     tables.map(
       ([table, rows]) =>
-        `insert into ${table} select * from jsonb_populate_recordset(null::${table}, ${param(JSON.stringify(rows))}::jsonb)`,
+        sql`insert into ${table} select * from jsonb_populate_recordset(null::${table}, ${param(JSON.stringify(rows))}::jsonb)`,
     ),
   );
 }

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { BoundedCache } from '../base/BoundedCache.js';
-import type { Shape } from '../sql/Shape.js';
+import { identityOf, type Condition } from '../policy/condition.js';
 
 /** Among the branches of a viewer's rules that start from another table, the indexes of those with many rows. */
 export type Survey = readonly number[];
@@ -14,16 +14,16 @@ const SLOW_MS = 100;
  * Remembers where viewers hold few rows, so that their next lists can be smaller statements. It holds no decision:
  * a statement tests every rule, and gives the same rows, whatever is remembered here.
  */
-export class Holdings {
+export class Surveys {
   readonly #surveys = new BoundedCache<{ survey: Survey; expires: number }>(REMEMBERED);
 
   /** `read` gets what is known of the rows that match a condition. Where that is nothing, `surveyOf` its result is kept. */
   async read<Result>(
-    condition: Shape,
+    condition: Condition,
     read: (survey: Survey | undefined) => Promise<Result>,
     surveyOf: (result: Result) => Survey | undefined,
   ): Promise<Result> {
-    const key = hash('sha256', `${condition.key}${condition.values.join('\0')}`, 'base64');
+    const key = hash('sha256', identityOf(condition), 'base64');
     const started = performance.now();
     const known = this.#surveys.get(key);
     if (known && known.expires > started) {
