@@ -129,7 +129,7 @@ async function changingMembers(
   );
   const apply = applying([[id]], async () => {
     const [changed] = await judge.session.query<{ users: string[]; groups: string[] }>(
-      `with users as (${statement('membership', 'user_id', arrayParam(users))} returning user_id),
+      sql`with users as (${statement('membership', 'user_id', arrayParam(users))} returning user_id),
        groups as (${statement('subgroup', 'subgroup_id', arrayParam(groups, 'uuid'))} returning subgroup_id::text)
      select array(table users order by 1) as users, array(table groups order by 1) as groups`,
     );
