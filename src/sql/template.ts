@@ -1,77 +1,68 @@
+import { remember } from '../base/maybePromise.js';
+
 /**
  * A piece of SQL. A plain string is SQL text, such as a quoted name, and never a value: values go through `param`,
  * or through `literal` where they come from the schema.
  */
 export type Sql = string | Fragment;
 
-/** SQL that holds values. Only `compile` turns it into text. */
-export abstract class Fragment {
-  abstract print(placeholder: Placeholder, text: (sql: string) => string): string;
+interface Parameter {
+  readonly value: string;
+  readonly type: string;
+}
+
+/** SQL that holds parameters. Only `compile` turns it into text. */
+export class Fragment {
+  /** One text stands before each parameter, and one after the last. */
+  constructor(
+    readonly texts: readonly string[],
+    readonly parameters: readonly Parameter[],
+  ) {}
 
   toString(): never {
-    throw new Error('SQL with values was used as text. Compose it with the sql tag or with join.');
+    throw new Error('SQL with parameters was used as text. Compose it with the sql tag or with join.');
   }
 }
 
-type Placeholder = (value: Value) => string;
-
-class Value extends Fragment {
-  constructor(
-    readonly text: string,
-    readonly type: string,
-    readonly inline: boolean,
-  ) {
-    super();
-  }
-
-  print(placeholder: Placeholder, text: (sql: string) => string): string {
-    return `${placeholder(this)}::${text(this.type)}`;
-  }
-}
-
-class Sequence extends Fragment {
-  constructor(private readonly parts: readonly Sql[]) {
-    super();
-  }
-
-  print(placeholder: Placeholder, text: (sql: string) => string): string {
-    let printed = '';
-    for (const part of this.parts) printed += typeof part === 'string' ? text(part) : part.print(placeholder, text);
-    return printed;
-  }
-}
-
-/** Composes SQL. Like `join`, it gives plain text where no part holds a value. */
-export function sql(texts: TemplateStringsArray, ...parts: readonly (Sql | number)[]): Sql {
-  const sequence: Sql[] = [];
-  let text = texts[0] as string;
+/** Puts `between(index)` before each part, and after the last. The result is plain text where it can be. */
+function compose(parts: readonly (Sql | number)[], between: (index: number) => string): Sql {
+  const texts: string[] = [];
+  const parameters: Parameter[] = [];
+  let text = between(0);
   for (let index = 0; index < parts.length; index++) {
     const part = parts[index];
     if (typeof part === 'object') {
-      sequence.push(text, part);
-      text = texts[index + 1] as string;
-    } else text += `${part}${texts[index + 1]}`;
+      text += part.texts[0];
+      for (let at = 0; at < part.parameters.length; at++) {
+        texts.push(text);
+        parameters.push(part.parameters[at] as Parameter);
+        text = part.texts[at + 1] as string;
+      }
+    } else text += part;
+    text += between(index + 1);
   }
-  if (sequence.length === 0) return text;
-  sequence.push(text);
-  return new Sequence(sequence);
+  if (parameters.length === 0) return text;
+  texts.push(text);
+  return new Fragment(texts, parameters);
+}
+
+export function sql(texts: TemplateStringsArray, ...parts: readonly (Sql | number)[]): Sql {
+  return compose(parts, (index) => texts[index] as string);
 }
 
 export function join(parts: readonly Sql[], separator = ', '): Sql {
-  if (parts.every((part) => typeof part === 'string')) return parts.join(separator);
-  const sequence: Sql[] = [];
-  for (const part of parts) sequence.push(sequence.length === 0 ? '' : separator, part);
-  return new Sequence(sequence);
+  return compose(parts, (index) => (index === 0 || index === parts.length ? '' : separator));
 }
 
 /** A value that travels beside the statement: anything from a viewer, a client, code or a stored row. */
 export function param(value: string | number | null | undefined, type = 'text'): Sql {
-  return value === null || value === undefined ? `null::${type}` : new Value(withoutNul(String(value)), type, false);
+  if (value === null || value === undefined) return `null::${type}`;
+  return new Fragment(['', `::${type}`], [{ value: withoutNul(String(value)), type }]);
 }
 
 /** A value from the schema. It is written into the statement, so that a plan for all viewers can use it. */
-export function literal(value: string, type = 'text'): Sql {
-  return new Value(value, type, true);
+export function literal(value: string, type = 'text'): string {
+  return `${stringConstant(value)}::${type}`;
 }
 
 export function arrayParam(values: readonly (string | null)[], type = 'text'): Sql {
@@ -105,21 +96,22 @@ export interface Compiled {
 
 /** Equal values share a parameter, so that PostgreSQL knows two expressions with them to be the same. */
 export function compile(statement: Sql): Compiled {
+  if (typeof statement === 'string') return { text: statement, values: [] };
   const values: string[] = [];
-  const names = new Map<string, string>();
-  const placeholder = ({ text, type, inline }: Value) => {
-    if (inline) return stringConstant(text);
-    const key = `${type}\0${text}`;
-    let name = names.get(key);
-    if (!name) names.set(key, (name = `$${values.push(text)}`));
-    return name;
-  };
-  return { text: typeof statement === 'string' ? statement : statement.print(placeholder, (text) => text), values };
+  const numbers = new Map<string, Map<string, number>>();
+  let text = statement.texts[0] as string;
+  statement.parameters.forEach(({ value, type }, index) => {
+    const ofType = remember(numbers, type, () => new Map<string, number>());
+    text += `$${remember(ofType, value, () => values.push(value))}${statement.texts[index + 1]}`;
+  });
+  return { text, values };
 }
 
-/** For MikroORM's `raw`, which takes a question mark for each value and writes them all into the statement. */
+/** For MikroORM's `raw`, which takes a question mark for each value. */
 export function compileForOrm(statement: Sql): Compiled {
-  const values: string[] = [];
-  const placeholder = ({ text }: Value) => (values.push(withoutNul(text)), '?');
-  return { text: new Sequence([statement]).print(placeholder, (text) => text.replaceAll('?', '\\?')), values };
+  const { texts, parameters } = typeof statement === 'string' ? new Fragment([statement], []) : statement;
+  return {
+    text: texts.map((text) => text.replaceAll('?', '\\?')).join('?'),
+    values: parameters.map(({ value }) => value),
+  };
 }

@@ -3,16 +3,25 @@ import { Session } from '../../src/database/Session.js';
 import { compile, compileForOrm, join, literal, param, sql } from '../../src/sql/template.js';
 import { startApp } from '../support/app.js';
 
-const awkward = `it's \\' $1 ? "x" -- é`;
+const awkward = `it's \\' $1 ? ?? \\? "x" -- é`;
+
+async function filtered(_root, _args, { em, access }) {
+  const notes = await em.find('Note', await access.filter('desk.view_note'), { orderBy: { id: 'asc' } });
+  return notes.map(({ id }) => id);
+}
 
 let app;
 beforeAll(async () => {
-  app = await startApp(`type Note @model(app: "desk")
+  app = await startApp(
+    `type Note @model(app: "desk")
     @allow(actions: ["view"], owner: "ownerId")
     @allow(actions: ["view"], where: { topic: { eq: ${JSON.stringify(awkward)} } })
     @allow(actions: ["view"], where: { topic: { in: ["listed", ${JSON.stringify(`${awkward},`)}] } }) {
     id: Int!, ownerId: ID!, topic: String!
-  }`);
+  }
+  type Query { filtered: [Int!]! @public }`,
+    { resolvers: { Query: { filtered } } },
+  );
   const rows = [awkward, `${awkward},`, 'other'].map((topic, id) => `(${id}, 'nobody', $q$${topic}$q$)`);
   await app.sql(`insert into desk_note values ${rows}`);
 });
@@ -25,15 +34,15 @@ test('parameters are numbered, equal ones once, and literals are quoted in the t
     values: ['a', '1'],
   });
   expect(compileForOrm(statement)).toEqual({
-    text: 'select ?::text, ?::int, ?::text, null::text, ?::text as "\\?"',
-    values: ['a', '1', 'a', "b'?"],
+    text: `select ?::text, ?::int, ?::text, null::text, E'b''\\?'::text as "\\?"`,
+    values: ['a', '1', 'a'],
   });
 });
 
-test('SQL with values cannot pass for text, and holds no NUL', () => {
+test('SQL with parameters cannot pass for text, and holds no NUL', () => {
   expect(() => String(param('a'))).toThrow('sql tag');
   expect(() => param('\0')).toThrow('NUL');
-  expect(() => compile(literal('\0'))).toThrow('NUL');
+  expect(() => literal('\0')).toThrow('NUL');
 });
 
 test("a rule's literals are in the statement, and the values of viewers and clients are not", async () => {
@@ -44,4 +53,8 @@ test("a rule's literals are in the statement, and the values of viewers and clie
   expect(text).toContain('listed');
   expect(text).not.toMatch(/viewer-id|asked/);
   expect(values.toSorted()).toEqual(['asked', 'viewer-id']);
+});
+
+test('a literal means the same in a query of the ORM', async () => {
+  expect(await app.data('viewer-id', '{ filtered }')).toEqual({ filtered: [0, 1] });
 });

@@ -1,5 +1,5 @@
 import { Session } from '../../../src/database/Session.js';
-import { param, sql } from '../../../src/sql/template.js';
+import { join, param, sql } from '../../../src/sql/template.js';
 import { expiries, groupIds, idOf, keyKinds, permissionOf } from './cast.js';
 import { owningRelations } from './randomWorld.js';
 import { columnsFor, tableOf } from './serve.js';
@@ -9,7 +9,7 @@ export async function load(app, schema, world) {
   const tables = Object.entries(tablesOf(schema, world));
   // One statement each, because foreign keys are checked at its end and the rows form cycles.
   const together = (steps) =>
-    new Session(app.orm.em.fork()).query(`with ${steps.map((step, i) => `s${i} as (${step})`).join(', ')} select`);
+    new Session(app.orm.em.fork()).query(sql`with ${join(steps.map((step, i) => sql`s${i} as (${step})`))} select`);
   await together(tables.map(([table]) => `delete from only ${table}`));
   await together(
     tables.map(
