@@ -27,9 +27,9 @@ export async function scratchDatabase(server = process.env.DATABASE_URL) {
     return { dataDir, url: undefined, drop: async () => rmSync(dataDir, { recursive: true, force: true }) };
   }
   const name = `grantline_test_${randomBytes(6).toString('hex')}`;
-  await sql(server, `create database ${name}`);
+  await sql(server, `create database ${name}${hostile ? ` owner ${hostileRole}` : ''}`);
   if (hostile) await sql(server, hostileSettings.map((setting) => `alter database ${name} set ${setting}`).join(';'));
-  const url = Object.assign(new URL(server), { pathname: `/${name}` }, hostile && { username: hostileRole }).href;
+  const url = Object.assign(new URL(server), { pathname: `/${name}` }).href;
   return { url, dataDir: undefined, drop: async () => void (await sql(server, `drop database ${name} with (force)`)) };
 }
 

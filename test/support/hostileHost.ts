@@ -6,6 +6,7 @@ export const hostile = Boolean(process.env.HOSTILE_HOST);
 export const hostileRole = 'grantline';
 
 export const hostileSettings = [
+  `role = ${hostileRole}`,
   `default_transaction_isolation = 'repeatable read'`,
   `TimeZone = 'Asia/Kathmandu'`,
   `DateStyle = 'German, DMY'`,
