@@ -3,6 +3,7 @@ import type { Problem } from '../base/problems.js';
 import type { Engine } from '../decisions/Engine.js';
 import type { Model } from '../model/model.js';
 import type { FunctionSources } from './describe/sources/FunctionSources.js';
+import type { Plans } from './plan/Plan.js';
 import type { DirectiveReader } from './schema/DirectiveReader.js';
 import type { GeneratedNames } from './schema/generatedNames.js';
 import type { Guards } from './schema/Guards.js';
@@ -18,6 +19,7 @@ export interface Blueprint {
   readonly directives: DirectiveReader;
   readonly guards: Guards;
   readonly generated: ReadonlyMap<Model, GeneratedNames>;
+  readonly plans: Plans;
   readonly actions: readonly Action[];
   readonly sourceRoot: string | undefined;
   readonly sources: FunctionSources;

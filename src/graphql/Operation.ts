@@ -1,9 +1,9 @@
 import { GraphQLError, type GraphQLFieldResolver, type GraphQLResolveInfo } from 'graphql';
+import { remember } from '../base/maybePromise.js';
 import type { Session } from '../database/Session.js';
 import { Judge } from '../decisions/Judge.js';
 import type { Viewer } from '../policy/viewer.js';
 import type { Blueprint } from './Blueprint.js';
-import type { Projection } from './execution/Projection.js';
 import { Reader } from './execution/Reader.js';
 import { Sharing } from './execution/Sharing.js';
 import { Trace } from './provenance/Trace.js';
@@ -41,12 +41,10 @@ export class Operation {
   readonly sharing: Sharing;
   /** For insiders alone, and for one result: a subscription has a new one for each event. */
   trace: Trace | undefined;
-  /** Set before execution by a server that will fill its lists into the result. */
-  projection: Projection | undefined;
   /** Set before execution by a server that has its own way to read a property. */
   fieldResolver: GraphQLFieldResolver<unknown, unknown> | undefined;
   #judge: Judge;
-  #reader: Reader | undefined;
+  readonly #made = new Map<(operation: Operation) => unknown, unknown>();
 
   constructor(
     readonly setting: OperationSetting,
@@ -76,7 +74,12 @@ export class Operation {
   }
 
   get reader(): Reader {
-    return (this.#reader ??= new Reader(this.blueprint, this.#judge, this.trace));
+    return this.once(newReader);
+  }
+
+  /** What `make` gives, made once for as long as the judge lasts. */
+  once<Made>(make: (operation: Operation) => Made): Made {
+    return remember(this.#made, make, () => make(this)) as Made;
   }
 
   /** Drops every cached decision. */
@@ -112,9 +115,11 @@ export class Operation {
 
   #use(judge: Judge): void {
     this.#judge = judge;
-    this.#reader = undefined;
+    this.#made.clear();
   }
 }
+
+const newReader = ({ blueprint, judge, trace }: Operation) => new Reader(blueprint, judge, trace);
 
 export function findOperation(context: unknown): Operation | undefined {
   return (context as { [slot]?: Operation } | null | undefined)?.[slot];

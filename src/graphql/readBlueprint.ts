@@ -13,6 +13,7 @@ import { Holdings } from '../reads/Holdings.js';
 import type { Blueprint } from './Blueprint.js';
 import { FunctionSources } from './describe/sources/FunctionSources.js';
 import { validateSDL } from './graphqlInternals.js';
+import { Plans } from './plan/Plan.js';
 import { assemble, documentOf } from './schema/assemble.js';
 import { checkBuiltInModels } from './schema/checkBuiltInModels.js';
 import { checkMergedTypes } from './schema/checkMergedTypes.js';
@@ -99,5 +100,17 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
 
   const { warnings } = problems;
   const engine = { policy, storage, limits: inputs.limits, holdings: new Holdings(), findViewers: inputs.findViewers };
-  return { engine, unguarded: schema, names, directives, guards, generated, actions, sourceRoot, sources, warnings };
+  return {
+    engine,
+    unguarded: schema,
+    names,
+    directives,
+    guards,
+    generated,
+    plans: new Plans(),
+    actions,
+    sourceRoot,
+    sources,
+    warnings,
+  };
 }

@@ -13,12 +13,11 @@ export type Result = Pick<FormattedExecutionResult, 'data' | 'extensions'> & { e
  * provenance, both in place, and tells `head` what served it and whether a cache may keep it.
  */
 export async function finishOperation(operation: Operation, result: Result, head: ResponseHead): Promise<void> {
-  const { trace, judge, projection, sharing } = operation;
+  const { trace, judge, sharing } = operation;
   operation.trace = undefined;
-  projection?.fill(result.data);
   maskErrors(operation, result.errors ?? []);
-  // The fields of a projected list never ran, so they noted nothing. And a filter that fails has failed its field too.
-  const sameForAll = !projection && !result.errors && (await sharing.isSameForAll(judge).catch(() => false));
+  // A filter that fails has failed its field too.
+  const sameForAll = !result.errors && (await sharing.isSameForAll(judge).catch(() => false));
   if (!sameForAll) head.personal = true;
   if (!trace) return;
 

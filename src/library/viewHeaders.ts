@@ -1,4 +1,5 @@
-import { getOperationAST, Kind, type DocumentNode, type GraphQLSchema, type SelectionSetNode } from 'graphql';
+import { getOperationAST, type DocumentNode, type GraphQLSchema } from 'graphql';
+import { collectFields, fragmentsOf } from '../graphql/plan/collectFields.js';
 import type { ServedObject } from '../graphql/provenance/provenanceTypes.js';
 
 export const viewHeaderNames = ['X-View', 'X-Object-Type', 'X-Object-Id'];
@@ -25,20 +26,9 @@ export function viewsOf(schema: GraphQLSchema, document: DocumentNode, operation
   const operation = getOperationAST(document, operationName);
   const root = operation && schema.getRootType(operation.operation);
   if (!root) return [];
-  const fragments = new Map(
-    document.definitions
-      .filter((node) => node.kind === Kind.FRAGMENT_DEFINITION)
-      .map((node) => [node.name.value, node]),
-  );
-  const within = ({ selections }: SelectionSetNode): string[] =>
-    selections.flatMap((node) => {
-      if (node.kind === Kind.FIELD) return root.getFields()[node.name.value] ? `${root.name}.${node.name.value}` : [];
-      if (node.kind === Kind.INLINE_FRAGMENT) return within(node.selectionSet);
-      const fragment = fragments.get(node.name.value);
-      fragments.delete(node.name.value);
-      return fragment ? within(fragment.selectionSet) : [];
-    });
-  return within(operation.selectionSet);
+  const selected = collectFields({ schema, fragments: fragmentsOf(document) }, root, [operation]);
+  const names = [...selected.values()].map(([node]) => node?.name.value ?? '');
+  return names.filter((name) => root.getFields()[name]).map((name) => `${root.name}.${name}`);
 }
 
 /** `Access-Control-Expose-Headers` with these added to what it held. It means nothing to an origin that is not allowed. */

@@ -7,10 +7,11 @@ import { adaptiveSql, fewRowsSql, type Slice } from './adaptiveSql.js';
 import type { Survey } from './Holdings.js';
 import { recurses, startsElsewhere } from './matchingKeysSql.js';
 import type { Ordering, Position } from './Ordering.js';
-import type { Selection } from './Selection.js';
+import { planSql } from './planSql.js';
+import type { BoundPlan } from './ReadPlan.js';
 
 export interface ListQuery {
-  readonly selection: Selection;
+  readonly plan: BoundPlan;
   readonly filter: Condition;
   readonly ordering: Ordering;
   readonly bounds: readonly { position: Position; before: boolean; inclusive?: boolean }[];
@@ -45,10 +46,10 @@ export function listSql(sql: ConditionSql, input: ListInput): string {
 function unionSql(sql: ConditionSql, { query, parents, ...input }: ListInput): string {
   // A survey numbers the branches that adapt where one plan serves all viewers.
   const { many, surveys }: typeof input = sql.planning === 'once' ? input : {};
-  const { selection, ordering, backwards } = query;
+  const { plan, ordering, backwards } = query;
   const parent = parents && parentSql(sql, parents);
   const slice: Slice = {
-    model: selection.model,
+    model: plan.model,
     // In the text, since a plan made for an unknown limit expects to read a tenth of the table.
     limit: Math.trunc(query.limit),
     filter: query.filter,
@@ -80,7 +81,7 @@ function unionSql(sql: ConditionSql, { query, parents, ...input }: ListInput): s
     branches.length === 1 && elsewhere.length === 0
       ? branches[0]
       : `(select distinct on (${sorted.join(', ')}) * from (${branches.join(' union all ')}) page order by ${order} limit ${slice.limit})`;
-  const { columns, joins } = selection.toSql(sql, row);
+  const { columns, joins } = planSql(sql, plan, row);
   if (query.cursors) columns.push(...ordering.positionSql(sorted));
   if (surveys && adaptive) columns.push(`${adaptive.survey} as survey`);
   return parent
@@ -90,15 +91,15 @@ function unionSql(sql: ConditionSql, { query, parents, ...input }: ListInput): s
 }
 
 /** The planner cannot tell how much a viewer holds where one plan serves all, nor where recursion finds it. */
-function adapts({ planning }: ConditionSql, { selection, ordering }: ListQuery, branch: Condition): boolean {
+function adapts({ planning }: ConditionSql, { plan, ordering }: ListQuery, branch: Condition): boolean {
   if (planning === 'once') return startsElsewhere(branch);
-  return recurses(branch) && selection.model.indexed === true && ordering.indexed;
+  return recurses(branch) && plan.model.indexed === true && ordering.indexed;
 }
 
 /** Counts over the union of the branches, so the work grows with the visible rows and not with the table. */
 export function countSql(sql: ConditionSql, query: Matching, parents?: Omit<Parents, 'limit'>): string {
   const parent = parents && parentSql(sql, parents);
-  const { key } = query.selection.model;
+  const { key } = query.plan.model;
   const branches = branchesFor(query, parent?.link).map((branch) => {
     const { from, row, where } = matchSql(sql, query, branch, parent?.link);
     return `select ${key.map(row).join(', ')} from ${from} where ${where}`;
@@ -107,17 +108,17 @@ export function countSql(sql: ConditionSql, query: Matching, parents?: Omit<Pare
   return parent ? `select ${parent.position} as n, ${count} from ${parent.from}` : `select ${count}`;
 }
 
-export type Matching = Pick<ListQuery, 'selection' | 'filter'>;
+export type Matching = Pick<ListQuery, 'plan' | 'filter'>;
 
 type Link = (target: RowSql) => string;
 
 /** Under a parent the link already narrows the rows, so the rules stay in one piece and are tested on each. */
-function branchesFor({ selection }: Matching, link: Link | undefined): Condition[] {
-  return link ? [selection.visible] : branchesOf(selection.visible);
+function branchesFor({ plan }: Matching, link: Link | undefined): Condition[] {
+  return link ? [plan.visible] : branchesOf(plan.visible);
 }
 
-function matchSql(sql: ConditionSql, { selection, filter }: Matching, branch: Condition, link: Link | undefined) {
-  const { from, row } = sql.table(selection.model);
+function matchSql(sql: ConditionSql, { plan, filter }: Matching, branch: Condition, link: Link | undefined) {
+  const { from, row } = sql.table(plan.model);
   const purpose = sql.planning === 'once' ? 'scan' : 'search';
   const rules = link ? `${link(row)} and ${sql.where(branch, row)}` : sql.where(branch, row, purpose);
   return { from, row, where: `${rules} and ${sql.where(filter, row)}` };

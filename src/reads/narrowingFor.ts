@@ -3,6 +3,7 @@ import type { Key, Model } from '../model/model.js';
 import { and, never, or, type Condition } from '../policy/condition.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
 import { arrayParam } from '../sql/sql.js';
+import type { BoundPlan } from './ReadPlan.js';
 
 /** Up to this many models, writing out their rules costs less than a statement that asks which are needed. */
 const FEW_MODELS = 8;
@@ -29,6 +30,22 @@ export async function narrowingFor(
   );
   const labels = new Set(rows.map((found) => found.model));
   return (condition) => keepOnly(labels, condition);
+}
+
+/** The same plan, with no more rules than these rows need. */
+export async function narrowedPlan(session: Session, plan: BoundPlan, atHand: GrantsAtHand): Promise<BoundPlan> {
+  const flags = [...plan.flags];
+  const conditions = [plan.visible, ...flags.map(([, { condition }]) => condition)];
+  const narrow = await narrowingFor(session, plan.model, conditions, atHand);
+  if (!narrow) return plan;
+  // A constant flag has no cell, but the rows are read by the plan that was given.
+  const tested = (condition: Condition): Condition =>
+    condition.kind === 'constant' ? condition : { kind: 'and', items: [narrow(condition)] };
+  return {
+    ...plan,
+    visible: narrow(plan.visible),
+    flags: new Map(flags.map(([subject, flag]) => [subject, { ...flag, condition: tested(flag.condition) }])),
+  };
 }
 
 function labelOf(condition: Condition): string | undefined {

@@ -1,11 +1,15 @@
 import type { Session } from '../database/Session.js';
+import type { Key, Model } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
-import { always, and, never } from '../policy/condition.js';
+import { always, and, never, type Condition } from '../policy/condition.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
 import { Shape } from '../sql/Shape.js';
 import type { Holdings, Survey } from './Holdings.js';
 import { countSql, listSql, type ListQuery, type Matching, type Parents } from './listSql.js';
 import { startsElsewhere } from './matchingKeysSql.js';
+import { narrowedPlan } from './narrowingFor.js';
+import { Ordering } from './Ordering.js';
+import { keysPlan } from './ReadPlan.js';
 import { readWithCachedSql } from './readWithCachedSql.js';
 import { Row, type Cells } from './Row.js';
 
@@ -16,20 +20,20 @@ export async function readList(
   parents?: Parents,
   holdings?: Holdings,
 ): Promise<Row[][]> {
-  const { selection, filter, ordering } = asked;
+  const { plan, filter, ordering } = asked;
   const query = await narrowed(session, asked);
   const lists = Array.from({ length: parents?.keys.length ?? 1 }, (): Row[] => []);
-  if (and(query.selection.visible, filter) === never) return lists;
+  if (and(query.plan.visible, filter) === never) return lists;
   // What is best for a client's own filter or order depends on its values.
   const records = await (!parents && filter === always && ordering.indexed
     ? readDefaultList(session, query, holdings)
     : session.query(listSql(new ConditionSql(), { query, parents })));
-  for (const record of records) lists[parents ? Number(record.n) - 1 : 0]?.push(new Row(selection, record));
+  for (const record of records) lists[parents ? Number(record.n) - 1 : 0]?.push(new Row(plan, record));
   return lists;
 }
 
 function readDefaultList(session: Session, query: ListQuery, holdings: Holdings | undefined): Promise<Cells[]> {
-  const { visible } = query.selection;
+  const { visible } = query.plan;
   if (!holdings || !branchesOf(visible).some(startsElsewhere)) return readWithCachedSql(session, listSql, { query });
   const shape = new Shape();
   shape.add(visible);
@@ -46,6 +50,17 @@ function surveyOf({ limit, bounds }: ListQuery, first: Cells | undefined): Surve
   return Array.isArray(first.survey) ? first.survey.flatMap((isMany, index) => (isMany ? index : [])) : undefined;
 }
 
+/** In the order of the key. `visible` is searched by its branches, and `filter` is tested on what that finds. */
+export async function readKeys(
+  session: Session,
+  model: Model,
+  { visible = always, filter = always, limit }: { visible?: Condition; filter?: Condition; limit: number },
+): Promise<Key[]> {
+  const order = { ordering: new Ordering(model, []), bounds: [], backwards: false, cursors: false };
+  const [rows = []] = await readList(session, { plan: keysPlan(model, visible), filter, limit, ...order });
+  return rows.map((row) => row.key);
+}
+
 export async function countList(
   session: Session,
   asked: Matching,
@@ -53,13 +68,13 @@ export async function countList(
 ): Promise<number[]> {
   const query = await narrowed(session, asked);
   const counts = Array.from({ length: parents?.keys.length ?? 1 }, () => 0);
-  if (and(query.selection.visible, query.filter) === never) return counts;
+  if (and(query.plan.visible, query.filter) === never) return counts;
   const records = await session.query<{ n?: number; count: number }>(countSql(new ConditionSql(), query, parents));
   for (const record of records) counts[(record.n ?? 1) - 1] = record.count;
   return counts;
 }
 
 async function narrowed<Query extends Matching>(session: Session, query: Query): Promise<Query> {
-  const selection = await query.selection.narrowedTo(session, { filter: query.filter });
-  return selection === query.selection ? query : { ...query, selection };
+  const plan = await narrowedPlan(session, query.plan, { filter: query.filter });
+  return plan === query.plan ? query : { ...query, plan };
 }

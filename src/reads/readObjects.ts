@@ -3,9 +3,11 @@ import type { Key } from '../model/model.js';
 import { never } from '../policy/condition.js';
 import type { ConditionSql } from '../sql/ConditionSql.js';
 import { equalSql, keysSql } from '../sql/sql.js';
+import { narrowedPlan } from './narrowingFor.js';
+import { planSql } from './planSql.js';
 import { readWithCachedSql } from './readWithCachedSql.js';
 import { ownValue, Row } from './Row.js';
-import type { Selection } from './Selection.js';
+import type { BoundPlan } from './ReadPlan.js';
 
 export interface Wanted {
   readonly key: Key;
@@ -16,31 +18,31 @@ export interface Wanted {
 /** Reads objects by key with one statement. The result follows `wanted`, with null for the hidden and the missing. */
 export async function readObjects(
   session: Session,
-  selection: Selection,
+  plan: BoundPlan,
   wanted: readonly Wanted[],
 ): Promise<(Row | null)[]> {
   const rows = wanted.map((): Row | null => null);
-  if (selection.visible === never || wanted.length === 0) return rows;
+  if (plan.visible === never || wanted.length === 0) return rows;
 
-  const supplied = [...selection.fields.keys()]
+  const supplied = [...plan.fields.keys()]
     .filter((field) => wanted.every(({ source }) => source && ownValue(source, field) !== undefined))
     .map(({ name }) => name);
   const keys = wanted.map(({ key }) => key);
-  const input = { selection: await selection.narrowedTo(session, { keys }), keys, supplied };
+  const input = { plan: await narrowedPlan(session, plan, { keys }), keys, supplied };
   for (const record of await readWithCachedSql(session, objectsSql, input)) {
     const index = Number(record.n) - 1;
-    rows[index] = new Row(selection, record, wanted[index]?.source);
+    rows[index] = new Row(plan, record, wanted[index]?.source);
   }
   return rows;
 }
 
 /** `supplied` names the fields that need not be read. */
-function objectsSql(sql: ConditionSql, input: { selection: Selection; keys: Key[]; supplied: string[] }): string {
-  const { selection, keys, supplied } = input;
-  const { model, visible } = selection;
+function objectsSql(sql: ConditionSql, input: { plan: BoundPlan; keys: Key[]; supplied: string[] }): string {
+  const { plan, keys, supplied } = input;
+  const { model, visible } = plan;
   const given = keysSql(model.key, keys);
   const { from, row } = sql.table(model);
-  const { columns, joins } = selection.toSql(sql, row, ({ name }) => supplied.includes(name));
+  const { columns, joins } = planSql(sql, plan, row, ({ name }) => supplied.includes(name));
   return `select ${given.position} as n, ${columns.join(', ')}
      from ${given.from} join ${from} on ${equalSql(model.key.map(row), given.parts)}${joins} where ${sql.where(visible, row)}`;
 }

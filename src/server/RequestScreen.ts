@@ -38,7 +38,7 @@ export class RequestScreen {
       const measured = this.#measure(query);
       if (measured instanceof GraphQLError) return measured;
       const operation = getOperationAST(measured.document, operationName);
-      if (operation) rows += rowsOf(measured.pages.get(operation) ?? [], (size) => valueOf(size, operation, variables));
+      if (operation) rows += rowsOf(measured.lists.get(operation) ?? [], (size) => valueOf(size, operation, variables));
       if (rows > estimatedRows) {
         throw limitExceeded('estimatedRows', `The request asks for over ${estimatedRows} rows; ask for smaller pages`);
       }
@@ -65,9 +65,9 @@ function nestsDeeper(value: unknown, allowed: number): boolean {
   return allowed === 0 || Object.values(value).some((item) => nestsDeeper(item, allowed - 1));
 }
 
-function rowsOf(pages: readonly RequestedList[], valueOfSize: (size: ValueNode) => number): number {
+function rowsOf(lists: readonly RequestedList[], valueOfSize: (size: ValueNode) => number): number {
   let rows = 0;
-  for (const page of pages) rows += Math.max(1, ...page.sizes.map(valueOfSize)) * (1 + rowsOf(page.pages, valueOfSize));
+  for (const list of lists) rows += Math.max(1, ...list.sizes.map(valueOfSize)) * (1 + rowsOf(list.lists, valueOfSize));
   return rows;
 }
 

@@ -12,7 +12,7 @@ import type { IncomingRequest } from '../library/options.js';
 import { outgoingErrors, requestError } from './clientErrors.js';
 import type { GraphQLService } from './graphqlService.js';
 import { badRequest, operationReader, searchOf } from './operationReader.js';
-import { projectionPlugin } from './projectionPlugin.js';
+import { planGateway } from './planGateway.js';
 import { serverContext, type ServerContext } from './serverContext.js';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
@@ -43,7 +43,7 @@ export async function httpEndpoint(service: GraphQLService): Promise<RequestHand
   };
 
   const apollo = new ApolloServer<ServerContext>({
-    schema: grantline.schema,
+    gateway: planGateway(grantline.schema),
     logger: log,
     // Grantline's plugin decides who may introspect.
     introspection: true,
@@ -55,7 +55,6 @@ export async function httpEndpoint(service: GraphQLService): Promise<RequestHand
     stopOnTerminationSignals: false,
     plugins: [
       grantline.plugin,
-      projectionPlugin,
       errorPlugin,
       ApolloServerPluginCacheControlDisabled(),
       ApolloServerPluginInlineTraceDisabled(),

@@ -17,12 +17,12 @@ import { limitExceeded } from './limitExceeded.js';
 /** A field with `first` or `last`, and those below it. */
 export interface RequestedList {
   sizes: ValueNode[];
-  pages: RequestedList[];
+  lists: RequestedList[];
 }
 
 export interface MeasuredDocument {
   document: DocumentNode;
-  pages: ReadonlyMap<ExecutableDefinitionNode, RequestedList[]>;
+  lists: ReadonlyMap<ExecutableDefinitionNode, RequestedList[]>;
 }
 
 /** One path of the response, which several selections may ask for. */
@@ -87,16 +87,16 @@ export function measureDocument(query: string, limits: HttpLimits): MeasuredDocu
     open.delete(fragment);
   }
 
-  const pages = new Map<ExecutableDefinitionNode, RequestedList[]>();
+  const lists = new Map<ExecutableDefinitionNode, RequestedList[]>();
   for (const node of document.definitions) {
     if (node.kind !== Kind.OPERATION_DEFINITION) continue;
     const root = pathAt(0);
     aliases = 0;
     walk(node.selectionSet, root, 0);
-    pages.set(node, pagesBelow(root));
+    lists.set(node, listsBelow(root));
   }
   for (const fragment of unreached) walkFragment(fragment, pathAt(0), 0);
-  return { document, pages };
+  return { document, lists };
 }
 
 function measureText(query: string, limits: HttpLimits): void {
@@ -138,9 +138,9 @@ function argumentWeight({ arguments: given = [] }: FieldNode): number {
   return 1 + ((given.at(-1)?.loc?.end ?? 0) - (given[0]?.loc?.start ?? 0)) / 2;
 }
 
-function pagesBelow(path: Path): RequestedList[] {
+function listsBelow(path: Path): RequestedList[] {
   return [...path.children.values()].flatMap((child) => {
-    const pages = pagesBelow(child);
-    return child.sizes.length > 0 ? { sizes: child.sizes, pages } : pages;
+    const lists = listsBelow(child);
+    return child.sizes.length > 0 ? { sizes: child.sizes, lists } : lists;
   });
 }

@@ -1,6 +1,6 @@
 import { buildSchema, executeSync, parse, validate } from 'graphql';
 import { expect, test } from 'vitest';
-import { collectFields } from '../../src/graphql/collectFields.js';
+import { collectFields } from '../../src/graphql/plan/collectFields.js';
 import { validateSDL } from '../../src/graphql/graphqlInternals.js';
 
 test('validateSDL gives each error with its place, and knows the schema that is extended', () => {

@@ -1,8 +1,7 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { Projection } from '../../src/graphql/execution/Projection.js';
+import { Plans } from '../../src/graphql/plan/Plan.js';
 import { readSizes } from '../../src/sql/readSizes.js';
-import { projectedLists } from '../support/projectedLists.js';
 import { idOf, objectActions, viewers } from './support/cast.js';
 import { load } from './support/load.js';
 import { Naive } from './support/Naive.js';
@@ -24,7 +23,7 @@ const tinySizes = fc.record({
 });
 
 let partlyHidden = 0;
-const take = vi.spyOn(Projection.prototype, 'take');
+const plans = vi.spyOn(Plans.prototype, 'of');
 
 test.for(sampled(fc.tuple(randomSchema, tinySizes), 12, 6000))(
   'every way to read a list agrees, seed $seed',
@@ -41,12 +40,13 @@ test.for(sampled(fc.tuple(randomSchema, tinySizes), 12, 6000))(
   },
 );
 
-test('the cases above met lists that were partly hidden, and lists that were projected', () => {
-  expect(projectedLists(take)).toBeGreaterThan(20);
+test('the cases above met lists that were partly hidden, and followed their plans', () => {
+  expect(new Set(plans.mock.results.map(({ value }) => value).filter((plan) => plan.followable)).size).toBeGreaterThan(
+    20,
+  );
   expect(partlyHidden).toBeGreaterThan(20);
 });
 
-/** It selects only what comes with the rows, so that the lists are completed without graphql-js. */
 async function expectPages(app, naive, model) {
   if (!naive.passesType(model)) return;
   const rows = naive.rows(model);

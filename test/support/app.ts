@@ -2,7 +2,7 @@ import { ApolloServer, HeaderMap } from '@apollo/server';
 import { ApolloServerPluginCacheControlDisabled } from '@apollo/server/plugin/disabled';
 import { Source } from 'graphql';
 import { createGrantline } from 'grantline';
-import { projectionPlugin } from '../../src/server/projectionPlugin.js';
+import { planGateway } from '../../src/server/planGateway.js';
 import { testDatabase } from './database.js';
 
 export const root = { id: 'root', superuser: true };
@@ -11,9 +11,9 @@ export const staff = { id: 'staff', staff: true };
 /**
  * Serves a schema through Apollo Server on a fresh database. A viewer is an id, a viewer object or null. With
  * `accounts: true` it is a token instead. `before` is SQL that runs ahead of start-up, for tables that exist already.
- * `projecting` completes lists as `grantline serve` does.
+ * `planned` executes queries as `grantline serve` does.
  */
-export async function startApp(sdl, { entities, ormOptions, before, projecting, ...options } = {}) {
+export async function startApp(sdl, { entities, ormOptions, before, planned, ...options } = {}) {
   const statements = [];
   const logged = [];
   const logger = { log() {}, warn() {}, error() {}, setDebugMode() {}, isEnabled: () => false };
@@ -39,9 +39,9 @@ export async function startApp(sdl, { entities, ormOptions, before, projecting, 
       ...options,
     });
     const server = new ApolloServer({
-      schema: grantline.schema,
-      // Cache control wraps every resolver, and a wrapped field is never projected.
-      plugins: [grantline.plugin, ...(projecting ? [projectionPlugin, ApolloServerPluginCacheControlDisabled()] : [])],
+      ...(planned ? { gateway: planGateway(grantline.schema) } : { schema: grantline.schema }),
+      // Cache control wraps every resolver, and a wrapped field is never read straight from its row.
+      plugins: [grantline.plugin, ...(planned ? [ApolloServerPluginCacheControlDisabled()] : [])],
       introspection: true,
       includeStacktraceInErrorResponses: false,
       stopOnTerminationSignals: false,

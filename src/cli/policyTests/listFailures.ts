@@ -1,10 +1,7 @@
 import type { Judge } from '../../decisions/Judge.js';
 import { idOf } from '../../model/ids.js';
 import type { Key, Model } from '../../model/model.js';
-import { always } from '../../policy/condition.js';
-import { Ordering } from '../../reads/Ordering.js';
-import { readList } from '../../reads/readList.js';
-import { Selection } from '../../reads/Selection.js';
+import { readKeys } from '../../reads/readList.js';
 import type { Entry } from './Entry.js';
 import { explanation, type Failure } from './explanation.js';
 import type { Fixtures } from './Fixtures.js';
@@ -13,16 +10,8 @@ import type { Fixtures } from './Fixtures.js';
 export async function listFailures(judge: Judge, fixtures: Fixtures, model: Model, entry: Entry): Promise<Failure[]> {
   const byId = (keys: Key[]) => new Map(keys.map((key) => [idOf(key), key]));
   const expected = byId(entry.items().map((item) => fixtures.object(item, model).key ?? []));
-  const [rows = []] = await readList(judge.session, {
-    selection: new Selection(model, await judge.binder.model(model)),
-    filter: always,
-    ordering: new Ordering(model, []),
-    bounds: [],
-    backwards: false,
-    limit: judge.engine.limits.rows,
-    cursors: false,
-  });
-  const listed = byId(rows.map((row) => row.key));
+  const visible = await judge.binder.model(model);
+  const listed = byId(await readKeys(judge.session, model, { visible, limit: judge.engine.limits.rows }));
 
   const failures: Failure[] = [];
   for (const [id, key] of new Map([...expected, ...listed])) {

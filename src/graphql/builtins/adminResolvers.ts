@@ -1,5 +1,4 @@
 import type { IResolvers } from '@graphql-tools/utils';
-import type { Judge } from '../../decisions/Judge.js';
 import { approveRequests } from '../../grants/approveRequests.js';
 import { grant, type GrantInput } from '../../grants/grant.js';
 import { GroupReader } from '../../grants/GroupReader.js';
@@ -10,7 +9,7 @@ import { createRole, deleteRole, updateRole, type RoleInput } from '../../grants
 import { setGrantActive } from '../../grants/setGrantActive.js';
 import { idOf } from '../../model/ids.js';
 import type { BuiltinName } from '../../model/model.js';
-import { operationOf } from '../Operation.js';
+import { operationOf, type Operation } from '../Operation.js';
 
 type Id = { id: string };
 type Reason = { reason?: string | null };
@@ -20,14 +19,8 @@ const judgeOf = (context: unknown) => operationOf(context).judge;
 const one = async (id: Promise<string>) => ({ id: await id });
 const many = async (ids: Promise<string[]>) => (await ids).map((id) => ({ id }));
 
-const readers = new WeakMap<Judge, GroupReader>();
-
-function readerOf(context: unknown): GroupReader {
-  const judge = judgeOf(context);
-  const reader = readers.get(judge) ?? new GroupReader(judge);
-  readers.set(judge, reader);
-  return reader;
-}
+const newGroupReader = ({ judge }: Operation) => new GroupReader(judge);
+const readerOf = (context: unknown) => operationOf(context).once(newGroupReader);
 
 function ownId(context: unknown, model: BuiltinName, parent: object): string {
   const judge = judgeOf(context);

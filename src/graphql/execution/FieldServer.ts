@@ -9,14 +9,13 @@ import { customResolverOf } from '../schema/readDeclarations.js';
 import { isBuiltIn } from '../schema/readGuards.js';
 import { possibleTypes, rootKindOf, type AnyField } from '../schema/typesOf.js';
 import { admit } from './admit.js';
-import { admitPage } from './admitPage.js';
+import { admitConnection } from './admitConnection.js';
 import { enforceGuards, isAboutViewer, passesAtAll } from './enforceGuards.js';
 import { generatedResolvers } from './generatedResolvers.js';
 import { InputGuards } from './inputGuards.js';
 import { listDepth, maskResult, propertyResolver } from './masking.js';
 import { mutationResolver } from './mutationResolver.js';
-import type { ServedResolver } from './Projection.js';
-import { hidden, reading, rowOf, type Call, type Read, type Resolve } from './Resolve.js';
+import { hidden, reading, rowOf, type Call, type Read, type Resolve, type ServedResolver } from './Resolve.js';
 import { isOpenToAll, type Sharing } from './Sharing.js';
 import { subscriptionResolvers } from './subscriptionResolvers.js';
 import { userResolver } from './userResolver.js';
@@ -29,7 +28,7 @@ export class FieldServer {
   readonly #generated: ReadonlyMap<string, Resolve>;
   readonly #inputs: InputGuards;
   /** The model behind each generated connection type. */
-  readonly #paged = new Map<string, Model>();
+  readonly #connections = new Map<string, Model>();
 
   constructor(
     private readonly blueprint: Blueprint,
@@ -37,7 +36,7 @@ export class FieldServer {
   ) {
     this.#generated = generatedResolvers(blueprint);
     this.#inputs = new InputGuards(blueprint);
-    for (const [model, { connection }] of blueprint.generated) this.#paged.set(connection, model);
+    for (const [model, { connection }] of blueprint.generated) this.#connections.set(connection, model);
   }
 
   resolvers(type: GraphQLObjectType, field: AnyField): Resolvers {
@@ -81,7 +80,7 @@ export class FieldServer {
     if (isBuiltIn(field, directives) && rootKindOf(unguarded, type)) return false;
     if (guards.fields.has(`${type.name}.${field.name}`) || this.#typeGuards(type, field).length > 0) return true;
     if (this.#inputs.of(`${type.name}.${field.name}`, field)) return true;
-    if (isListType(getNullableType(field.type)) || this.#isPagePart(type)) return false;
+    if (isListType(getNullableType(field.type)) || this.#isConnectionPart(type)) return false;
     return possibleTypes(unguarded, field.type).some((target) => this.#canHide(target, type, field));
   }
 
@@ -104,12 +103,12 @@ export class FieldServer {
       (isBuiltIn(field, directives) && rootKindOf(unguarded, type)) ||
       targets.some((name) => guards.types.has(name) || (model && name === generated.get(model)?.permissions));
     if (personal) return (sharing) => sharing.restsOnViewer();
-    const models = targets.flatMap((name) => this.#paged.get(name) ?? engine.policy.modelOfType(name) ?? []);
+    const models = targets.flatMap((name) => this.#connections.get(name) ?? engine.policy.modelOfType(name) ?? []);
     return models.length === 0 ? undefined : (sharing) => models.forEach((each) => sharing.restsOnModel(each));
   }
 
-  #isPagePart({ name }: GraphQLObjectType): boolean {
-    return this.#paged.has(name) || this.#generated.has(`${name}.cursor`);
+  #isConnectionPart({ name }: GraphQLObjectType): boolean {
+    return this.#connections.has(name) || this.#generated.has(`${name}.cursor`);
   }
 
   /** For each type that the field can return, its guards that need no object. Empty if one of the types has none. */
@@ -117,9 +116,9 @@ export class FieldServer {
     const { unguarded, guards } = this.blueprint;
     // A generated mutation may write what its caller cannot read.
     const writes = rootKindOf(unguarded, type) === 'mutation' && this.#generated.has(`${type.name}.${field.name}`);
-    if (writes || this.#isPagePart(type)) return [];
-    const paged = this.#paged.get(getNamedType(field.type).name);
-    const targets = paged ? [paged] : possibleTypes(unguarded, field.type);
+    if (writes || this.#isConnectionPart(type)) return [];
+    const listed = this.#connections.get(getNamedType(field.type).name);
+    const targets = listed ? [listed] : possibleTypes(unguarded, field.type);
     const each = targets.map(({ name }) => (guards.types.get(name) ?? []).filter(isAboutViewer));
     return each.every((rules) => rules.length > 0) ? each : [];
   }
@@ -155,11 +154,10 @@ export class FieldServer {
 
   /** `whenHidden` is the result for a single object that the viewer may not see. */
   #admitting(field: AnyField, whenHidden: unknown): ((resolve: Resolve) => Resolve) | undefined {
-    const { unguarded, engine, guards, generated } = this.blueprint;
-    const paged = this.#paged.get(getNamedType(field.type).name);
-    const names = paged && generated.get(paged);
-    const [nodeType] = paged ? possibleTypes(unguarded, unguarded.getType(paged.name) ?? field.type) : [];
-    if (names && nodeType) return afterwards((call, result) => admitPage(call, nodeType, names, result));
+    const { unguarded, engine, guards } = this.blueprint;
+    const listed = this.#connections.get(getNamedType(field.type).name);
+    const [nodeType] = listed ? possibleTypes(unguarded, unguarded.getType(listed.name) ?? field.type) : [];
+    if (nodeType) return afterwards((call, result) => admitConnection(call, nodeType, result));
 
     const judged = ({ name }: GraphQLObjectType) =>
       engine.policy.modelOfType(name) !== undefined || guards.types.has(name);
@@ -192,8 +190,7 @@ function outermost(resolve: Resolve, depth: number, note?: Note): ServedResolver
     const fail = (error: unknown) => {
       throw operation.setting.clientError(error);
     };
-    const complete = (value: unknown) =>
-      maskResult((Array.isArray(value) && operation.projection?.take(value, info)) || value, context, depth);
+    const complete = (value: unknown) => maskResult(value, context, depth);
     try {
       const call = { operation, parent, args, context, info };
       const result = operation.trace ? operation.trace.run(call, resolve) : resolve(call);

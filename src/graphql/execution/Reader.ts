@@ -7,24 +7,25 @@ import type { Key, Model, Relation } from '../../model/model.js';
 import type { ListQuery } from '../../reads/listSql.js';
 import { countList, readList } from '../../reads/readList.js';
 import { readObjects, type Wanted } from '../../reads/readObjects.js';
+import { bindPlan, type BoundPlan } from '../../reads/ReadPlan.js';
 import type { Row } from '../../reads/Row.js';
-import { Selection } from '../../reads/Selection.js';
 import type { Blueprint } from '../Blueprint.js';
+import type { FieldPlan } from '../plan/Plan.js';
+import { readPlanOf } from '../plan/readPlanOf.js';
 import type { Trace } from '../provenance/Trace.js';
-import { lookAhead, type Nodes } from './lookAhead.js';
 
 /** A list at the root, or one list under each parent. */
 export interface ListRead extends ListQuery {
   readonly relation: Relation | undefined;
 }
 
-/** Reads objects for one judge. Each place in the query is planned once, and all its parents share a statement. */
+/** Reads objects for one judge. Each place in the query is bound once, and all its parents share a statement. */
 export class Reader {
-  readonly #plans = new Map<Nodes, Map<unknown, Promise<unknown>>>();
+  readonly #made = new Map<GraphQLResolveInfo['fieldNodes'], Map<unknown, Promise<unknown>>>();
   #rowsLeft: number;
 
-  readonly #objects = new Batches<Selection, readonly Wanted[], (Row | null)[]>(async (selection, groups) => {
-    const rows = await readObjects(this.judge.session, selection, groups.flat());
+  readonly #objects = new Batches<BoundPlan, readonly Wanted[], (Row | null)[]>(async (plan, groups) => {
+    const rows = await readObjects(this.judge.session, plan, groups.flat());
     this.#spend(rows.filter(Boolean).length);
     let start = 0;
     return groups.map(({ length }) => rows.slice(start, (start += length)));
@@ -56,30 +57,28 @@ export class Reader {
   }
 
   /** Remembers what `make` gives for this place in the query. `topic` tells apart what one place needs. */
-  plan<Plan>({ fieldNodes }: GraphQLResolveInfo, topic: unknown, make: () => Promise<Plan>): Promise<Plan> {
+  once<Made>({ fieldNodes }: GraphQLResolveInfo, topic: unknown, make: () => Promise<Made>): Promise<Made> {
     return remember(
-      remember(this.#plans, fieldNodes, () => new Map()),
+      remember(this.#made, fieldNodes, () => new Map()),
       topic,
       make,
     );
   }
 
-  /** What to read of the objects that `nodes` select from. */
-  async select(model: Model, nodes: Nodes, info: GraphQLResolveInfo): Promise<Selection> {
-    const selection = new Selection(model, await this.judge.binder.model(model));
-    await lookAhead(this.blueprint, this.judge, selection, nodes, info);
-    if (this.trace?.detailed) await this.trace.addGrounds(this.judge, selection);
-    return selection;
+  fieldOf(info: GraphQLResolveInfo): FieldPlan {
+    return this.blueprint.plans.of(info).field(info.parentType, info.fieldNodes);
+  }
+
+  /** What to read of this field's objects, for this viewer. */
+  async bind(model: Model, info: GraphQLResolveInfo): Promise<BoundPlan> {
+    const plan = await bindPlan(readPlanOf(this.blueprint, this.fieldOf(info), model), this.judge.binder);
+    if (this.trace?.detailed) await this.trace.addGrounds(this.judge, plan);
+    return plan;
   }
 
   /** The result follows `wanted`, with null for each object that is hidden or missing. */
-  async objects(
-    model: Model,
-    wanted: readonly Wanted[],
-    info: GraphQLResolveInfo,
-    nodes = info.fieldNodes,
-  ): Promise<(Row | null)[]> {
-    return this.#objects.load(await this.plan(info, model, () => this.select(model, nodes, info)), wanted);
+  async objects(model: Model, wanted: readonly Wanted[], info: GraphQLResolveInfo): Promise<(Row | null)[]> {
+    return this.#objects.load(await this.once(info, model, () => this.bind(model, info)), wanted);
   }
 
   list(read: ListRead, parent: Key = []): Promise<Row[]> {

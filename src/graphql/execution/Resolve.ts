@@ -1,4 +1,4 @@
-import type { GraphQLResolveInfo } from 'graphql';
+import type { GraphQLFieldResolver, GraphQLResolveInfo } from 'graphql';
 import type { MaybePromise } from '../../base/maybePromise.js';
 import { Row } from '../../reads/Row.js';
 import type { Operation } from '../Operation.js';
@@ -20,6 +20,9 @@ export type Resolve = ((call: Call) => MaybePromise<unknown>) & { readonly read?
 
 /** Gives a field's value from its parent alone, or undefined where the parent does not hold it. */
 export type Read = (parent: unknown) => unknown;
+
+/** A resolver with `read` returns what that gives, unless it is undefined. So a guarded or wrapped one has none. */
+export type ServedResolver = GraphQLFieldResolver<unknown, unknown> & { read?: Read };
 
 /** A resolver that looks in the parent first. */
 export function reading(read: Read, otherwise?: Resolve): Resolve {

@@ -5,7 +5,6 @@ import type { Model } from '../../model/model.js';
 import type { Wanted } from '../../reads/readObjects.js';
 import { Row } from '../../reads/Row.js';
 import { passesOnValues } from './enforceGuards.js';
-import type { Nodes } from './lookAhead.js';
 import type { Call } from './Resolve.js';
 import { typeNameOf } from './typeNameOf.js';
 
@@ -42,12 +41,7 @@ export async function itemsOf(list: unknown): Promise<unknown[]> {
 }
 
 /** The result follows `items`, with null for each that is hidden. */
-export async function admitItems(
-  call: Call,
-  type: GraphQLOutputType,
-  items: readonly unknown[],
-  nodes?: Nodes,
-): Promise<unknown[]> {
+export async function admitItems(call: Call, type: GraphQLOutputType, items: readonly unknown[]): Promise<unknown[]> {
   const { operation, info } = call;
   const { judge, reader, blueprint } = operation;
   const named = getNamedType(type);
@@ -71,7 +65,7 @@ export async function admitItems(
     const model = declared ?? judge.engine.policy.modelOfType(typeName);
     if (model) {
       const wanted = indexes.map((index) => wantedFor(call, model, values[index]));
-      const rows = await reader.objects(model, wanted, info, nodes);
+      const rows = await reader.objects(model, wanted, info);
       return indexes.forEach((index, place) => (admitted[index] = rows[place]));
     }
     let passing = indexes;

@@ -3,9 +3,9 @@ import type { Model } from '../../model/model.js';
 import type { Blueprint } from '../Blueprint.js';
 import { fieldsOf, rootOf, type GeneratedNames, type GeneratedOperation } from '../schema/generatedNames.js';
 import { customResolverOf } from '../schema/readDeclarations.js';
+import { connectionResolvers, edgeResolvers } from './Connection.js';
 import { connectionResolver } from './connectionResolver.js';
 import { getResolver, latestResolver, toManyResolver, toOneResolver } from './listResolvers.js';
-import { Edge, Page } from './Page.js';
 import { reading, rowOf, type Resolve } from './Resolve.js';
 import { userResolver } from './userResolver.js';
 import { writeResolver } from './writeResolver.js';
@@ -29,7 +29,7 @@ export function generatedResolvers(blueprint: Blueprint): Map<string, Resolve> {
     for (const [operation, field] of Object.entries(names.operations) as [GeneratedOperation, string][]) {
       const root = served.roots[rootOf(operation)];
       if (operation === 'get') add(root, { [field]: getResolver(model) });
-      else if (operation === 'list') add(root, { [field]: connectionResolver(model, names) });
+      else if (operation === 'list') add(root, { [field]: connectionResolver(model) });
       else if (operation === 'latest') add(root, { [field]: model.latestBy && latestResolver(model, model.latestBy) });
       else {
         const supplied = suppliedFor(root, field);
@@ -48,7 +48,7 @@ export function generatedResolvers(blueprint: Blueprint): Map<string, Resolve> {
       );
       add(names.permissions, { [permission.action]: permission.action === 'view' ? reading(() => true) : holds });
     }
-    add(names.connection, pageResolvers);
+    add(names.connection, connectionResolvers);
     add(names.edge, edgeResolvers);
   }
   return resolvers;
@@ -61,39 +61,10 @@ function relationResolvers(
 ): Record<string, Resolve> {
   const resolvers: Record<string, Resolve> = {};
   for (const field of model.fields.values()) {
-    const target = field.kind === 'relation' && generated.get(field.target);
-    if (!target) continue;
+    if (field.kind !== 'relation' || !generated.has(field.target)) continue;
     const connection = names.connections.get(field);
     resolvers[field.name] = field.many ? toManyResolver(field, connection) : toOneResolver(field);
-    if (connection) resolvers[connection] = connectionResolver(field.target, target, field);
+    if (connection) resolvers[connection] = connectionResolver(field.target, field);
   }
   return resolvers;
-}
-
-const pageResolvers: Record<string, Resolve> = {
-  nodes: ({ parent }) => pageOf(parent).parts.rows,
-  edges: ({ parent }) => pageOf(parent).parts.rows.map((row) => new Edge(pageOf(parent), row)),
-  pageInfo: ({ parent }) => pageInfoOf(pageOf(parent)),
-  totalCount: ({ parent }) => pageOf(parent).parts.totalCount(),
-};
-
-const edgeResolvers: Record<string, Resolve> = {
-  node: reading((parent) => edgeOf(parent).row),
-  cursor: reading((parent) => edgeOf(parent).page.parts.cursorOf(edgeOf(parent).row)),
-};
-
-/** Functions, which the default resolver calls, since `PageInfo` may be the user's own type. */
-function pageInfoOf(page: Page) {
-  const { hasNextPage, hasPreviousPage } = page.parts;
-  return { hasNextPage, hasPreviousPage, startCursor: () => page.cursorAt(0), endCursor: () => page.cursorAt(-1) };
-}
-
-function pageOf(parent: unknown): Page {
-  if (parent instanceof Page) return parent;
-  throw new TypeError('A generated connection type can only be the direct result of a field, not an item of a list.');
-}
-
-function edgeOf(parent: unknown): Edge {
-  if (parent instanceof Edge) return parent;
-  throw new TypeError('A generated edge type can only be served as part of its connection.');
 }

@@ -26,7 +26,7 @@ export function latestResolver(model: Model, term: OrderTerm): Resolve {
       relation: undefined,
       filter: and(await filterOf(operation, model, args.where), dated),
       ordering: await orderingBy(operation, model, [term]),
-      selection: await reader.select(model, info.fieldNodes, info),
+      plan: await reader.bind(model, info),
       backwards: true,
       limit: 1,
     });
@@ -39,15 +39,15 @@ export function toOneResolver(relation: Relation): Resolve {
   const readApart: Resolve = ({ operation, parent, info }) => {
     const { reader } = operation;
     const row = rowOf(parent);
-    const plan = async (): Promise<ListRead> => ({
+    const listRead = async (): Promise<ListRead> => ({
       ...whole,
       relation,
       filter: always,
       ordering: await orderingBy(operation, target, []),
-      selection: await reader.select(target, info.fieldNodes, info),
+      plan: await reader.bind(target, info),
       limit: 1,
     });
-    return reader.plan(info, relation, plan).then(async (read) => (await reader.list(read, row.key))[0] ?? null);
+    return reader.once(info, relation, listRead).then(async (read) => (await reader.list(read, row.key))[0] ?? null);
   };
   return reading((parent) => rowOf(parent).joined(relation), readApart);
 }
@@ -57,13 +57,13 @@ export function toManyResolver(relation: Relation, connection: string | undefine
   return async ({ operation, parent, args, info }) => {
     const { reader, judge } = operation;
     const { pageSize } = judge.engine.limits;
-    const read = await reader.plan(info, relation, async (): Promise<ListRead> => ({
+    const read = await reader.once(info, relation, async (): Promise<ListRead> => ({
       ...whole,
       relation,
       limit: sizeOf(judge, 'first', args.first) ?? pageSize + 1,
       filter: await filterOf(operation, target, args.where),
       ordering: await orderingOf(operation, target, args.orderBy),
-      selection: await reader.select(target, info.fieldNodes, info),
+      plan: await reader.bind(target, info),
     }));
     const rows = await reader.list(read, rowOf(parent).key);
     if (rows.length <= pageSize) return rows;

@@ -8,7 +8,7 @@ import type { Call } from './Resolve.js';
 /** Decides `@hasPermission(object:)`, and keeps the entity for the resolver. A hidden object is as absent as a missing one. */
 export async function lookUpObject(call: Call, lookUp: LookUp): Promise<boolean | 'absent'> {
   const { operation, info } = call;
-  const found = await operation.reader.plan(info, lookUp, () => find(call, lookUp));
+  const found = await operation.reader.once(info, lookUp, () => find(call, lookUp));
   if (typeof found !== 'object') return found;
   if (!operation.lookedUp.has(info.path)) operation.lookedUp.set(info.path, found);
   return true;

@@ -1,6 +1,6 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import type { Rule } from '../../policy/permission.js';
-import { Page } from '../execution/Page.js';
+import { Connection } from '../execution/Connection.js';
 import type { Resolve } from '../execution/Resolve.js';
 import type { Verdicts } from './grounds.js';
 import type { ServedObject } from './provenanceTypes.js';
@@ -29,10 +29,10 @@ export class FieldRun {
     return this.stage === 'admitting' && this.values.every((value) => value === null || value === undefined);
   }
 
-  /** The result, or the items of a list or a page. */
+  /** The result, or the items of a list or a connection. */
   get values(): readonly unknown[] {
     const { result } = this;
-    return result instanceof Page ? result.parts.rows : Array.isArray(result) ? result.flat(Infinity) : [result];
+    return result instanceof Connection ? result.parts.rows : Array.isArray(result) ? result.flat(Infinity) : [result];
   }
 }
 

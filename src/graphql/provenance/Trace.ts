@@ -2,8 +2,8 @@ import type { GraphQLResolveInfo } from 'graphql';
 import { remember, type MaybePromise } from '../../base/maybePromise.js';
 import { watchStatements } from '../../database/statementWatch.js';
 import type { Judge } from '../../decisions/Judge.js';
+import type { BoundPlan } from '../../reads/ReadPlan.js';
 import type { Row } from '../../reads/Row.js';
-import type { Selection } from '../../reads/Selection.js';
 import type { Call, Resolve } from '../execution/Resolve.js';
 import { FieldRun } from './FieldRun.js';
 import { groundsOf, rulesText, type Grounds } from './grounds.js';
@@ -26,7 +26,7 @@ export interface Place {
 export class Trace {
   readonly root: Place = {};
   readonly #places = new Map<Path, Place>();
-  readonly #grounds = new Map<Selection, Grounds>();
+  readonly #grounds = new Map<BoundPlan, Grounds>();
   readonly #claims = new Map<FieldRun, NamedObject>();
 
   /** Without `detailed` it keeps only the results of the root fields, for the headers. */
@@ -62,17 +62,18 @@ export class Trace {
   }
 
   /** Has the statement that reads these objects also say which rule lets the viewer see each. */
-  async addGrounds(judge: Judge, selection: Selection): Promise<void> {
-    const view = judge.engine.policy.of(selection.model, 'view');
+  async addGrounds(judge: Judge, plan: BoundPlan): Promise<void> {
+    const view = judge.engine.policy.of(plan.model, 'view');
     // Asking for provenance must not fail a read that would have worked.
     const grounds = await groundsOf(judge, view).catch(() => ({ tested: [], otherwise: rulesText(view) }));
-    for (const ground of grounds.tested) selection.addFlag(ground, ground.condition);
-    this.#grounds.set(selection, grounds);
-    for (const joined of selection.joins.values()) await this.addGrounds(judge, joined);
+    for (const [index, ground] of grounds.tested.entries())
+      plan.flags.set(ground, { name: `${plan.keyNames[0]}_${index}`, condition: ground.condition });
+    this.#grounds.set(plan, grounds);
+    for (const joined of plan.joins.values()) await this.addGrounds(judge, joined);
   }
 
   groundOf(row: Row): string | undefined {
-    const grounds = this.#grounds.get(row.selection);
+    const grounds = this.#grounds.get(row.plan);
     return grounds?.tested.find((ground) => row.flag(ground))?.by ?? grounds?.otherwise;
   }
 

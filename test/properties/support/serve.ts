@@ -13,7 +13,7 @@ const checks = {
 
 export function serve(schema) {
   const findViewer = (id) => [...users, superuser].find((user) => user.id === id);
-  return startApp(sdlOf(schema), { permissions: { checks }, findViewer, projecting: true });
+  return startApp(sdlOf(schema), { permissions: { checks }, findViewer, planned: true });
 }
 
 const scalars = {

@@ -4,9 +4,7 @@ import type { Model } from '../../../model/model.js';
 import { checksPass } from '../../../policy/Binder.js';
 import { always, never, type Condition } from '../../../policy/condition.js';
 import type { Permission, Rule } from '../../../policy/permission.js';
-import { Ordering } from '../../../reads/Ordering.js';
-import { readList } from '../../../reads/readList.js';
-import { Selection } from '../../../reads/Selection.js';
+import { readKeys } from '../../../reads/readList.js';
 
 /** What a viewer could use on some object. It decides what the catalog names; it never gives access. */
 export class Abilities {
@@ -20,7 +18,10 @@ export class Abilities {
       if (!model.exposed) return false;
       const view = await this.judge.binder.model(model);
       if (view === never) return false;
-      return couldHold(view, () => false) || this.#hasAny(model, view);
+      return (
+        couldHold(view, () => false) ||
+        (await readKeys(this.judge.session, model, { visible: view, limit: 1 })).length > 0
+      );
     });
   }
 
@@ -49,19 +50,6 @@ export class Abilities {
       if (!couldHold(condition, (model) => model !== creating)) return false;
     }
     return true;
-  }
-
-  async #hasAny(model: Model, visible: Condition): Promise<boolean> {
-    const [rows = []] = await readList(this.judge.session, {
-      selection: new Selection(model, visible),
-      filter: always,
-      ordering: new Ordering(model, []),
-      bounds: [],
-      backwards: false,
-      limit: 1,
-      cursors: false,
-    });
-    return rows.length > 0;
   }
 
   async #permission(permission: Permission): Promise<boolean> {

@@ -1,6 +1,5 @@
 import type { IResolvers } from '@graphql-tools/utils';
 import type { GraphQLResolveInfo } from 'graphql';
-import type { Judge } from '../../../decisions/Judge.js';
 import type { BuiltinName } from '../../../model/model.js';
 import type { Blueprint } from '../../Blueprint.js';
 import { operationOf } from '../../Operation.js';
@@ -13,17 +12,19 @@ import type { Catalog, CatalogModel, Persona } from './catalogTypes.js';
 import { coverageOf } from './coverageOf.js';
 import { flowsOf } from './flowsOf.js';
 
-/** Anyone may ask, so an operation pays once however many aliases it uses. A judge lasts for one operation. */
-const modelsByJudge = new WeakMap<Judge, Promise<CatalogModel[]>>();
+/** Anyone may ask, so an operation pays once however many aliases it uses. */
+const newCatalog = (): { models?: Promise<CatalogModel[]> } => ({});
 
 export const catalogResolvers: IResolvers = {
   Query: {
     _catalog(_parent: unknown, _args: unknown, context: unknown, { schema }: GraphQLResolveInfo) {
-      const { blueprint, caller, judge } = operationOf(context);
+      const operation = operationOf(context);
+      const { blueprint, caller, judge } = operation;
       const { policy } = blueprint.engine;
       const setting = { ...blueprint, schema, policy, abilities: new Abilities(judge) };
-      const models = modelsByJudge.get(judge) ?? usable(policy.models, (model) => catalogModel(setting, model));
-      modelsByJudge.set(judge, models);
+      const models = (operation.once(newCatalog).models ??= usable(policy.models, (model) =>
+        catalogModel(setting, model),
+      ));
       const label = (name: BuiltinName) => policy.models.find(({ builtin }) => builtin === name)?.label ?? '';
       return models.then((found): Catalog => ({
         models: found,

@@ -1,11 +1,10 @@
 import type { IResolvers } from '@graphql-tools/utils';
 import { remember } from '../../../base/maybePromise.js';
 import { verboseName } from '../../../base/wording.js';
-import type { Judge } from '../../../decisions/Judge.js';
 import type { Permission } from '../../../policy/permission.js';
 import { tableLabel } from '../../../sql/tableNames.js';
 import type { Blueprint } from '../../Blueprint.js';
-import { operationOf } from '../../Operation.js';
+import { operationOf, type Operation } from '../../Operation.js';
 import { checkDocs, directiveDocs } from './directiveDocs.js';
 import type { FieldDoc, ModelDoc } from './metaTypes.js';
 import { modelDocs } from './modelDocs.js';
@@ -15,8 +14,6 @@ import { TableFacts } from './TableFacts.js';
 type Meta = ReturnType<typeof describe>;
 
 const described = new WeakMap<Blueprint, Meta>();
-/** A judge lasts for one operation, so each operation sees the database as it is. */
-const tables = new WeakMap<Judge, Promise<TableFacts>>();
 
 function describe(blueprint: Blueprint) {
   const models = modelDocs(blueprint);
@@ -30,17 +27,17 @@ function describe(blueprint: Blueprint) {
   };
 }
 
-function metaFor(context: unknown): Meta {
-  const { blueprint, caller, judge } = operationOf(context);
+function metaFor({ blueprint, caller, judge }: Operation): Meta {
   if (!caller.mayReadMeta) throw judge.denial('a staff account or an internal address');
   return remember(described, blueprint, () => describe(blueprint));
 }
 
+/** Read by each operation, so that it sees the database as it is. */
+const tableFacts = (operation: Operation) => TableFacts.read(operation.judge.session, metaFor(operation).models);
+
 function fromDatabase<Parent>(read: (facts: TableFacts, parent: Parent) => unknown) {
-  return async (parent: Parent, _args: unknown, context: unknown) => {
-    const { judge } = operationOf(context);
-    return read(await remember(tables, judge, () => TableFacts.read(judge.session, metaFor(context).models)), parent);
-  };
+  return async (parent: Parent, _args: unknown, context: unknown) =>
+    read(await operationOf(context).once(tableFacts), parent);
 }
 
 const having = ({ members }: ModelDoc, ...roles: FieldDoc['role'][]) =>
@@ -48,7 +45,7 @@ const having = ({ members }: ModelDoc, ...roles: FieldDoc['role'][]) =>
 const joined = (texts: readonly string[]) => (texts.length === 0 ? null : texts.join(', '));
 
 export const metaResolvers: IResolvers = {
-  Query: { _meta: (_parent: unknown, _args: unknown, context: unknown) => metaFor(context) },
+  Query: { _meta: (_parent: unknown, _args: unknown, context: unknown) => metaFor(operationOf(context)) },
   Meta: {
     model: ({ models }: Meta, { name }: { name: string }) =>
       models.find(({ objectName }) => objectName === name) ??

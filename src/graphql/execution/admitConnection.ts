@@ -1,19 +1,12 @@
 import type { GraphQLObjectType } from 'graphql';
 import { idOf } from '../../model/ids.js';
 import { Row } from '../../reads/Row.js';
-import type { GeneratedNames } from '../schema/generatedNames.js';
 import { admitItems, itemsOf } from './admit.js';
-import { connectionFields } from './connectionResolver.js';
-import { Page } from './Page.js';
+import { Connection } from './Connection.js';
 import type { Call } from './Resolve.js';
 
-/** Makes a page of the list, or the connection, that a resolver returned for a generated connection type. */
-export async function admitPage(
-  call: Call,
-  nodeType: GraphQLObjectType,
-  names: GeneratedNames,
-  result: unknown,
-): Promise<unknown> {
+/** Judges the list, or the connection of its own, that a resolver returned for a generated connection type. */
+export async function admitConnection(call: Call, nodeType: GraphQLObjectType, result: unknown): Promise<unknown> {
   if (result === null || result === undefined || result instanceof Error) return result;
   const isList = Symbol.iterator in Object(result);
   const edges =
@@ -21,7 +14,7 @@ export async function admitPage(
   const items = await itemsOf(
     isList ? result : (edges?.map((edge) => part(edge, 'node')) ?? (await part(result, 'nodes'))),
   );
-  const admitted = await admitItems(call, nodeType, items, connectionFields(call.info, names).nodes);
+  const admitted = await admitItems(call, nodeType, items);
   const failure = admitted.find((item) => item instanceof Error);
   if (failure) return failure;
 
@@ -30,7 +23,7 @@ export async function admitPage(
   const rows = admitted.filter((item) => item instanceof Row);
   const byRow = new Map(admitted.map((row, index) => [row, cursors[index]]));
   const flag = (name: string) => async () => (await part(await part(result, 'pageInfo'), name)) === true;
-  return new Page({
+  return new Connection({
     rows,
     cursorOf: (row) => String(byRow.get(row) ?? idOf(row.key)),
     totalCount: async () => Number((await part(result, 'totalCount')) ?? items.length) - (items.length - rows.length),

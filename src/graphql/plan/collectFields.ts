@@ -5,6 +5,7 @@ import {
   isAbstractType,
   Kind,
   type FieldNode,
+  type DocumentNode,
   type GraphQLObjectType,
   type GraphQLResolveInfo,
   type NamedTypeNode,
@@ -12,9 +13,12 @@ import {
   type SelectionSetNode,
 } from 'graphql';
 
-/** The fields that will run on an object of `type`, by response key: the specification's CollectFields. */
+/**
+ * The fields that will run on an object of `type`, by response key: the specification's CollectFields. Without
+ * `variableValues`, `@skip` and `@include` do not count.
+ */
 export function collectFields(
-  { schema, fragments, variableValues }: Pick<GraphQLResolveInfo, 'schema' | 'fragments' | 'variableValues'>,
+  { schema, fragments, variableValues }: Pick<GraphQLResolveInfo, 'schema' | 'fragments'> & Partial<GraphQLResolveInfo>,
   type: GraphQLObjectType,
   parents: readonly { readonly selectionSet?: SelectionSetNode | undefined }[],
 ): Map<string, FieldNode[]> {
@@ -22,8 +26,9 @@ export function collectFields(
   const spread = new Set<string>();
 
   const isIncluded = (node: SelectionNode) =>
-    getDirectiveValues(GraphQLSkipDirective, node, variableValues)?.if !== true &&
-    getDirectiveValues(GraphQLIncludeDirective, node, variableValues)?.if !== false;
+    !variableValues ||
+    (getDirectiveValues(GraphQLSkipDirective, node, variableValues)?.if !== true &&
+      getDirectiveValues(GraphQLIncludeDirective, node, variableValues)?.if !== false);
 
   function applies(condition: NamedTypeNode | undefined): boolean {
     const named = condition ? schema.getType(condition.name.value) : type;
@@ -50,4 +55,10 @@ export function collectFields(
 
   for (const { selectionSet } of parents) collect(selectionSet);
   return fields;
+}
+
+export function fragmentsOf({ definitions }: DocumentNode): GraphQLResolveInfo['fragments'] {
+  const fragments: GraphQLResolveInfo['fragments'] = Object.create(null);
+  for (const node of definitions) if (node.kind === Kind.FRAGMENT_DEFINITION) fragments[node.name.value] = node;
+  return fragments;
 }

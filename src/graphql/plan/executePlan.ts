@@ -1,0 +1,179 @@
+import {
+  execute,
+  getArgumentValues,
+  getOperationAST,
+  getVariableValues,
+  GraphQLError,
+  isObjectType,
+  locatedError,
+  responsePathAsArray,
+  type ExecutionArgs,
+  type ExecutionResult,
+  type FieldNode,
+  type GraphQLResolveInfo,
+} from 'graphql';
+import { isThenable, type MaybePromise } from '../../base/maybePromise.js';
+import type { ServedResolver } from '../execution/Resolve.js';
+import { findOperation } from '../Operation.js';
+import { fragmentsOf } from './collectFields.js';
+import type { Executed, FieldPlan, ValuePlan } from './Plan.js';
+
+type Path = GraphQLResolveInfo['path'];
+
+/**
+ * Gives what graphql-js's `execute` gives, but follows the plan of a query, which is several times quicker for each
+ * field that came with its row. It decides nothing: any other field runs its served resolver.
+ */
+export function executePlan(
+  args: Pick<ExecutionArgs, 'schema' | 'document' | 'contextValue' | 'operationName' | 'variableValues'>,
+): MaybePromise<ExecutionResult> {
+  const { schema, document, contextValue } = args;
+  const running = findOperation(contextValue);
+  // A field that is read from its row notes nothing of what it rests on.
+  running?.sharing.restsOnViewer();
+  const operation = getOperationAST(document, args.operationName);
+  if (!running || operation?.operation !== 'query') return execute(args);
+  const { coerced } = getVariableValues(schema, operation.variableDefinitions ?? [], args.variableValues ?? {}, {
+    maxErrors: 1,
+  });
+  if (!coerced) return execute(args);
+
+  const executed = { schema, operation, fragments: fragmentsOf(document), variableValues: coerced };
+  const plan = running.blueprint.plans.of(executed);
+  try {
+    plan.followable ??= isFollowable(plan.roots);
+  } catch {
+    // A null condition of `@skip`: graphql-js knows where that error belongs.
+  }
+  if (!plan.followable) return execute(args);
+  return new Execution(executed, contextValue, running.trace?.detailed === true).run(plan.roots);
+}
+
+/** Introspection and types that are found at run time are left to graphql-js, as is a key that objects cannot have. */
+function isFollowable(fields: readonly FieldPlan[]): boolean {
+  return fields.every((field) => {
+    const { key, name, definition, value } = field;
+    if (key === '__proto__' || !value || !definition?.resolve) return key !== '__proto__' && name === '__typename';
+    return value.serialize || (isObjectType(value.type) && !value.type.isTypeOf && isFollowable(field.below()));
+  });
+}
+
+class Execution {
+  readonly #errors: GraphQLError[] = [];
+  readonly #nulled = new Set<Path | undefined>();
+
+  /** With `traced` every resolver runs, so that it is recorded. */
+  constructor(
+    private readonly executed: Executed,
+    private readonly context: unknown,
+    private readonly traced: boolean,
+  ) {}
+
+  async run(roots: readonly FieldPlan[]): Promise<ExecutionResult> {
+    let data: ExecutionResult['data'] = null;
+    try {
+      data = await this.#object(roots, undefined, undefined);
+    } catch (error) {
+      this.#report(error as GraphQLError, undefined);
+    }
+    return this.#errors.length === 0 ? { data } : { errors: this.#errors, data };
+  }
+
+  #object(
+    fields: readonly FieldPlan[],
+    parent: unknown,
+    prev: Path | undefined,
+  ): MaybePromise<Record<string, unknown>> {
+    // With a prototype, it is quicker to build and to write as JSON.
+    const data: Record<string, unknown> = {};
+    let waiting: Promise<unknown>[] | undefined;
+    try {
+      for (const field of fields) {
+        const value = (data[field.key] = this.#field(field, parent, prev));
+        if (value instanceof Promise) (waiting ??= []).push(value.then((settled) => (data[field.key] = settled)));
+      }
+    } catch (error) {
+      if (!waiting) throw error;
+      const fail = () => Promise.reject(error);
+      return Promise.all(waiting).then(fail, fail);
+    }
+    return waiting ? Promise.all(waiting).then(() => data) : data;
+  }
+
+  #field(field: FieldPlan, parent: unknown, prev: Path | undefined): unknown {
+    const { definition, value, parentType, nodes } = field;
+    if (!definition || !value) return parentType.name;
+    const path = { prev, key: field.key, typename: parentType.name };
+    const resolve = definition.resolve as ServedResolver;
+    let result: unknown;
+    try {
+      if (!this.traced && definition.args.length === 0) result = resolve.read?.(parent);
+      if (result === undefined) {
+        const { executed } = this;
+        const args = getArgumentValues(definition, nodes[0] as FieldNode, executed.variableValues);
+        const own = { fieldName: field.name, fieldNodes: nodes, returnType: definition.type, parentType, path };
+        result = resolve(parent, args, this.context, { ...own, ...executed, rootValue: undefined });
+      }
+    } catch (error) {
+      return this.#fail(error, field, value, path);
+    }
+    return this.#place(result, field, value, path);
+  }
+
+  /** Completes a field or an item. An error ends here, unless the place cannot be null. */
+  #place(result: unknown, field: FieldPlan, value: ValuePlan, path: Path): unknown {
+    try {
+      const completed = isThenable(result)
+        ? Promise.resolve(result).then((settled) => this.#complete(settled, field, value, path))
+        : this.#complete(result, field, value, path);
+      return completed instanceof Promise
+        ? completed.catch((error) => this.#fail(error, field, value, path))
+        : completed;
+    } catch (error) {
+      return this.#fail(error, field, value, path);
+    }
+  }
+
+  #complete(result: unknown, field: FieldPlan, { required, items, type, serialize }: ValuePlan, path: Path): unknown {
+    if (result instanceof Error) throw result;
+    if (result === null || result === undefined) {
+      if (!required) return null;
+      throw new Error(`Cannot return null for non-nullable field ${field.parentType}.${field.name}.`);
+    }
+    if (items) return this.#list(result, field, items, path);
+    if (!serialize) return this.#object(field.below(), result, path);
+    const serialized = serialize(result);
+    if (serialized === null || serialized === undefined)
+      throw new Error(`Expected \`${type}.serialize\` to return non-nullable value, returned: ${serialized}`);
+    return serialized;
+  }
+
+  #list(list: unknown, field: FieldPlan, items: ValuePlan, prev: Path): unknown {
+    if (typeof list !== 'object' || !(Symbol.iterator in Object(list)))
+      throw new GraphQLError(`Expected Iterable, but did not find one for field "${field.parentType}.${field.name}".`);
+    const completed: unknown[] = [];
+    try {
+      for (const item of list as Iterable<unknown>)
+        completed.push(this.#place(item, field, items, { prev, key: completed.length, typename: undefined }));
+    } catch (error) {
+      // An earlier item may still fail, and an unhandled rejection would end the process.
+      void Promise.allSettled(completed);
+      throw error;
+    }
+    return completed.some((item) => item instanceof Promise) ? Promise.all(completed) : completed;
+  }
+
+  #fail(thrown: unknown, { nodes }: FieldPlan, { required }: ValuePlan, path: Path): null {
+    const error = locatedError(thrown, nodes, responsePathAsArray(path));
+    if (required) throw error;
+    this.#report(error, path);
+    return null;
+  }
+
+  /** What fails below a place that is null already is not reported. */
+  #report(error: GraphQLError, path: Path | undefined): void {
+    for (let above = path; above; above = above.prev) if (this.#nulled.has(above.prev)) return;
+    this.#nulled.add(path);
+    this.#errors.push(error);
+  }
+}
