@@ -50,6 +50,7 @@ const sdl = /* GraphQL */ `
     loose(kind: String!): [[Int]]
     late: Int
     never: Int!
+    abandoned: [Int!]
     lateNever: Int!
     inner: Box!
   }
@@ -67,7 +68,7 @@ const later = (make) => new Promise((resolve) => setImmediate(resolve)).then(mak
 const lists = {
   set: () => new Set([1, 2]),
   promises: () => [later(() => 1), 2],
-  holed: () => [later(() => Promise.reject(refusal('Late.'))), null],
+  holed: () => [later(() => 1), null],
   failed: () => [1, refusal('Item.'), 3],
   text: () => 'no list',
 };
@@ -76,6 +77,7 @@ const box = {
   loose: ({ kind }) => [lists[kind](), null],
   late: () => later(() => Promise.reject(refusal('Late.'))),
   never: null,
+  abandoned: () => [later(() => Promise.reject(refusal('Late.'))), null],
   lateNever: () => later(() => null),
   inner: () => box,
 };
@@ -87,7 +89,7 @@ const resolvers = {
     supplied: (_parent, { name }) => [{ id: 1 }, { id: 2, name: names[name] }, { id: 3 }],
     box: () => box,
     thing: () => ({ __typename: 'Item', id: 2 }),
-    echo: (parent, args, _context, { schema, fieldNodes, operation, fragments, ...info }) =>
+    echo: (parent, args, _context, { schema, fieldNodes, operation, fragments, cacheControl: _byPlugin, ...info }) =>
       JSON.parse(
         JSON.stringify([
           parent,
@@ -188,6 +190,12 @@ test.each([
   ['query ($on: Boolean = true) { point box { late @include(if: $on) } }', { on: null }],
 ])('leaves %s to graphql-js', async (query, variables) => {
   expect((await compare({ id: 'a', staff: true }, query, variables)).followed).toBe(false);
+});
+
+test('an item that fails after its list was given up is neither reported nor left unhandled', async () => {
+  const { data, errors } = await planned.run('a', '{ box { abandoned late } }');
+  expect(data.box).toEqual({ abandoned: null, late: null });
+  expect(errors.map(({ path }) => path.join())).toEqual(['box,abandoned,1', 'box,late']);
 });
 
 test('a document is planned once for each way that its conditions fall, whoever asks and whatever else they give', async () => {
