@@ -12,7 +12,7 @@ import type { IncomingRequest } from '../library/options.js';
 import { outgoingErrors, requestError } from './clientErrors.js';
 import type { GraphQLService } from './graphqlService.js';
 import { badRequest, operationReader, searchOf } from './operationReader.js';
-import { planGateway } from './planGateway.js';
+import { planPlugin } from './planPlugin.js';
 import { serverContext, type ServerContext } from './serverContext.js';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
@@ -43,7 +43,7 @@ export async function httpEndpoint(service: GraphQLService): Promise<RequestHand
   };
 
   const apollo = new ApolloServer<ServerContext>({
-    gateway: planGateway(grantline.schema),
+    schema: grantline.schema,
     logger: log,
     // Grantline's plugin decides who may introspect.
     introspection: true,
@@ -55,6 +55,7 @@ export async function httpEndpoint(service: GraphQLService): Promise<RequestHand
     stopOnTerminationSignals: false,
     plugins: [
       grantline.plugin,
+      planPlugin,
       errorPlugin,
       ApolloServerPluginCacheControlDisabled(),
       ApolloServerPluginInlineTraceDisabled(),

@@ -2,7 +2,7 @@ import { ApolloServer, HeaderMap } from '@apollo/server';
 import { ApolloServerPluginCacheControlDisabled } from '@apollo/server/plugin/disabled';
 import { Source } from 'graphql';
 import { createGrantline } from 'grantline';
-import { planGateway } from '../../src/server/planGateway.js';
+import { planPlugin } from '../../src/server/planPlugin.js';
 import { testDatabase } from './database.js';
 
 export const root = { id: 'root', superuser: true };
@@ -39,9 +39,9 @@ export async function startApp(sdl, { entities, ormOptions, before, planned, ...
       ...options,
     });
     const server = new ApolloServer({
-      ...(planned ? { gateway: planGateway(grantline.schema) } : { schema: grantline.schema }),
+      schema: grantline.schema,
       // Cache control wraps every resolver, and a wrapped field is never read straight from its row.
-      plugins: [grantline.plugin, ...(planned ? [ApolloServerPluginCacheControlDisabled()] : [])],
+      plugins: [grantline.plugin, ...(planned ? [planPlugin, ApolloServerPluginCacheControlDisabled()] : [])],
       introspection: true,
       includeStacktraceInErrorResponses: false,
       stopOnTerminationSignals: false,

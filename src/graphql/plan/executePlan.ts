@@ -1,5 +1,4 @@
 import {
-  execute,
   getArgumentValues,
   getOperationAST,
   getVariableValues,
@@ -14,7 +13,7 @@ import {
 } from 'graphql';
 import { isThenable, type MaybePromise } from '../../base/maybePromise.js';
 import type { ServedResolver } from '../execution/Resolve.js';
-import { findOperation } from '../Operation.js';
+import { operationOf } from '../Operation.js';
 import { fragmentsOf } from './collectFields.js';
 import type { Executed, FieldPlan, ValuePlan } from './Plan.js';
 
@@ -22,21 +21,22 @@ type Path = GraphQLResolveInfo['path'];
 
 /**
  * Gives what graphql-js's `execute` gives, but follows the plan of a query, which is several times quicker for each
- * field that came with its row. It decides nothing: any other field runs its served resolver.
+ * field that came with its row. It decides nothing: any other field runs its served resolver. Undefined, with
+ * nothing run, for an operation that is left to graphql-js.
  */
 export function executePlan(
   args: Pick<ExecutionArgs, 'schema' | 'document' | 'contextValue' | 'operationName' | 'variableValues'>,
-): MaybePromise<ExecutionResult> {
+): Promise<ExecutionResult> | undefined {
   const { schema, document, contextValue } = args;
-  const running = findOperation(contextValue);
+  const running = operationOf(contextValue);
   // A field that is read from its row notes nothing of what it rests on.
-  running?.sharing.restsOnViewer();
+  running.sharing.restsOnViewer();
   const operation = getOperationAST(document, args.operationName);
-  if (!running || operation?.operation !== 'query') return execute(args);
+  if (operation?.operation !== 'query') return undefined;
   const { coerced } = getVariableValues(schema, operation.variableDefinitions ?? [], args.variableValues ?? {}, {
     maxErrors: 1,
   });
-  if (!coerced) return execute(args);
+  if (!coerced) return undefined;
 
   const executed = { schema, operation, fragments: fragmentsOf(document), variableValues: coerced };
   const plan = running.blueprint.plans.of(executed);
@@ -45,7 +45,7 @@ export function executePlan(
   } catch {
     // A null condition of `@skip`: graphql-js knows where that error belongs.
   }
-  if (!plan.followable) return execute(args);
+  if (!plan.followable) return undefined;
   return new Execution(executed, contextValue, running.trace?.detailed === true).run(plan.roots);
 }
 
@@ -109,10 +109,21 @@ class Execution {
     try {
       if (!this.traced && definition.args.length === 0) result = resolve.read?.(parent);
       if (result === undefined) {
-        const { executed } = this;
-        const args = getArgumentValues(definition, nodes[0] as FieldNode, executed.variableValues);
-        const own = { fieldName: field.name, fieldNodes: nodes, returnType: definition.type, parentType, path };
-        result = resolve(parent, args, this.context, { ...own, ...executed, rootValue: undefined });
+        const { schema, operation, fragments, variableValues } = this.executed;
+        const args = getArgumentValues(definition, nodes[0] as FieldNode, variableValues);
+        // Written out, since spreading would cost more than most resolvers do.
+        result = resolve(parent, args, this.context, {
+          fieldName: field.name,
+          fieldNodes: nodes,
+          returnType: definition.type,
+          parentType,
+          path,
+          schema,
+          fragments,
+          rootValue: undefined,
+          operation,
+          variableValues,
+        });
       }
     } catch (error) {
       return this.#fail(error, field, value, path);
