@@ -3,9 +3,10 @@ import type { Key } from '../model/model.js';
 import { never } from '../policy/condition.js';
 import type { ConditionSql } from '../sql/ConditionSql.js';
 import { equalSql, keysSql } from '../sql/sql.js';
+import { join, sql, type Sql } from '../sql/template.js';
 import { narrowedPlan } from './narrowingFor.js';
 import { planSql } from './planSql.js';
-import { readWithCachedSql } from './readWithCachedSql.js';
+import { readWithKeptPlan } from './readWithKeptPlan.js';
 import { ownValue, Row } from './Row.js';
 import type { BoundPlan } from './ReadPlan.js';
 
@@ -29,7 +30,7 @@ export async function readObjects(
     .map(({ name }) => name);
   const keys = wanted.map(({ key }) => key);
   const input = { plan: await narrowedPlan(session, plan, { keys }), keys, supplied };
-  for (const record of await readWithCachedSql(session, objectsSql, input)) {
+  for (const record of await readWithKeptPlan(session, (writer) => objectsSql(writer, input))) {
     const index = Number(record.n) - 1;
     rows[index] = new Row(plan, record, wanted[index]?.source);
   }
@@ -37,12 +38,12 @@ export async function readObjects(
 }
 
 /** `supplied` names the fields that need not be read. */
-function objectsSql(sql: ConditionSql, input: { plan: BoundPlan; keys: Key[]; supplied: string[] }): string {
+function objectsSql(writer: ConditionSql, input: { plan: BoundPlan; keys: Key[]; supplied: string[] }): Sql {
   const { plan, keys, supplied } = input;
   const { model, visible } = plan;
   const given = keysSql(model.key, keys);
-  const { from, row } = sql.table(model);
-  const { columns, joins } = planSql(sql, plan, row, ({ name }) => supplied.includes(name));
-  return `select ${given.position} as n, ${columns.join(', ')}
-     from ${given.from} join ${from} on ${equalSql(model.key.map(row), given.parts)}${joins} where ${sql.where(visible, row)}`;
+  const { from, row } = writer.table(model);
+  const { columns, joins } = planSql(writer, plan, row, ({ name }) => supplied.includes(name));
+  return sql`select ${given.position} as n, ${join(columns)}
+     from ${given.from} join ${from} on ${equalSql(model.key.map(row), given.parts)}${joins} where ${writer.where(visible, row)}`;
 }
