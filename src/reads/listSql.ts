@@ -8,10 +8,11 @@ import { adaptiveSql, fewRowsSql, type Slice } from './adaptiveSql.js';
 import type { Survey } from './Surveys.js';
 import { recurses, startsElsewhere } from './matchingKeysSql.js';
 import type { Ordering, Position } from './Ordering.js';
-import type { Selection } from './Selection.js';
+import { planSql } from './planSql.js';
+import type { BoundPlan } from './ReadPlan.js';
 
 export interface ListQuery {
-  readonly selection: Selection;
+  readonly plan: BoundPlan;
   readonly filter: Condition;
   readonly ordering: Ordering;
   readonly bounds: readonly { position: Position; before: boolean; inclusive?: boolean }[];
@@ -46,10 +47,10 @@ export function listSql(writer: ConditionSql, input: ListInput): Sql {
 function unionSql(writer: ConditionSql, { query, parents, ...input }: ListInput): Sql {
   // A survey numbers the branches that adapt where one plan serves all viewers.
   const { many, surveys }: typeof input = writer.planning === 'once' ? input : {};
-  const { selection, ordering, backwards } = query;
+  const { plan, ordering, backwards } = query;
   const parent = parents && parentSql(writer, parents);
   const slice: Slice = {
-    model: selection.model,
+    model: plan.model,
     // In the text, since a plan made for an unknown limit expects to read a tenth of the table.
     limit: Math.trunc(query.limit),
     filter: query.filter,
@@ -84,7 +85,7 @@ function unionSql(writer: ConditionSql, { query, parents, ...input }: ListInput)
     branches.length === 1 && elsewhere.length === 0
       ? (branches[0] as Sql)
       : sql`(select distinct on (${join(sorted)}) * from (${join(branches, ' union all ')}) page order by ${order} limit ${slice.limit})`;
-  const { columns, joins } = selection.toSql(writer, row);
+  const { columns, joins } = planSql(writer, plan, row);
   if (query.cursors) columns.push(...ordering.positionSql(sorted));
   if (surveys && adaptive) columns.push(sql`${adaptive.survey} as survey`);
   return parent
@@ -94,15 +95,15 @@ function unionSql(writer: ConditionSql, { query, parents, ...input }: ListInput)
 }
 
 /** The planner cannot tell how much a viewer holds where one plan serves all, nor where recursion finds it. */
-function adapts({ planning }: ConditionSql, { selection, ordering }: ListQuery, branch: Condition): boolean {
+function adapts({ planning }: ConditionSql, { plan, ordering }: ListQuery, branch: Condition): boolean {
   if (planning === 'once') return startsElsewhere(branch);
-  return recurses(branch) && selection.model.indexed === true && ordering.indexed;
+  return recurses(branch) && plan.model.indexed === true && ordering.indexed;
 }
 
 /** Counts over the union of the branches, so the work grows with the visible rows and not with the table. */
 export function countSql(writer: ConditionSql, query: Matching, parents?: Omit<Parents, 'limit'>): Sql {
   const parent = parents && parentSql(writer, parents);
-  const { key } = query.selection.model;
+  const { key } = query.plan.model;
   const branches = branchesFor(query, parent?.link).map((branch) => {
     const { from, row, where } = matchSql(writer, query, branch, parent?.link);
     return sql`select ${key.map(row).join(', ')} from ${from} where ${where}`;
@@ -111,17 +112,17 @@ export function countSql(writer: ConditionSql, query: Matching, parents?: Omit<P
   return parent ? sql`select ${parent.position} as n, ${count} from ${parent.from}` : sql`select ${count}`;
 }
 
-export type Matching = Pick<ListQuery, 'selection' | 'filter'>;
+export type Matching = Pick<ListQuery, 'plan' | 'filter'>;
 
 type Link = (target: RowSql) => Sql;
 
 /** Under a parent the link already narrows the rows, so the rules stay in one piece and are tested on each. */
-function branchesFor({ selection }: Matching, link: Link | undefined): Condition[] {
-  return link ? [selection.visible] : branchesOf(selection.visible);
+function branchesFor({ plan }: Matching, link: Link | undefined): Condition[] {
+  return link ? [plan.visible] : branchesOf(plan.visible);
 }
 
-function matchSql(writer: ConditionSql, { selection, filter }: Matching, branch: Condition, link: Link | undefined) {
-  const { from, row } = writer.table(selection.model);
+function matchSql(writer: ConditionSql, { plan, filter }: Matching, branch: Condition, link: Link | undefined) {
+  const { from, row } = writer.table(plan.model);
   const purpose = writer.planning === 'once' ? 'scan' : 'search';
   const rules = link ? sql`${link(row)} and ${writer.where(branch, row)}` : writer.where(branch, row, purpose);
   return { from, row, where: sql`${rules} and ${writer.where(filter, row)}` };
