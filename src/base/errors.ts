@@ -15,6 +15,33 @@ export class GrantlineError extends Error {
   }
 }
 
+/** Leads from a mutation's arguments to the input of one object, as in `['inputs', 2]`. */
+export type InputPath = readonly (string | number)[];
+
+export interface Failure {
+  readonly message: string;
+  readonly field: string | undefined;
+  readonly path: InputPath;
+}
+
+const MAX_FAILURES = 100;
+
+/** All that is wrong with an input. A finished response has an error for each of `extensions.failures`. */
+export class InputError extends GrantlineError {
+  constructor(all: readonly Failure[]) {
+    const distinct = new Map(all.map((failure) => [JSON.stringify(failure), failure]));
+    const failures = [...distinct.values()].slice(0, MAX_FAILURES).map(({ message, field, path }) => ({
+      message,
+      ...(field !== undefined && { field }),
+      // The place of a plain mutation's one input goes without saying.
+      ...(path.length > 1 && { inputPath: path }),
+    }));
+    const { message: _, ...first } = failures[0] ?? {};
+    super('BAD_USER_INPUT', [...new Set(failures.map(({ message }) => message))].join(' '));
+    Object.assign(this.extensions, first, failures.length > 1 && { failures });
+  }
+}
+
 export function badInput(message: string, field?: string): GrantlineError {
   return new GrantlineError('BAD_USER_INPUT', message, { field });
 }

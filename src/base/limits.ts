@@ -11,6 +11,8 @@ export interface Limits {
   filterWidth: number;
   /** The most values of one `in` list, or ids of one grant or relation input. */
   listSize: number;
+  /** The most objects that one mutation field writes, nested ones included. It may write ten times as many links. */
+  writeRows: number;
   /** Failed logins for one username within `loginWindowSeconds`. */
   loginAttempts: number;
   loginWindowSeconds: number;
@@ -25,6 +27,7 @@ export const defaultLimits: Limits = {
   filterDepth: 8,
   filterWidth: 100,
   listSize: 10_000,
+  writeRows: 10_000,
   loginAttempts: 10,
   loginWindowSeconds: 900,
   tokenSeconds: 86_400,

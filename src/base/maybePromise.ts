@@ -37,3 +37,11 @@ export function rememberSettled<K, V>(cache: Map<K, MaybePromise<V>>, key: K, ma
     }),
   );
 }
+
+/** Like `Promise.all`, but waits until all have settled, and then throws the first failure in their order. */
+export async function inOrder<T>(promises: readonly Promise<T>[]): Promise<T[]> {
+  return (await Promise.allSettled(promises)).map((outcome) => {
+    if (outcome.status === 'rejected') throw outcome.reason;
+    return outcome.value;
+  });
+}

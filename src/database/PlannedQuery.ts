@@ -2,12 +2,15 @@ import { createHash } from 'node:crypto';
 import { remember } from '../base/maybePromise.js';
 import type { Planning } from '../sql/sql.js';
 import { pinnedForReads } from './hostSettings.js';
-import { Query, type Wire } from './pgInternals.js';
+import { Query, rowsOf, type Wire } from './pgInternals.js';
 
-export interface Statement {
+export interface Read {
   readonly text: string;
   readonly values: string[];
   readonly planning: Planning;
+}
+
+export interface Manner {
   readonly inTransaction: boolean;
   /** False behind a pooler that hands each transaction to another connection. */
   readonly named: boolean;
@@ -45,18 +48,26 @@ const KEEP_MEMORY = `select octet_length(repeat(repeat(' ', 1000), 2000))`;
 const prepared = new WeakMap<Wire, Map<string, { name: string; expires: number }>>();
 
 /**
- * A read that travels with its settings in one round trip. They share its transaction and end with it, so
- * they reach neither the application's statements nor another client of a pooler.
+ * Reads that travel with their settings in one round trip. Those share their transaction and end with it, so they reach
+ * neither the application's statements nor another client of a pooler. Outside a transaction there is only one read.
  */
 export class PlannedQuery extends Query {
+  /** The rows of each read that has been answered. */
+  readonly answers: unknown[][] = [];
+  readonly statements: string;
   readonly #result = new Promise((resolve, reject) => {
-    this.callback = (error, result) => (error ? reject(error) : resolve(result));
+    this.callback = (error) => (error ? reject(error) : resolve({ rows: [] }));
   });
-  /** How many statements' answers come before the read's; negative after it. */
+  /** How many statements' answers come before those of the reads. */
   #ahead = 0;
 
-  constructor(private readonly statement: Statement) {
-    super(statement.text);
+  constructor(
+    private readonly reads: readonly Read[],
+    private readonly manner: Manner,
+  ) {
+    const statements = reads.map(({ text }) => text).join(';\n');
+    super(statements);
+    this.statements = statements;
   }
 
   // oxlint-disable-next-line unicorn/no-thenable -- node-postgres returns a submitted query, and Kysely awaits that.
@@ -65,7 +76,7 @@ export class PlannedQuery extends Query {
   }
 
   submit(wire: Wire): void {
-    const { text, values, planning, inTransaction, named } = this.statement;
+    const { inTransaction, named } = this.manner;
     const bind = (sql: string, keep: boolean, given: string[] = []) => {
       if (!keep) wire.parse({ name: '', text: sql });
       wire.bind({ statement: keep ? prepare(wire, sql) : '', values: given });
@@ -75,13 +86,16 @@ export class PlannedQuery extends Query {
       wire.execute();
       this.#ahead++;
     };
+    const [framed] = this.reads.flatMap(({ planning }) => (planning === 'function' ? [] : planning));
     wire.stream.cork();
     if (named && !prepared.has(wire)) runAhead(KEEP_MEMORY, false);
-    if (planning !== 'function') runAhead(settings[inTransaction ? 'borrow' : planning], named);
-    bind(text, named && planning !== 'each', values);
-    wire.describe({ type: 'P' });
-    wire.execute();
-    if (inTransaction && planning !== 'function') {
+    if (framed) runAhead(settings[inTransaction ? 'borrow' : framed], named);
+    for (const { text, values, planning } of this.reads) {
+      bind(text, named && planning !== 'each', values);
+      wire.describe({ type: 'P' });
+      wire.execute();
+    }
+    if (inTransaction && framed) {
       bind(settings.restore, false);
       wire.execute();
     }
@@ -89,12 +103,20 @@ export class PlannedQuery extends Query {
     wire.stream.uncork();
   }
 
+  get #atRead(): boolean {
+    return this.#ahead === 0 && this.answers.length < this.reads.length;
+  }
+
   override handleDataRow(message: unknown): void {
-    if (this.#ahead === 0) super.handleDataRow(message);
+    if (this.#atRead) super.handleDataRow(message);
   }
 
   override handleCommandComplete(message: unknown, wire: Wire): void {
-    if (this.#ahead-- === 0) super.handleCommandComplete(message, wire);
+    if (this.#ahead > 0) this.#ahead--;
+    else if (this.#atRead) {
+      super.handleCommandComplete(message, wire);
+      this.answers.push(rowsOf(this));
+    }
   }
 
   override handleError(error: Error, wire: Wire): void {

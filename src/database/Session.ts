@@ -1,13 +1,16 @@
 import { TransactionContext, type EntityManager } from '@mikro-orm/postgresql';
-import { CompiledQuery } from 'kysely';
+import { CompiledQuery, type Kysely } from 'kysely';
+import { inOrder } from '../base/maybePromise.js';
 import { type Planning } from '../sql/sql.js';
 import { compile, type Sql } from '../sql/template.js';
 import { lostRace } from './databaseErrors.js';
 import { mayReadStale, readingFresh, withSessionContext } from './ormInternals.js';
-import { runPlanned } from './runPlanned.js';
+import { roundTrips, runPlanned } from './runPlanned.js';
 import { noteStatement } from './statementWatch.js';
 
 const ATTEMPTS = 3;
+
+type Results<Steps extends (() => unknown)[]> = { [Index in keyof Steps]: Awaited<ReturnType<Steps[Index]>> };
 
 /** Rules are only ever part of these. Other statements may fire the application's triggers, so no setting is changed. */
 const mayHoldRules = /^[\s(]*(select|with)\b/i;
@@ -42,6 +45,16 @@ export class Session {
         if (!lostRace(error) || attempt === ATTEMPTS || this.em.isInTransaction()) throw error;
       }
     }
+  }
+
+  /**
+   * Runs steps side by side. In a transaction, the reads that they ask for in one turn share a round trip, in the order
+   * in which they were asked. It waits for them all, and throws the first failure in the order of the steps.
+   */
+  together<Steps extends (() => unknown)[]>(...steps: Steps): Promise<Results<Steps>> {
+    const run = () => inOrder(steps.map(async (step) => step())) as Promise<Results<Steps>>;
+    const transaction = this.em.getTransactionContext<Kysely<unknown>>();
+    return transaction ? roundTrips.gathering(transaction, run) : run();
   }
 
   /** The same connection, transaction and filters, with an empty identity map, no result cache, and real transactions. */

@@ -88,6 +88,31 @@ export function markChanged(em: EntityManager, entity: object, names: readonly s
   for (const name of names) if (!(name in changed)) Reflect.deleteProperty(original, name);
 }
 
+/** Has the ORM take these properties for what is stored. */
+export function markUnchanged(em: EntityManager, entity: object, names: readonly string[]): void {
+  if (names.length === 0) return;
+  const original = em.getUnitOfWork().getOriginalEntityData(entity) ?? {};
+  const snapshot = snapshotOf(em, entity);
+  for (const name of names) Reflect.set(original, name, Reflect.get(snapshot, name));
+}
+
+const unbatched = new WeakMap<Configuration, { flushes: number; batchSize: number }>();
+
+/** Has a flush of this many entities send one statement. The ORM has `batchSize` only for all of its managers at once. */
+export async function inOneBatch(em: EntityManager, entities: number, flush: () => Promise<void>): Promise<void> {
+  const options = em.config.getAll();
+  const state = unbatched.get(em.config) ?? { flushes: 0, batchSize: options.batchSize };
+  if (entities <= state.batchSize) return flush();
+  unbatched.set(em.config, state);
+  state.flushes++;
+  options.batchSize = Math.max(options.batchSize, entities);
+  try {
+    await flush();
+  } finally {
+    if (--state.flushes === 0 && unbatched.delete(em.config)) options.batchSize = state.batchSize;
+  }
+}
+
 /** Gives a collection items that a flush will not write. */
 export function fillAsLoaded(collection: Collection<object>, items: readonly unknown[]): void {
   collection.hydrate(items as object[]);

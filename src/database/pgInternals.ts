@@ -23,6 +23,12 @@ interface Answered {
 /** The base of a query that writes its own messages, and leaves the parsing of rows to the driver. */
 export const Query = pg.Query as unknown as new (text: string) => Answered;
 
+/** The rows of the statement that the query has just completed. */
+export function rowsOf(query: Answered): unknown[] {
+  const { rows }: pg.QueryResult = Reflect.get(query, '_result');
+  return rows;
+}
+
 type Connected = pg.PoolClient &
   Pick<pg.Client, 'host' | 'port' | 'connection'> & { processID: number; secretKey: number };
 

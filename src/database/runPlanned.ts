@@ -2,9 +2,12 @@ import type { AbstractSqlConnection } from '@mikro-orm/postgresql';
 import { CompiledQuery, type Kysely, type QueryResult } from 'kysely';
 import { sqlState } from './databaseErrors.js';
 import { fitsSql, pinnedForReads } from './hostSettings.js';
-import { PlannedQuery, settings, type Statement } from './PlannedQuery.js';
+import { PlannedQuery, settings, type Manner, type Read } from './PlannedQuery.js';
+import { RoundTrips } from './RoundTrips.js';
 
-type Read = Pick<Statement, 'text' | 'values' | 'planning'>;
+type Outcome = PromiseSettledResult<QueryResult<unknown>>;
+
+export const roundTrips = new RoundTrips<Read, QueryResult<unknown>>();
 
 /** The first two are node-postgres pools. The others are any other dialect, by whether its server differs from the settings. */
 type Pool = 'keeps plans' | 'loses plans' | 'needs settings' | 'needs none';
@@ -30,13 +33,17 @@ export async function runPlanned<Row>(
     return transaction ? runInSteps(transaction, read) : client.transaction().execute((own) => runInSteps(own, read));
   }
 
-  const run = (named: boolean) => {
-    const query = new PlannedQuery({ ...read, named, inTransaction: transaction !== undefined });
-    // Kysely hands this to `client.query` as it is.
-    return client.executeQuery<Row>({ ...CompiledQuery.raw(read.text), sql: query as unknown as string });
-  };
   // A failure would end the transaction, so nothing that may need a second try is used in one.
-  if (transaction || pool === 'loses plans') return run(false);
+  if (transaction) {
+    const sendAll = (reads: readonly Read[]) => send(client, reads, { named: false, inTransaction: true });
+    return (await roundTrips.run(transaction, read, sendAll)) as QueryResult<Row>;
+  }
+  const run = async (named: boolean) => {
+    const [outcome] = await send(client, [read], { named, inTransaction: false });
+    if (outcome?.status === 'fulfilled') return outcome.value as QueryResult<Row>;
+    throw outcome?.reason;
+  };
+  if (pool === 'loses plans') return run(false);
   try {
     return await run(true);
   } catch (error) {
@@ -45,6 +52,25 @@ export async function runPlanned<Row>(
     else if (read.planning === 'each' || !outdated.test(state)) throw error;
     return run(false);
   }
+}
+
+/** Where one read fails, those before it keep their answers. */
+async function send(client: Kysely<unknown>, reads: readonly Read[], manner: Manner): Promise<Outcome[]> {
+  const query = new PlannedQuery(reads, manner);
+  let reason: unknown;
+  // Kysely hands this to `client.query` as it is.
+  const compiled = { ...CompiledQuery.raw(query.statements), sql: query as unknown as string };
+  try {
+    await client.executeQuery(compiled);
+  } catch (error) {
+    reason = error;
+  }
+  const failed = reason === undefined ? reads.length : Math.min(query.answers.length, reads.length - 1);
+  return reads.map((_, index) =>
+    index < failed
+      ? { status: 'fulfilled', value: { rows: query.answers[index] ?? [] } }
+      : { status: 'rejected', reason },
+  );
 }
 
 async function poolOf(connection: AbstractSqlConnection, client: Kysely<unknown>): Promise<Pool> {

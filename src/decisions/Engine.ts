@@ -1,5 +1,6 @@
 import type { Limits } from '../base/limits.js';
 import type { Session } from '../database/Session.js';
+import type { ListInputs } from '../model/listInputs.js';
 import type { Storage } from '../orm/Storage.js';
 import type { Policy } from '../policy/Policy.js';
 import type { Viewer } from '../policy/viewer.js';
@@ -10,6 +11,7 @@ export interface Engine {
   readonly policy: Policy;
   readonly storage: Storage;
   readonly limits: Limits;
+  readonly listInputs: ListInputs;
   readonly surveys: Surveys;
   /**
    * Other users by id, in the order asked; null for one that does not exist. Undefined where the identity keeps no

@@ -51,6 +51,21 @@ export class StoredObjects {
     return found;
   });
 
+  readonly #referenced = new Batches<Relation, Key, (string | null)[]>(async ({ target, remote }, keys) => {
+    const given = keysSql(target.key, keys);
+    const { from, row } = new ConditionSql().table(target);
+    const rows = await this.session.query(
+      sql`select ${given.position} as n, ${remote.map((column, index) => `${readSql(column, row(column))} as v${index}`).join(', ')}
+       from ${given.from}, ${from} where ${equalSql(target.key.map(row), given.parts)}`,
+    );
+    const found = keys.map((): (string | null)[] => []);
+    for (const record of rows)
+      found[Number(record.n) - 1] = remote.map((c, i) =>
+        record[`v${i}`] === null ? null : columnText(c, record[`v${i}`]),
+      );
+    return found;
+  });
+
   // A fork for each batch, so that what an identity map already holds decides nothing.
   readonly #entities = new Batches<Model, Key, object | undefined>((model, keys) =>
     this.storage.load(this.session.fork(), model, keys),
@@ -69,6 +84,11 @@ export class StoredObjects {
 
   relatedKeys(relation: Relation, key: Key): Promise<Key[]> {
     return this.#related.load(relation, key);
+  }
+
+  /** The columns of the target with this key that the relation refers to; empty where it does not exist. */
+  referencedTexts(relation: Relation, key: Key): Promise<(string | null)[]> {
+    return this.#referenced.load(relation, key);
   }
 
   /** The entity as it is stored now, whoever may view it. */

@@ -3,9 +3,9 @@ import type { Judge } from '../decisions/Judge.js';
 import { idOf, parseId } from '../model/ids.js';
 import type { BuiltinName, Key, Model } from '../model/model.js';
 import type { Permission } from '../policy/permission.js';
-import { intended } from '../writes/changes.js';
-import type { Input } from '../writes/parseInput.js';
-import { applying, type Prepared } from '../writes/pipeline.js';
+import { intended } from '../writes/draftsOf.js';
+import type { Input } from '../writes/WriteInput.js';
+import { applying, type Prepared } from '../writes/Change.js';
 import { verdictOnChanged, verdictOnNew } from '../writes/verdicts.js';
 
 export function builtinPermission({ engine: { policy } }: Judge, model: BuiltinName, action: string): Permission {
@@ -43,6 +43,6 @@ export function saving(
   const { model, action } = permission;
   const apply = applying([[id]], work);
   return action === 'add'
-    ? { verdict: verdictOnNew(judge, model, []), ...intended(model, { ...values, id }), apply }
+    ? { verdict: verdictOnNew(judge.engine.policy, model), ...intended(model, { ...values, id }), apply }
     : { verdict: verdictOnChanged(permission), ...intended(model, values, [id]), apply };
 }

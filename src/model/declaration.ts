@@ -1,4 +1,4 @@
-import type { BuiltinName, Choice, OperationKind } from './model.js';
+import type { BuiltinName, Choice, FieldRules, OperationKind } from './model.js';
 
 /** What `@field` and a field's type say, before any entity or table is consulted. */
 export interface FieldDeclaration {
@@ -14,7 +14,7 @@ export interface FieldDeclaration {
   options: FieldOptions;
 }
 
-export interface FieldOptions {
+export interface FieldOptions extends FieldRules {
   column?: string;
   primary?: boolean;
   unique?: boolean;

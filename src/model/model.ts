@@ -50,6 +50,17 @@ export interface Choice {
   readonly value: unknown;
 }
 
+/** The options of `@field` that speak of writes. */
+export interface FieldRules {
+  editable?: 'ALWAYS' | 'ON_CREATE' | 'NEVER';
+  onUpdate?: unknown;
+  min?: string;
+  max?: string;
+  minLength?: number;
+  pattern?: string;
+  format?: 'EMAIL' | 'URL';
+}
+
 interface FieldBase {
   readonly name: string;
   readonly model: Model;
@@ -58,6 +69,8 @@ interface FieldBase {
   /** False where a resolver stands between the column and the client, so that a filter would see past it. */
   readonly filterable: boolean;
   readonly verboseName: string;
+  /** As its own type declares them; `fieldRulesOf` gives those in force. */
+  readonly rules?: FieldRules;
 }
 
 interface StoredField extends FieldBase {
@@ -66,7 +79,7 @@ interface StoredField extends FieldBase {
   readonly writable: boolean;
   /** Whether a create must supply it. */
   readonly required: boolean;
-  /** A literal, `$now` or `$user.id`, as `@field` gave it. */
+  /** A literal, `$now`, `$uuid` or `$user.id`, as `@field` gave it. */
   readonly default: unknown;
 }
 
@@ -163,6 +176,10 @@ export const standardActions = ['view', 'add', 'change', 'delete', 'share'] as c
 
 /** The property and column that `orderWithRespectTo` keeps the position in, named as in Django. */
 export const positionField = '_order';
+
+export function sameTable(a: Table, b: Table): boolean {
+  return a.name === b.name && (a.schema ?? 'public') === (b.schema ?? 'public');
+}
 
 export function columnsOf(field: Field): readonly Column[] {
   if (field.kind === 'scalar') return [field.column];

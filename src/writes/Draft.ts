@@ -1,25 +1,36 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { isRaw, type EntityManager } from '@mikro-orm/postgresql';
-import { Instant } from '../base/instants.js';
 import { metadataOf, snapshotOf } from '../database/ormInternals.js';
 import type { Key, Model } from '../model/model.js';
 import type { LinkChange } from './links.js';
-import type { Assignment } from './parseInput.js';
+import type { Assignment } from './parseValue.js';
 
-/** A write that is about to be sent. If the database refuses it, this is what is left to judge. */
-export class Draft {
+/** What a write gives one object. */
+export interface NewValues {
+  /** Undefined for a new object. */
+  readonly storedKey?: Key | undefined;
+  readonly assignments: readonly Assignment[];
+  readonly links: readonly LinkChange[];
+}
+
+/** An object that is about to be written. If the database refuses it, this is what is left to judge. */
+export class Draft implements NewValues {
+  readonly storedKey: Key | undefined;
+  readonly assignments: readonly Assignment[];
+  readonly links: readonly LinkChange[];
   readonly #before: Record<string, unknown>;
 
-  /** For an update, make it before assigning to the entity. `storedKey` is undefined for a new object. */
+  /** For an update, make it before assigning to the entity. */
   constructor(
     private readonly em: EntityManager,
     readonly model: Model,
     readonly entity: object,
-    readonly storedKey: Key | undefined,
-    readonly assignments: readonly Assignment[],
-    readonly links: readonly LinkChange[],
+    { storedKey, assignments, links }: NewValues,
   ) {
+    this.storedKey = storedKey;
+    this.assignments = assignments;
+    this.links = links;
     this.#before = storedKey ? this.#columns() : {};
   }
 
@@ -29,27 +40,13 @@ export class Draft {
     return Object.fromEntries(Object.entries(this.#columns()).filter(changed));
   }
 
-  /** For a new object, makes up the parts that the database would have generated. */
-  key(): Key {
+  /** For a new object, makes up the parts that the database would have generated, each after its `place` in the write. */
+  key(place: number): Key {
+    if (this.storedKey) return this.storedKey;
     const columns = this.#columns();
-    const madeUp = (kind: string) => (['int', 'bigint', 'decimal'].includes(kind) ? '-32768' : randomUUID());
-    return this.storedKey ?? this.model.key.map(({ name, kind }) => String(columns[name] ?? madeUp(kind)));
-  }
-
-  /** Sends the entity to the database. */
-  async flush(): Promise<void> {
-    const { em, entity } = this;
-    // The ORM writes a Date in milliseconds. A transaction has its own subscribers, so this one ends with it.
-    em.getEventManager().registerSubscriber({
-      onFlush({ uow }) {
-        const payload = uow.getChangeSets().find((changeSet) => changeSet.entity === entity)?.payload ?? {};
-        for (const name of Object.keys(payload)) {
-          const value: unknown = Reflect.get(entity, name);
-          if (value instanceof Instant && value.finerThanDate) Reflect.set(payload, name, value.exactText);
-        }
-      },
-    });
-    await em.persist(entity).flush();
+    const madeUp = (kind: string) =>
+      ['int', 'bigint', 'decimal'].includes(kind) ? (place % 32_768) - 32_768 : randomUUID();
+    return this.model.key.map(({ name, kind }) => String(columns[name] ?? madeUp(kind)));
   }
 
   #columns(): Record<string, unknown> {

@@ -3,11 +3,10 @@ import { listOf } from '../base/wording.js';
 import { sqlState } from '../database/databaseErrors.js';
 import type { Session } from '../database/Session.js';
 import type { Judge } from '../decisions/Judge.js';
-import { columnsOf, type Field, type Model, type Table } from '../model/model.js';
+import { columnsOf, sameTable, type Field, type Model, type Table } from '../model/model.js';
 import { tableSql } from '../sql/sql.js';
-import { arrayParam, param, sql } from '../sql/template.js';
-import { sameTable } from './overlays.js';
-import { invalid, type Assignment } from './parseInput.js';
+import { arrayParam, arrayText, param, sql } from '../sql/template.js';
+import { invalid, type Assignment } from './parseValue.js';
 
 /** Names the fields behind a broken constraint, and never its values. Any other error comes back as it is. */
 export async function constraintError(judge: Judge, model: Model, cause: unknown): Promise<unknown> {
@@ -36,23 +35,24 @@ export async function referenceError(judge: Judge, model: Model, cause: unknown)
   return new GrantlineError('CONFLICT', `This ${model.name} cannot be deleted: ${holder} still needs it.`, { cause });
 }
 
-/** PostgreSQL does not say which value was out of range or malformed, so each is tried alone. */
+/** PostgreSQL does not say which value was out of range or malformed, so each field is tried alone. */
 export async function valueError(
   session: Session,
   assignments: readonly Assignment[],
   cause: unknown,
 ): Promise<unknown> {
-  for (const assignment of assignments) {
-    if (assignment.kind !== 'scalar' || assignment.text === null) continue;
-    const { field, text } = assignment;
+  const scalars = assignments.filter((assignment) => assignment.kind === 'scalar');
+  for (const field of new Set(scalars.map((assignment) => assignment.field))) {
+    const texts = scalars.flatMap((it) => (it.field === field && it.text !== null ? [it.text] : []));
     // A cast would pad or cut a string of bits, which an assignment refuses.
     const bits = /^bit\((\d+)\)$/.exec(field.column.type)?.[1];
-    if (bits && typeof text === 'string' && text.length !== Number(bits))
-      return invalid(field, `must have ${bits} bits`);
-    const value = typeof text === 'string' ? param(text) : arrayParam(text);
+    if (bits && texts.some((text) => text.length !== Number(bits))) return invalid(field, `must have ${bits} bits`);
+    const values = arrayParam(texts.map((text) => (typeof text === 'string' ? text : arrayText(text))));
     try {
       // In a transaction of its own, so that a failure does not spoil the caller's.
-      await session.transaction((trial) => trial.query(sql`select ${value}::${field.column.type} is null`));
+      await session.transaction((trial) =>
+        trial.query(sql`select count(value::${field.column.type}) from unnest(${values}) value`),
+      );
     } catch (error) {
       const state = sqlState(error);
       if (!state?.startsWith('22')) continue;

@@ -5,15 +5,24 @@ import { idOf } from '../model/ids.js';
 import { refersToKey, type Column, type JoinTable, type Key, type Model, type Relation } from '../model/model.js';
 import { equalSql, keysSql, linkColumnsSql, rowSql, tableSql } from '../sql/sql.js';
 import { ident, join, sql, type Sql } from '../sql/template.js';
-import type { Overlay } from './overlays.js';
-import { invalid, type Assignment } from './parseInput.js';
+import { invalid, type Assignment } from './parseValue.js';
+import type { ObjectInput } from './WriteInput.js';
 
-/** A new state of one many-to-many field. Links that are neither given nor removed stay. */
+/** A new state of one object's many-to-many field. Links that are neither given nor removed stay. */
 export interface LinkChange {
   readonly relation: Relation;
-  readonly through: JoinTable;
   readonly given: readonly Key[];
   readonly removed: readonly Key[];
+}
+
+/** The changes of several objects to one join table. A link is the object's key followed by the target's. */
+export interface JoinChange extends LinkChange {
+  readonly through: JoinTable;
+}
+
+/** The relations that the objects set, or add nested objects to. */
+export function relationsOf(objects: readonly ObjectInput[]): Relation[] {
+  return [...new Set(objects.flatMap(({ fields }) => fields))].filter((field) => field.kind === 'relation');
 }
 
 /**
@@ -21,41 +30,78 @@ export interface LinkChange {
  * accepting it would confirm a guess at a hidden link.
  */
 export async function requireViewableTargets(judge: Judge, assignments: readonly Assignment[]): Promise<void> {
+  const asked = new Map<Relation, Map<string, Key>>();
   for (const assignment of assignments) {
     if (assignment.kind !== 'relation') continue;
-    const { field, keys } = assignment;
-    const seen = await Promise.all(keys.map((key) => judge.sees(field.target, key)));
-    if (seen.includes(false)) throw notFound(field.target, field.name);
+    const keys = asked.get(assignment.field) ?? new Map<string, Key>();
+    for (const key of [...assignment.keys, ...(assignment.dropped ?? [])]) keys.set(idOf(key), key);
+    asked.set(assignment.field, keys);
   }
+  await judge.session.together(
+    ...[...asked].map(([{ target, name }, keys]) => async () => {
+      const seen = await Promise.all([...keys.values()].map((key) => judge.sees(target, key)));
+      if (seen.includes(false)) throw notFound(target, name);
+    }),
+  );
 }
 
-/** A list replaces the links that the viewer can see, and only those. Leave `key` out for a new object. */
-export async function planLinks(judge: Judge, assignments: readonly Assignment[], key?: Key): Promise<LinkChange[]> {
-  const changes: LinkChange[] = [];
-  for (const assignment of assignments) {
-    if (assignment.kind !== 'relation' || !assignment.field.through) continue;
-    const { field: relation, keys: given } = assignment;
+/** Gives each object its `links`. A list replaces the links that the viewer can see, and only those. */
+export function planLinks<Values extends { assignments: readonly Assignment[]; storedKey?: Key | undefined }>(
+  judge: Judge,
+  objects: readonly Values[],
+): Promise<(Values & { links: LinkChange[] })[]> {
+  async function replaced(relation: Relation, given: readonly Key[], key: Key | undefined): Promise<Key[]> {
     const ids = new Set(given.map(idOf));
     const linked = key ? await judge.objects.relatedKeys(relation, key) : [];
     const others = linked.filter((target) => !ids.has(idOf(target)));
     const seen = await Promise.all(others.map((target) => judge.sees(relation.target, target)));
-    changes.push({ relation, through: assignment.field.through, given, removed: others.filter((_, i) => seen[i]) });
+    return others.filter((_, index) => seen[index]);
   }
-  return changes;
+  return Promise.all(
+    objects.map(async (values) => {
+      const lists = values.assignments.filter((it) => it.kind === 'relation').filter(({ field }) => field.through);
+      const links = lists.map(async ({ field: relation, keys: given, dropped }) => ({
+        relation,
+        given,
+        removed: dropped ?? (await replaced(relation, given, values.storedKey)),
+      }));
+      return { ...values, links: await Promise.all(links) };
+    }),
+  );
+}
+
+/** `keys` follow `objects`. */
+export function joinChangesOf(
+  objects: readonly { links: readonly LinkChange[] }[],
+  keys: readonly Key[],
+): JoinChange[] {
+  const relations = new Set(objects.flatMap(({ links }) => links.map(({ relation }) => relation)));
+  return [...relations].flatMap((relation) => {
+    const pairs = (side: 'given' | 'removed') =>
+      objects.flatMap(({ links }, index) =>
+        (links.find((link) => link.relation === relation)?.[side] ?? []).map((it) => [...(keys[index] ?? []), ...it]),
+      );
+    const { through } = relation;
+    return through ? { relation, through, given: pairs('given'), removed: pairs('removed') } : [];
+  });
 }
 
 /** In SQL, because the ORM sends a statement for every few hundred links. */
-export async function writeLinks(session: Session, changes: readonly LinkChange[], key: Key): Promise<void> {
-  for (const change of changes) {
+export async function writeLinks(
+  session: Session,
+  objects: readonly { links: readonly LinkChange[] }[],
+  keys: readonly Key[],
+): Promise<void> {
+  for (const change of joinChangesOf(objects, keys)) {
     const { through, given, removed } = change;
     const table = tableSql(through.table);
     if (removed.length > 0) {
-      const { from, matches } = joinRowsSql(change, key, removed);
+      const { from, matches } = joinRowsSql(change, removed);
       await session.query(sql`delete from ${table} link using ${from} where ${matches('link')}`);
     }
     if (given.length > 0) {
-      await requireLinkable(session, change, key);
-      const { from, columns, values, matches, position } = joinRowsSql(change, key, given);
+      await requireLinkable(session, change);
+      const { from, columns, values, matches, position } = joinRowsSql(change, given);
       await session.query(
         sql`insert into ${table} (${columns.join(', ')}) select ${join(values)} from ${from}
          where not exists (select from ${table} link where ${matches('link')}) order by ${position}`,
@@ -65,45 +111,46 @@ export async function writeLinks(session: Session, changes: readonly LinkChange[
 }
 
 /** A link cannot hold a null, nor two values in a column that its sides share. It would name nothing, or another object. */
-async function requireLinkable(session: Session, change: LinkChange, key: Key): Promise<void> {
+async function requireLinkable(session: Session, change: JoinChange): Promise<void> {
   const { relation, given } = change;
-  const { from, linkable } = joinRowsSql(change, key, given);
+  const { from, linkable } = joinRowsSql(change, given);
   if (linkable === undefined) return;
   const [unfit] = await session.query(sql`select 1 as unfit from ${from} where (${linkable}) is not true limit 1`);
   if (unfit)
     throw invalid(relation, `cannot link these objects: a value that its join table needs is missing or differs`);
 }
 
-/** The rows of the join table that would link the object to these targets. `overlay` is for a row that is not stored. */
-export function joinRowsSql({ relation, through }: LinkChange, key: Key, targets: readonly Key[], overlay?: Overlay) {
-  const own = keysSql(relation.model.key, [key], 'own');
-  const other = keysSql(relation.target.key, targets, 'other');
+/** The rows of the join table for these links. `rowsOf` gives a table's rows, where those are not the stored ones. */
+export function joinRowsSql({ relation, through }: JoinChange, links: readonly Key[], rowsOf?: RowsOf) {
+  const { model, target } = relation;
+  const { from, parts, position } = keysSql([...model.key, ...target.key], links, 'pair');
   const names = [...through.local, ...through.remote].map(ident);
   const all = [
-    ...valuesSql(relation.local, relation.model, own.parts, overlay),
-    ...valuesSql(relation.remote, relation.target, other.parts, overlay),
+    ...valuesSql(relation.local, model, parts.slice(0, model.key.length), rowsOf),
+    ...valuesSql(relation.remote, target, parts.slice(model.key.length), rowsOf),
   ];
   const columns = [...new Set(names)];
   const valueOf = (name: string) => all[names.indexOf(name)] ?? '';
-  const matches = (alias: string) => equalSql(linkColumnsSql(relation, alias), all);
-  const holdsKeys = refersToKey(relation.local, relation.model) && refersToKey(relation.remote, relation.target);
+  const holdsKeys = refersToKey(relation.local, model) && refersToKey(relation.remote, target);
   return {
-    from: sql`${own.from}, ${other.from}`,
+    from,
     columns,
     values: columns.map(valueOf),
-    matches,
-    position: other.position,
+    matches: (alias: string) => equalSql(linkColumnsSql(relation, alias), all),
+    position,
     /** Undefined where any two objects can be linked. */
     linkable: holdsKeys && columns.length === names.length ? undefined : equalSql(names.map(valueOf), all),
   };
 }
 
+type RowsOf = (table: Model['table']) => Sql | undefined;
+
 /** The values of some columns in the row whose key has these parts. */
-function valuesSql(columns: readonly Column[], model: Model, parts: readonly string[], overlay?: Overlay): Sql[] {
+function valuesSql(columns: readonly Column[], model: Model, parts: readonly string[], rowsOf?: RowsOf): Sql[] {
   return columns.map((column) => {
     const part = parts[model.key.findIndex(({ name }) => name === column.name)];
     if (part) return part;
-    const rows = overlay?.(model.table);
+    const rows = rowsOf?.(model.table);
     const row = rowSql('referenced');
     return sql`(select ${row(column)} from ${rows ? sql`(${rows})` : tableSql(model.table)} referenced
       where ${equalSql(model.key.map(row), parts)})`;

@@ -1,45 +1,42 @@
 import type { Session } from '../database/Session.js';
-import type { JoinTable, Key, Model, Relation, Table } from '../model/model.js';
+import { sameTable, type JoinTable, type Key, type Model, type Relation, type Table } from '../model/model.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
-import { equalSql, keySql, keysSql, rowSql, tableSql } from '../sql/sql.js';
+import { equalSql, keysSql, rowSql, tableSql } from '../sql/sql.js';
 import { ident, join, param, sql, type Sql } from '../sql/template.js';
 import type { Draft } from './Draft.js';
-import { joinRowsSql } from './links.js';
+import { joinChangesOf, joinRowsSql } from './links.js';
 
 /** A SELECT of the rows that stand in for a table's own; undefined for a table that is read as it is stored. */
 export type Overlay = (table: Table) => Sql | undefined;
 
 export const asStored: Overlay = () => undefined;
 
-export function sameTable(a: Table, b: Table): boolean {
-  return a.name === b.name && (a.schema ?? 'public') === (b.schema ?? 'public');
-}
+/** The tables as they would be after the drafts, as those stand now, under these keys. */
+export async function asDrafted(session: Session, model: Model, drafts: readonly Draft[], keys: readonly Key[]) {
+  const areStored = drafts.some(({ storedKey }) => storedKey);
+  const changed = drafts.map((draft, place) => ({
+    ...draft.changedColumns(),
+    ...Object.fromEntries(model.key.map(({ name }, index) => [name, keys[place]?.[index]])),
+  }));
+  const written = keysSql(model.key, keys);
+  const own = sql`(${param(JSON.stringify(changed), 'jsonb')} -> (${written.position} - 1))`;
+  const values = join([...(areStored ? [] : await columnDefaults(session, model)), own], ' || ');
+  const links = joinChangesOf(drafts, keys);
 
-/** The tables as they would be after the draft, as it stands now, under this key. */
-export async function asDrafted(session: Session, draft: Draft, key: Key): Promise<Overlay> {
-  const { model, storedKey, links } = draft;
-  const keyColumns = Object.fromEntries(model.key.map(({ name }, index) => [name, key[index]]));
-  const values = join(
-    [
-      ...(storedKey ? [] : await columnDefaults(session, model)),
-      sql`${param(JSON.stringify({ ...draft.changedColumns(), ...keyColumns }))}::jsonb`,
-    ],
-    ' || ',
-  );
-
-  return function overlay(table): Sql | undefined {
+  return function overlay(table: Table): Sql | undefined {
     const name = tableSql(table);
     if (sameTable(table, model.table)) {
-      const isIt = keySql(model.key, rowSql('stored'), key);
-      const drafted = storedKey
-        ? sql`select drafted.* from ${name} stored, jsonb_populate_record(stored.*, ${values}) drafted where ${isIt}`
-        : sql`select * from jsonb_populate_record(null::${name}, ${values})`;
-      return sql`select * from ${name} stored where not (${isIt}) union all ${drafted}`;
+      const isIt = equalSql(model.key.map(rowSql('kept')), written.parts);
+      const drafted = areStored
+        ? sql`${name} kept, jsonb_populate_record(kept.*, ${values}) drafted where ${isIt}`
+        : sql`jsonb_populate_record(null::${name}, ${values}) drafted`;
+      return sql`select * from ${name} kept where not ${isWrittenSql(model, keys)}
+        union all select drafted.* from ${written.from}, ${drafted}`;
     }
     const change = links.find(({ through }) => sameTable(through.table, table));
     if (!change) return undefined;
-    const given = joinRowsSql(change, key, change.given, overlay);
-    const removed = joinRowsSql(change, key, change.removed, overlay);
+    const given = joinRowsSql(change, change.given, overlay);
+    const removed = joinRowsSql(change, change.removed, overlay);
     const columns = [...new Set([...change.through.local, ...change.through.remote])];
     const linked = columns.map((column, index) => sql`${param(column)}, ${given.values[index] as Sql}`);
     return sql`select * from ${name} link where not exists (select from ${removed.from} where ${removed.matches('link')})
@@ -53,7 +50,7 @@ export async function asDrafted(session: Session, draft: Draft, key: Key): Promi
  * that were then written, and gives the tables as they were.
  */
 export async function keepAsItIs(session: Session, model: Model, stored: readonly Key[], linked: readonly Relation[]) {
-  const parts = [undefined, ...linked].map((relation) => ({
+  const parts = [undefined, ...linked.filter(({ through, owning }) => through && owning)].map((relation) => ({
     table: relation?.through?.table ?? model.table,
     isWritten: (keys: readonly Key[]) => isWrittenSql(model, keys, relation?.local, relation?.through),
   }));

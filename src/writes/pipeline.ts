@@ -1,77 +1,70 @@
-import { notFound } from '../base/errors.js';
-import { sqlState, toClientError } from '../database/databaseErrors.js';
-import { lockPermissions } from '../database/locks.js';
+import { InputError, type Failure } from '../base/errors.js';
 import type { Session } from '../database/Session.js';
 import type { Judge } from '../decisions/Judge.js';
-import type { Key, Model, Relation } from '../model/model.js';
-import { noArgs, type Args } from '../policy/Evaluator.js';
-import type { Permission } from '../policy/permission.js';
-import { constraintError, referenceError, valueError } from './constraintError.js';
-import type { Draft } from './Draft.js';
-import { lockRows, requireOwnRows } from './lockRows.js';
-import type { Verdict } from './verdicts.js';
-import { judgeAround, judgeDraft } from './warrant.js';
+import type { Key } from '../model/model.js';
+import type { Change, Search } from './Change.js';
+import { explained, failedInput, type Progress } from './explained.js';
+import { lock, requireOwnRows, RowsBusy } from './lock.js';
+import { orderMatters } from './reach.js';
+import { validator, type Validate } from './validate.js';
+import { requireAllowed } from './verdicts.js';
+import { judgeAround, NeedsOrder } from './warrant.js';
 
-/** One thing that a mutation does to the objects of one model. */
-export interface RowChange {
-  readonly model: Model;
-  /** What the viewer must hold beforehand: on each of `keys` or, without them, on some new object. */
-  readonly permission?: Permission;
-  readonly keys?: readonly Key[];
-  /** What checks get as the field's arguments. */
-  readonly args?: Args;
-  /** Set where it takes permissions away: from one user or, without `userId`, from anyone. */
-  readonly takesAway?: { readonly userId?: string | null };
-  /** A resolver may have effects outside the database, so such a change is never tried again. */
-  readonly runsResolver?: boolean;
-  /** Locks other rows than `keys`. What its judge learns decides nothing, since permissions are not yet held. */
-  pin?(judge: Judge): Promise<void>;
-  /** Validates, and works out what to write. It writes nothing. */
-  prepare(judge: Judge): Promise<Prepared>;
+export interface Write {
+  readonly changes: readonly Change[] | Search;
+  /** Reads the result, inside the transaction. */
+  read?(judge: Judge): Promise<void>;
 }
 
-export interface Prepared {
-  /** What must hold of the objects that `apply` gives. */
-  readonly verdict?: Verdict;
-  /** The object as it is meant to become, where that is known. */
-  draft?(judge: Judge): Draft | Promise<Draft>;
-  /** The many-to-many relations whose links it writes. */
-  readonly linked?: readonly Relation[];
-  apply(): Promise<readonly Key[]>;
+/** A change that is applied, and what is still to be asked of it. */
+interface Made {
+  readonly keys: readonly Key[];
+  judgeResult(): Promise<void>;
+  readonly validate: Validate;
 }
-
-/** The change at hand when a transaction failed, and whether the failure may be other than a denial of its result. */
-interface Progress {
-  change?: RowChange;
-  prepared?: Prepared;
-  stage?: 'applying' | 'judging' | 'committing';
-}
-
-class RowsBusy extends Error {}
 
 /**
- * Makes all of the changes or none, in one transaction: lock, judge, prepare, apply, and judge again. Each is judged as
- * if it were alone, after those before it. Gives the keys that each has written.
+ * Makes all of the changes or none, in one transaction: lock, judge, apply, judge again, validate and read. Each is
+ * judged as if it were alone, after those before it. Gives the keys that each has written.
  */
-export async function write(caller: Judge, ...changes: RowChange[]): Promise<(readonly Key[])[]> {
+export function write(caller: Judge, ...changes: Change[]): Promise<(readonly Key[])[]> {
+  return runWrite(caller, { changes });
+}
+
+export async function runWrite(caller: Judge, { changes: given, read }: Write): Promise<(readonly Key[])[]> {
+  const known = 'where' in given ? [] : given;
   // Taking permissions away stops other writes, so nobody who is refused anyway may get that far.
-  for (const change of changes) if (change.takesAway) await requireAllowed(caller.with(), change);
+  for (const change of known) if (change.takesAway) await requireAllowed(caller.with(), change);
   const progress: Progress = {};
-  const attempt = (patient: boolean) => {
-    const run = async (session: Session) => {
-      const judge = caller.with({ session });
-      await lock(judge, changes, patient);
-      const written: (readonly Key[])[] = [];
-      for (const change of changes) {
-        written.push(await make(written.length === 0 ? judge : judge.renewed(), change, progress));
-      }
-      return written;
-    };
-    const { session } = caller;
-    return changes.some(({ runsResolver }) => runsResolver)
-      ? session.transaction(run)
-      : session.retriedTransaction(run);
-  };
+
+  async function run(session: Session, patient: boolean) {
+    Object.assign(progress, { change: undefined });
+    const judge = caller.with({ session });
+    const { changes, takeLocks } = await lock(judge, given, patient);
+    const [only] = changes.length === 1 && !changes[0]?.oneByOne ? changes : [];
+    const made: Made[] = [];
+    const written: (readonly Key[])[] = [];
+    if (only) {
+      made.push(await make(judge, only, progress, takeLocks));
+      written.push(...made.map(({ keys }) => keys));
+    } else {
+      await takeLocks();
+      for (const change of changes) written.push(await makeInTurn(judge, change, made, progress));
+    }
+    const after = judge.renewed();
+    await session.together(
+      () => only && made[0]?.judgeResult(),
+      () => validateAll(after, made),
+      () => read?.(judge),
+    );
+    progress.stage = 'committing';
+    return written;
+  }
+
+  const attempt = (patient: boolean) =>
+    known.some(({ runsResolver }) => runsResolver)
+      ? caller.session.transaction((session) => run(session, patient))
+      : caller.session.retriedTransaction((session) => run(session, patient));
   try {
     return await attempt(false).catch((error: unknown) => {
       if (error instanceof RowsBusy) return attempt(true);
@@ -82,79 +75,57 @@ export async function write(caller: Judge, ...changes: RowChange[]): Promise<(re
   }
 }
 
-/** For a change whose objects are all that there is to tell about it. */
-export function applying(keys: readonly Key[], work: () => Promise<unknown>): Prepared['apply'] {
-  return async () => {
-    await work();
-    return keys;
-  };
-}
-
-/**
- * A revoke must never wait for a write that is itself waiting for a row. So a write takes its rows without waiting,
- * after its permissions, or else starts again and is `patient`: rows first, at the price of reading the viewer twice.
- */
-async function lock(judge: Judge, changes: readonly RowChange[], patient: boolean): Promise<void> {
-  // The built-in models lock their own rows, since a request moves to another table when it is approved.
-  const lockAll = async (reader: Judge) => {
-    for (const change of changes) {
-      const { model, permission, keys } = change;
-      if (model.builtin || !permission || !keys) continue;
-      if (!(await reader.binder.possible(permission))) await requireAllowed(reader, change);
-      if (await lockRows(reader, permission, keys, patient)) continue;
-      throw patient ? notFound(model) : new RowsBusy();
-    }
-  };
-  for (const change of changes) await change.pin?.(judge.with());
-  if (patient) await lockAll(judge.with());
-  for (const { takesAway } of changes) {
-    if (takesAway) await lockPermissions(judge.session, takesAway.userId ?? undefined);
+/** One of several changes. It has a savepoint, so that its failure can be explained with those before it in place. */
+async function makeInTurn(outer: Judge, change: Change, made: Made[], last: Progress): Promise<readonly Key[]> {
+  if (await change.isDone?.(outer.renewed())) return [];
+  const progress: Progress = {};
+  try {
+    if (change.oneByOne && (await orderMatters(outer.renewed(), change))) throw new NeedsOrder();
+    const step = await outer.session.transaction(async (session) => {
+      const own = await make(outer.renewed(session), change, progress);
+      await session.together(own.judgeResult);
+      return own;
+    });
+    made.push(step);
+    Object.assign(last, progress);
+    return step.keys;
+  } catch (error) {
+    if (!(error instanceof NeedsOrder)) throw await explained(outer.renewed(), progress, error);
   }
-  await judge.hold();
-  if (!patient) await lockAll(judge);
-}
-
-async function make(judge: Judge, change: RowChange, progress: Progress): Promise<readonly Key[]> {
-  const { model, keys: storedKeys = [] } = change;
-  Object.assign(progress, { change, prepared: undefined, stage: undefined });
-  await requireAllowed(judge, change);
-  await requireOwnRows(judge, model, storedKeys);
-  const prepared = await change.prepare(judge);
-  const judgeResult =
-    prepared.verdict && (await judgeAround(judge, prepared.verdict, { ...prepared, model, storedKeys }));
-  Object.assign(progress, { prepared, stage: 'applying' });
-  const keys = await prepared.apply();
-  // What a resolver left pending must be stored too, for the verdict to see all that will be committed.
-  if (change.runsResolver) await judge.session.em.flush();
-  progress.stage = 'judging';
-  await judgeResult?.(keys);
-  progress.stage = 'committing';
+  const keys: Key[] = [];
+  for (const part of change.oneByOne?.() ?? []) keys.push(...(await makeInTurn(outer, part, made, last)));
   return keys;
 }
 
-/** Throws the first refusal in the order of the keys, once no statement is under way. */
-export async function requireAllowed(judge: Judge, change: Pick<RowChange, 'permission' | 'keys' | 'args'>) {
-  const { permission, keys, args = noArgs } = change;
-  if (!permission) return;
-  if (!keys && !(await judge.binder.possible(permission))) throw judge.denial(`the permission "${permission.name}"`);
-  const outcomes = await Promise.allSettled((keys ?? []).map((key) => judge.require(permission, key, args)));
-  for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+async function make(judge: Judge, change: Change, progress: Progress, takeLocks?: () => Promise<void>): Promise<Made> {
+  const { session } = judge;
+  const { model, keys: storedKeys = [], intent } = change;
+  Object.assign(progress, { change, prepared: undefined, stage: undefined });
+  const allowed = session.together(
+    () => takeLocks?.(),
+    () => requireAllowed(judge, change),
+    () => requireOwnRows(judge, model, storedKeys),
+  );
+  const preparing = (intent ? Promise.resolve() : allowed).then(() => change.prepare(judge, allowed));
+  const [, prepared, around, validate] = await session.together(
+    () => allowed,
+    () => preparing,
+    async () => judgeAround(judge, change, intent ?? (await preparing)),
+    () => validator(judge, change, allowed),
+  );
+  Object.assign(progress, { prepared, validate });
+  if (prepared.failures) throw await failedInput(judge, progress, prepared.failures);
+
+  const judgeResult = await around(prepared);
+  progress.stage = 'applying';
+  const keys = await prepared.apply();
+  // What a resolver left pending must be stored too, for the verdict to see all that will be committed.
+  if (change.runsResolver) await session.em.flush();
+  progress.stage = 'judging';
+  return { keys, judgeResult: () => judgeResult(keys), validate };
 }
 
-/**
- * Names what the database or a hook refused, after the rollback. But first the verdict is given on the draft: someone who
- * is denied must not learn which values are taken.
- */
-async function explained(judge: Judge, { change, prepared, stage }: Progress, error: unknown): Promise<unknown> {
-  if (!change || !prepared || stage === 'judging') return error;
-  if (change.permission?.action === 'delete') return referenceError(judge, change.model, error);
-  const code = toClientError(error)?.code;
-  const isValue = sqlState(error)?.startsWith('22');
-  if (change.runsResolver || !prepared.draft || (code === undefined && !isValue) || code === 'UNAVAILABLE')
-    return error;
-  const draft = await prepared.draft(judge);
-  // A value that does not fit its column says nothing of other rows, and cannot be put in a draft's row either.
-  if (isValue) return valueError(judge.session, draft.assignments, error);
-  if (stage === 'applying' && prepared.verdict) await judgeDraft(judge, prepared.verdict, draft);
-  return change.model.builtin ? error : constraintError(judge, change.model, error);
+async function validateAll(judge: Judge, made: readonly Made[]): Promise<void> {
+  const failures: Failure[][] = await Promise.all(made.map(({ validate, keys }) => validate(judge, keys)));
+  if (failures.some(({ length }) => length > 0)) throw new InputError(failures.flat());
 }

@@ -2,7 +2,7 @@ import type { EntityProperty, Platform } from '@mikro-orm/postgresql';
 import { parseInstant } from '../base/instants.js';
 import type { ScalarField } from '../model/model.js';
 import { isInstantKind } from '../model/values.js';
-import { invalid, type Text } from './parseInput.js';
+import { invalid, type Text } from './parseValue.js';
 
 /** A column's text as the value that the entity's property would hold after loading it. */
 export function propertyValue(field: ScalarField, property: EntityProperty, text: Text, platform: Platform): unknown {

@@ -8,10 +8,10 @@ import type { Permission } from '../policy/permission.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
 import { equalSql, keysSql } from '../sql/sql.js';
 import { sql } from '../sql/template.js';
-import type { WriteOptions } from './changes.js';
-import { loadEntities } from './draftOf.js';
-import { entityData } from './entityData.js';
-import { applying, type RowChange } from './pipeline.js';
+import { automaticValues } from './automaticValues.js';
+import { applying, type Change, type ChangeOptions } from './Change.js';
+import { draftsOf } from './draftsOf.js';
+import { flush } from './flush.js';
 import { orderOf } from './positions.js';
 import { requireGuards, verdictOnChanged } from './verdicts.js';
 
@@ -20,8 +20,8 @@ export function reordering(
   change: Permission,
   keys: readonly Key[],
   limits: Limits,
-  { resolver }: WriteOptions,
-): RowChange {
+  { resolver }: ChangeOptions,
+): Change {
   const { model } = change;
   const order = orderOf(model);
   if (!order) throw new Error(`${model.name} has no orderWithRespectTo.`);
@@ -33,19 +33,20 @@ export function reordering(
   const prepare = async (judge: Judge) => {
     await Promise.all(keys.map((key) => requireGuards(judge, [order.position], key)));
     const positions = await positionsOf(judge, model, order, keys);
-    const swap = async () => writePositions(judge, order.position, await loadEntities(judge, model, keys), positions);
+    const swap = () => writePositions(judge, order.position, keys, positions);
     return { verdict: verdictOnChanged(change), apply: applying(keys, () => (resolver ?? swap)(judge)) };
   };
-  return { model, permission: change, keys, runsResolver: Boolean(resolver), prepare };
+  return { model, permission: change, keys, runsResolver: Boolean(resolver), validated: { on: 'UPDATE' }, prepare };
 }
 
-async function writePositions(judge: Judge, field: ScalarField, entities: readonly object[], positions: string[]) {
-  const { em } = judge.session;
-  const meta = judge.engine.storage.entityOf(field.model);
-  for (const [index, entity] of entities.entries()) {
-    em.assign(entity, await entityData(judge, meta, [{ kind: 'scalar', field, text: positions[index] ?? null }]));
-  }
-  await em.flush();
+async function writePositions(judge: Judge, field: ScalarField, keys: readonly Key[], positions: string[]) {
+  const [stamps = []] = await automaticValues(judge, field.model, 'UPDATE', [{ fields: [] }]);
+  const values = keys.map((storedKey, index) => ({
+    storedKey,
+    assignments: [{ kind: 'scalar', field, text: positions[index] ?? null } as const, ...stamps],
+    links: [],
+  }));
+  await flush(judge, await draftsOf(judge, field.model, values));
 }
 
 /** The objects' positions, ascending and without ties. Parents count as the viewer sees them: a hidden one is none. */

@@ -2,12 +2,12 @@ import { isDeepStrictEqual } from 'node:util';
 import { Judge } from '../decisions/Judge.js';
 import { StoredObjects } from '../decisions/StoredObjects.js';
 import { idOf } from '../model/ids.js';
-import type { JoinTable, Key, Model, Relation } from '../model/model.js';
+import { sameTable, type JoinTable, type Key, type Model, type Relation } from '../model/model.js';
 import type { Condition } from '../policy/condition.js';
 import { ConditionSql, type Purpose } from '../sql/ConditionSql.js';
-import { keySql, type RowSql } from '../sql/sql.js';
-import { join, sql, type Sql } from '../sql/template.js';
-import { sameTable, type Overlay } from './overlays.js';
+import { equalSql, keysSql, type RowSql } from '../sql/sql.js';
+import { sql, type Sql } from '../sql/template.js';
+import type { Overlay } from './overlays.js';
 
 /** Data other than the stored, on which every kind of rule can be judged unchanged. */
 export interface Supposition {
@@ -20,7 +20,7 @@ export interface Supposition {
   /** Where all is read from that their rules lead to, they themselves included. */
   readonly beyond: Overlay;
   /** What checks get for a written object that is not stored as supposed. */
-  readonly entity?: () => Promise<object>;
+  readonly entity?: (key: Key) => Promise<object>;
 }
 
 /** A judge of the supposed data. Scopes answer as they did, or will, for `judge`. */
@@ -41,7 +41,7 @@ export function supposing(judge: Judge, supposition: Supposition): Judge {
       return (isWritten(relation.model, key) ? written : others).relatedKeys(relation, key);
     }
     override entity(of: Model, key: Key) {
-      return entity && isWritten(of, key) ? entity() : super.entity(of, key);
+      return entity && isWritten(of, key) ? entity(key) : super.entity(of, key);
     }
   }
   const objects = new SupposedObjects(session, engine.storage);
@@ -75,7 +75,8 @@ class SupposedSql extends ConditionSql {
     const statement = super.where(condition, row, purpose);
     const { model, keys, entity } = this.supposition;
     if (!entity || condition.kind !== 'keyIn' || !sameTable(condition.model.table, model.table)) return statement;
-    return sql`(${join([statement, ...keys.map((key) => keySql(model.key, row, key))], ' or ')})`;
+    const { from, parts } = keysSql(model.key, keys, 'written');
+    return sql`(${statement} or exists (select from ${from} where ${equalSql(model.key.map(row), parts)}))`;
   }
 
   protected override joinTable(through: JoinTable, source: RowSql) {

@@ -1,88 +1,122 @@
 import { GrantlineError } from '../base/errors.js';
+import { remember } from '../base/maybePromise.js';
 import { sqlState } from '../database/databaseErrors.js';
 import type { Judge } from '../decisions/Judge.js';
 import { partsOf } from '../model/filter.js';
-import type { Key, Model, Relation } from '../model/model.js';
+import { idOf } from '../model/ids.js';
+import type { Key, Model } from '../model/model.js';
 import { CodeError } from '../policy/code.js';
 import { rulesOf, type Rule } from '../policy/permission.js';
+import type { Change, Intent, Prepared } from './Change.js';
 import type { Draft } from './Draft.js';
-import { copyOf } from './draftOf.js';
+import { copyOf } from './draftsOf.js';
+import { isWatched } from './flush.js';
 import { asDrafted, asStored, keepAsItIs } from './overlays.js';
+import { reachOf } from './reach.js';
 import { supposing } from './supposing.js';
 import type { Verdict } from './verdicts.js';
 
 // A write is never its own warrant: what it asks must hold on its result, and also without its effect on other rows.
 
-export interface Intent {
-  readonly model: Model;
-  /** Empty for a create. */
-  readonly storedKeys: readonly Key[];
-  /** What is known of the write ahead of it; asked for only where the rules read beyond the row. */
-  draft?(judge: Judge): Draft | Promise<Draft>;
-  readonly linked?: readonly Relation[];
-}
+/** Stops a change of several objects before it is applied, so that they are written one by one instead. */
+export class NeedsOrder extends Error {}
+
+type JudgeResult = (keys: readonly Key[]) => Promise<void>;
 
 /**
- * Call it before a write, and what it returns after. Before, the draft is judged against untouched data, which is the
- * only time when views, triggers and checks that query know nothing of it. But hooks and the database may yet change the
- * row, so afterwards it is judged as stored, with every path back to it finding it as it was.
+ * Call it before a change, what it gives just before applying that, and what that gives afterwards. The stored result
+ * is judged as it is, and with every path back to it finding it as it was. But views, triggers, hooks and checks that
+ * query can carry its effect by other roads. Where there are such, its drafts are also tried on untouched data.
  */
 export async function judgeAround(
   judge: Judge,
-  verdict: Verdict,
-  intent: Intent,
-): Promise<(keys: readonly Key[]) => Promise<void>> {
-  const onResult = (keys: readonly Key[]) => verdict.require(judge.renewed(), keys);
-  if (judge.binder.isSuperuser || !looksBeyondRow(verdict)) return onResult;
+  { model, keys: storedKeys = [], runsResolver, oneByOne }: Change,
+  { verdict, linked = [] }: Intent,
+): Promise<(prepared: Prepared) => Promise<JudgeResult>> {
+  const onResult: JudgeResult = async (keys) => verdict?.require(judge.renewed(), keys);
+  if (!verdict || judge.binder.isSuperuser || !looksBeyondRow(verdict)) return async () => onResult;
 
   const { session } = judge;
-  const { model, storedKeys, linked = [] } = intent;
   // A fork, so that no query of a scope or a check flushes the write.
   const before = judge.renewed(session.fork());
   await before.binder.runScopes(verdict.rules);
-  const asItWas = await keepAsItIs(session, model, storedKeys, linked);
-  const draft = await intent.draft?.(judge);
-  const tryDraft = draft && (await trialOf(before, verdict, draft));
-  const refusal = await tryDraft?.();
+  const surveyed = !runsResolver && !model.builtin;
+  const [reach, asItWas] = await session.together(
+    () => (surveyed ? reachOf(before, model, linked, verdict.rules) : undefined),
+    // Objects that are written together do not reach one another.
+    () => (oneByOne ? () => asStored : keepAsItIs(session, model, storedKeys, linked)),
+  );
+  const needsTrial = !reach || reach.unseen || reach.filtered || (reach.beyond && isWatched(judge, model));
 
-  return async (keys) => {
-    await onResult(keys);
-    // The very same draft passes now, so it is the write that has opened the way.
-    if (refusal && !(await tryDraft?.())) throw refusal;
-    await verdict.require(supposing(before, { model, keys, linked, own: asStored, beyond: asItWas(keys) }), keys);
+  return async (prepared) => {
+    const drafts = needsTrial ? await prepared.drafts?.(judge) : undefined;
+    const tryDrafts = drafts && (await trialOf(before, verdict, model, drafts));
+    const refusal = await tryDrafts?.();
+    if (refusal && oneByOne) throw new NeedsOrder();
+    return async (keys) => {
+      const withoutEffect = supposing(before, { model, keys, linked, own: asStored, beyond: asItWas(keys) });
+      await session.together(
+        () => onResult(keys),
+        () => verdict.require(withoutEffect, keys),
+      );
+      // The very same draft passes now, so it is the write that has opened the way.
+      if (refusal && !(await tryDrafts?.())) throw refusal;
+    };
   };
 }
 
-/** Judges a draft that is not stored: as its result would be, and without its effect. */
-export async function judgeDraft(judge: Judge, verdict: Verdict, draft: Draft): Promise<void> {
-  const supposition = await supposed(judge, draft, async () => draft.entity);
-  for (const beyond of looksBeyondRow(verdict) ? [supposition.own, asStored] : [supposition.own]) {
-    await verdict.require(supposing(judge, { ...supposition, beyond }), supposition.keys);
-  }
+/** A judge that finds drafts as if they were stored. */
+export async function asIfWritten(outer: Judge, model: Model, drafts: readonly Draft[]) {
+  // A draft's own entity may be a mere reference, unless hooks have had it.
+  const entityOf = async (draft: Draft) =>
+    isWatched(outer, model) ? draft.entity : (await copyOf(outer, model, draft)).entity;
+  const supposition = await supposed(outer, model, drafts, entityOf);
+  return { supposition, judge: supposing(outer, { ...supposition, beyond: supposition.own }) };
 }
 
-/** Judges the draft as it stands now, each time against the data of that time, and gives the refusal. */
-async function trialOf(judge: Judge, verdict: Verdict, draft: Draft): Promise<() => Promise<Error | undefined>> {
-  let copy: Promise<Draft> | undefined;
-  const supposition = await supposed(judge, draft, async () => (await (copy ??= copyOf(judge, draft))).entity);
-  return async () => {
+/** Judges drafts that are not stored: as their result would be, and without their effect. */
+export async function judgeDrafts(
+  outer: Judge,
+  verdict: Verdict,
+  { judge, supposition }: Awaited<ReturnType<typeof asIfWritten>>,
+): Promise<void> {
+  const { keys } = supposition;
+  await verdict.require(judge, keys);
+  if (looksBeyondRow(verdict)) await verdict.require(supposing(outer, { ...supposition, beyond: asStored }), keys);
+}
+
+/** A draft lacks what hooks and the database will fill in, on which a check or a column's type may fail. */
+export function lacksValues(error: unknown): boolean {
+  return error instanceof CodeError || /^2[23]/.test(sqlState(error) ?? '');
+}
+
+/** Judges the drafts as they stand now, each time against the data of that time, and gives the refusal. */
+async function trialOf(judge: Judge, verdict: Verdict, model: Model, drafts: readonly Draft[]) {
+  const supposition = await supposed(judge, model, drafts, async (draft) => (await copyOf(judge, model, draft)).entity);
+  return async (): Promise<Error | undefined> => {
     const trial = supposing(judge, { ...supposition, beyond: asStored });
     try {
       await judge.session.transaction(() => verdict.require(trial, supposition.keys));
       return undefined;
     } catch (error) {
-      // A draft lacks what hooks and the database will fill in, on which a check or a column's type may fail.
-      const incomplete = error instanceof CodeError || /^2[23]/.test(sqlState(error) ?? '');
-      if (error instanceof Error && (incomplete || isDenial(error))) return error;
+      if (error instanceof Error && (lacksValues(error) || isDenial(error))) return error;
       throw error;
     }
   };
 }
 
-async function supposed({ session }: Judge, draft: Draft, entity: () => Promise<object>) {
-  const key = draft.key();
-  const linked = draft.links.map(({ relation }) => relation);
-  return { model: draft.model, keys: [key], linked, own: await asDrafted(session, draft, key), entity };
+async function supposed(
+  { session }: Judge,
+  model: Model,
+  drafts: readonly Draft[],
+  entityOf: (draft: Draft) => Promise<object>,
+) {
+  const keys = drafts.map((draft, place) => draft.key(place));
+  const ids = keys.map(idOf);
+  const entities = new Map<string, Promise<object>>();
+  const entity = (key: Key) => remember(entities, idOf(key), () => entityOf(drafts[ids.indexOf(idOf(key))] as Draft));
+  const linked = [...new Set(drafts.flatMap(({ links }) => links.map(({ relation }) => relation)))];
+  return { model, keys, linked, own: await asDrafted(session, model, drafts, keys), entity };
 }
 
 function isDenial(error: Error): boolean {

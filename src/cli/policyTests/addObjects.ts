@@ -4,7 +4,7 @@ import type { Judge } from '../../decisions/Judge.js';
 import { idOf } from '../../model/ids.js';
 import type { Field, Model } from '../../model/model.js';
 import { creating, updating } from '../../writes/changes.js';
-import type { Input } from '../../writes/parseInput.js';
+import type { Input } from '../../writes/WriteInput.js';
 import { write as writeChanges } from '../../writes/pipeline.js';
 import type { Entry } from './Entry.js';
 import type { Fixture, Fixtures } from './Fixtures.js';

@@ -1,7 +1,7 @@
 import { badInput, GrantlineError, notFound } from '../../base/errors.js';
 import type { LookUp } from '../../policy/permission.js';
 import { lookUpKeys } from '../../reads/lookUpKeys.js';
-import { locking } from '../../writes/changes.js';
+import { locking } from '../../writes/updating.js';
 import { write } from '../../writes/pipeline.js';
 import type { Call } from './Resolve.js';
 

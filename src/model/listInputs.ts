@@ -1,0 +1,40 @@
+import { isEditable } from './fieldRules.js';
+import { sameTable, type Column, type Model, type Relation } from './model.js';
+
+/** An input field beside a list, such as `tagsAdd`. */
+export interface ListInput {
+  readonly kind: 'Add' | 'Remove' | 'Create';
+  readonly relation: Relation;
+  /** For `Create` on an inverse list: the field of the new objects that points back. */
+  readonly back?: Relation;
+}
+
+/** Each model's, by served name. */
+export type ListInputs = ReadonlyMap<Model, ReadonlyMap<string, ListInput>>;
+
+/** The inputs that a model's lists can have. `canCreate` tells whether new objects of a model may be nested. */
+export function listInputsOf(model: Model, canCreate: (target: Model) => boolean): ListInput[] {
+  return [...model.fields.values()].flatMap((relation): ListInput[] => {
+    if (relation.kind !== 'relation' || !relation.many || !relation.exposed) return [];
+    const back = relation.owning ? undefined : backOf(relation);
+    const kinds = [
+      ...(relation.writable ? (['Add', 'Remove'] as const) : []),
+      ...((relation.writable || back) && canCreate(relation.target) ? (['Create'] as const) : []),
+    ];
+    return kinds.map((kind) => ({ kind, relation, back }));
+  });
+}
+
+/** Only one that a client could set in a create of its own. */
+function backOf({ model, target, local, remote, through }: Relation): Relation | undefined {
+  const names = (columns: readonly Column[]) => columns.map(({ name }) => name).join();
+  const sameJoin = ({ through: other }: Relation) =>
+    through && other
+      ? sameTable(through.table, other.table) && through.local.join() === other.remote.join()
+      : through === other;
+  return [...target.fields.values()]
+    .filter((field) => field.kind === 'relation')
+    .filter((field) => field.owning && field.exposed && field.writable && isEditable(field, 'CREATE'))
+    .filter((field) => sameTable(field.target.table, model.table) && sameJoin(field))
+    .find((field) => names(field.local) === names(remote) && names(field.remote) === names(local));
+}
