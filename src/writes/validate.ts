@@ -1,41 +1,83 @@
 import type { Failure } from '../base/errors.js';
 import type { Judge } from '../decisions/Judge.js';
 import type { Key } from '../model/model.js';
+import { always } from '../policy/condition.js';
 import { noArgs } from '../policy/Evaluator.js';
-import { needsCheck, type Rule } from '../policy/permission.js';
-import type { Validation } from '../policy/validation.js';
+import { needsCheck, permissionsUsedBy, type Rule } from '../policy/permission.js';
+import { validationsOf, type Validation } from '../policy/validation.js';
 import type { Change } from './Change.js';
 
-/** Gives the validations that the change's objects fail, as `judge` finds them. */
-export type Validate = (judge: Judge, keys: readonly Key[]) => Promise<Failure[]>;
+/** For each object, and for each validation. */
+type Answers = readonly (readonly (boolean | undefined)[])[];
 
-/** Call it before the change is applied, since `before` speaks of the objects as they are then. */
-export async function validator(first: Judge, change: Change, allowed: Promise<unknown>): Promise<Validate> {
-  const { model, validated, keys: storedKeys, args = noArgs } = change;
-  const validations = validated ? first.engine.policy.validationsOf(model, validated.on) : [];
-  const matches = async (judge: Judge, rule: Rule | undefined, key: Key) =>
-    !rule || judge.evaluator.matches(rule, key, args);
-  if (validations.some(({ before }) => before && needsCheck(before))) await allowed;
-  const matchedBefore = await Promise.all(
-    (storedKeys ?? []).map((key) => Promise.all(validations.map(({ before }) => matches(first, before, key)))),
-  );
+/** The validations of one change. */
+export class Validator {
+  /** The parts that ask a permission, for which the write must not be its own warrant. */
+  readonly asking: readonly Rule[];
+  readonly #validations: readonly Validation[];
+  #matchedBefore: Answers = [];
+  #withoutEffect: Promise<[applies: Answers, passes: Answers]> | undefined;
 
-  async function fails(judge: Judge, { when, require }: Validation, key: Key): Promise<boolean> {
-    // Asked together they share a statement, but a check runs only where it counts.
-    const early = needsCheck(require) ? undefined : matches(judge, require, key);
-    const [applies, passes] = await Promise.all([matches(judge, when, key), early]);
-    return applies && !(passes ?? (await matches(judge, require, key)));
+  constructor(
+    { engine }: Judge,
+    private readonly change: Change,
+  ) {
+    const { model, validated } = change;
+    this.#validations = validationsOf(engine.policy, model).filter(({ on }) => validated && on.includes(validated.on));
+    this.asking = this.#validations
+      .flatMap(({ when, require }) => [when ?? [], require].flat())
+      .filter((rule) => permissionsUsedBy(rule).length > 0);
   }
 
-  return async (judge, keys) => {
+  /** Call it before the change is applied. */
+  async noteBefore(judge: Judge, allowed: Promise<unknown>): Promise<void> {
+    if (this.#validations.some(({ before }) => before && needsCheck(before))) await allowed;
+    this.#matchedBefore = await this.#answers(judge, this.change.keys ?? [], ({ before }) => before);
+  }
+
+  /** Call it just after the change is applied, with a judge that finds other rows without its effect. */
+  async noteWithoutEffect(judge: Judge, keys: readonly Key[]): Promise<void> {
+    const answers = (part: 'when' | 'require') =>
+      this.#answers(judge, keys, (validation) => this.asking.find((rule) => rule === validation[part]));
+    await (this.#withoutEffect = Promise.all([answers('when'), answers('require')]));
+  }
+
+  /** Call it once the whole write is made. */
+  async failures(judge: Judge, keys: readonly Key[]): Promise<Failure[]> {
     const failures = keys.flatMap((key, index) =>
-      validations.map(async (validation, place) => {
-        if (matchedBefore[index]?.[place] === false || !(await fails(judge, validation, key))) return [];
+      this.#validations.map(async (validation, place) => {
+        if (this.#matchedBefore[index]?.[place] === false) return [];
+        if (!(await this.#fails(judge, validation, key, (answers) => answers[index]?.[place]))) return [];
         const own = judge.code.refusalOf([validation.require], key);
         const field = own?.extensions.field ?? validation.field;
-        return { message: own?.message ?? validation.message, field, path: validated?.paths?.[index] ?? [] };
+        return { message: own?.message ?? validation.message, field, path: this.change.validated?.paths?.[index] ?? [] };
       }),
     );
     return (await Promise.all(failures)).flat();
-  };
+  }
+
+  async #fails(judge: Judge, validation: Validation, key: Key, own: (answers: Answers) => boolean | undefined) {
+    const { model, when, require } = validation;
+    const { discriminator } = model;
+    // Asked together they share a statement, but a check runs only where it counts.
+    const [isOfType, applies, passes] = await Promise.all([
+      !discriminator ||
+        model === this.change.model ||
+        judge.objects.test(model, key, (await judge.engine.storage.subtype(model)) ?? always),
+      !when || this.#matches(judge, when, key),
+      needsCheck(require) ? undefined : this.#matches(judge, require, key),
+    ]);
+    const [applied, passed] = (await this.#withoutEffect)?.map(own) ?? [];
+    if (!isOfType || !(applies || applied)) return false;
+    return passed === false || !(passes ?? (await this.#matches(judge, require, key)));
+  }
+
+  #answers(judge: Judge, keys: readonly Key[], partOf: (validation: Validation) => Rule | undefined): Promise<Answers> {
+    const parts = this.#validations.map(partOf);
+    return Promise.all(keys.map((key) => Promise.all(parts.map(async (rule) => rule && this.#matches(judge, rule, key)))));
+  }
+
+  #matches(judge: Judge, rule: Rule, key: Key): Promise<boolean> {
+    return judge.evaluator.matches(rule, key, this.change.args ?? noArgs);
+  }
 }
