@@ -28,7 +28,7 @@ export interface JudgeOptions extends BinderOptions {
   facts?: () => MaybePromise<Facts>;
   /** Rows that several judges share, or that stand in for the stored ones. */
   objects?: StoredObjects;
-  /** The rows that `via` leads to, where they are others than `objects`. */
+  /** The rows that relations lead to, where they are others than `objects`. */
   beyond?: StoredObjects;
   /** Another judge's, so that scopes keep the answers that they gave there. */
   binder?: Binder;
@@ -64,8 +64,10 @@ export class Judge {
         can: (...question) => this.#askedBy(name).canName(...question),
       }),
     });
-    const facts = async (of: Viewer): Promise<Facts> =>
-      options.facts?.() ?? asker?.binder.facts() ?? whileDeciding(() => loadFacts(session, engine.policy, of, until));
+    const facts = async (of: Viewer, lasting: string | undefined): Promise<Facts> =>
+      options.facts?.() ??
+      asker?.binder.facts(lasting !== until) ??
+      whileDeciding(() => loadFacts(session, engine.policy, of, lasting));
     this.binder =
       options.binder ??
       new Binder(

@@ -1,16 +1,27 @@
 import type { Judge } from '../decisions/Judge.js';
+import { thisValuesOf, type Filter } from '../model/filter.js';
 import { idOf } from '../model/ids.js';
-import type { Key } from '../model/model.js';
+import type { Key, Model } from '../model/model.js';
+import { checksPass } from '../policy/Binder.js';
 import { always, never } from '../policy/condition.js';
 import { audienceNames, describeRoles } from '../policy/describe.js';
 import { noArgs } from '../policy/Evaluator.js';
-import { needsCheck, type Permission, type Requirement, type Rule } from '../policy/permission.js';
+import {
+  asksIn,
+  matchesInDoubt,
+  needsCheck,
+  type Ask,
+  type FilterRequirement,
+  type Permission,
+  type Requirement,
+  type Rule,
+} from '../policy/permission.js';
 import { reason, type Reason } from './Decision.js';
 import { Disclosure, type Truth } from './Disclosure.js';
 import { GrantReasons } from './GrantReasons.js';
 
 const MAX_OBJECTS = 50;
-const OBJECTS_PER_VIA = 3;
+const OBJECTS_PER_CAN = 3;
 
 interface Question {
   readonly permission: Permission;
@@ -20,6 +31,13 @@ interface Question {
 interface Finding {
   readonly truth: Truth;
   readonly because: readonly Reason[];
+}
+
+/** What a `_can` came to on one object. */
+interface Answer {
+  readonly ask: Ask;
+  readonly key: Key;
+  readonly truth: Truth;
 }
 
 const truthOf = (value: boolean): Truth => (value ? 'yes' : 'no');
@@ -32,7 +50,7 @@ export class Explanation {
 
   constructor(
     private readonly subject: Judge,
-    reader: Judge,
+    private readonly reader: Judge,
   ) {
     this.#disclosure = new Disclosure(reader);
     this.#grants = new GrantReasons(subject, reader);
@@ -97,7 +115,13 @@ export class Explanation {
   /** `alone` is the rule with this requirement only. */
   async #requirement(requirement: Requirement, alone: Rule, { permission, key }: Question): Promise<Finding> {
     const { binder, evaluator } = this.subject;
-    if (key && requirement.kind === 'via') return this.#via(requirement, key);
+    if (key && requirement.kind === 'filter' && requirement.asks.length > 0) {
+      const complete = await binder.ruleIfKnown(alone, { permission, instead: checksPass });
+      if (!complete) return { truth: truthOf(matchesInDoubt(alone)), because: [] };
+      const found = await this.#asking(requirement, permission.model, key);
+      if (found.truth !== 'unknown' || !this.reader.binder.isSuperuser) return found;
+      return { ...found, truth: truthOf(await evaluator.matches(alone, key, noArgs, permission)) };
+    }
     const because: Reason[] = [];
     let truth: Truth;
     if (!key) {
@@ -128,21 +152,60 @@ export class Explanation {
     return { truth, because };
   }
 
-  async #via({ relation, permission }: Extract<Requirement, { kind: 'via' }>, key: Key): Promise<Finding> {
-    const { keys, complete } = await this.#disclosure.related(relation, key);
-    const sorted = keys.toSorted((a, b) => (idOf(a) < idOf(b) ? -1 : 1));
-    const holds = await Promise.all(sorted.map((target) => this.subject.evaluator.holds(permission, target)));
-    const held = holds.includes(true);
+  /** A filter with `_can`, and the permissions behind it on a few of the objects that it is asked of. */
+  async #asking({ filter, asks }: FilterRequirement, model: Model, key: Key): Promise<Finding> {
+    const answers: Answer[] = [];
+    const truth = await this.#truth(filter, model, key, answers);
     const because: Reason[] = [];
-    for (const target of sorted.filter((_, index) => holds[index] === held).slice(0, OBJECTS_PER_VIA)) {
-      const object = `${relation.target.verboseName} ${idOf(target)}`;
-      const text = `The user ${held ? 'holds' : 'lacks'} "${permission.name}" on ${object}, through "${relation.name}"`;
-      because.push(reason('VIA', held, text, await this.reasons(permission, target, held)));
+    for (const ask of asks) {
+      const { permission, path } = ask;
+      const way = path.map(({ name }) => name).join('.');
+      const own = answers.filter((answer) => answer.ask === ask);
+      const held = own.some((answer) => answer.truth === 'yes');
+      const ids = new Map(own.filter((it) => it.truth === truthOf(held)).map((it) => [idOf(it.key), it.key]));
+      for (const [id, target] of [...ids].toSorted(([a], [b]) => (a < b ? -1 : 1)).slice(0, OBJECTS_PER_CAN)) {
+        const object = way ? `${permission.model.verboseName} ${id}, through "${way}"` : 'it';
+        const text = `The user ${held ? 'holds' : 'lacks'} "${permission.name}" on ${object}`;
+        because.push(reason('VIA', held, text, await this.reasons(permission, target, held)));
+      }
+      if (own.length === 0 && way) because.push(reason('VIA', false, `"${way}" leads to nothing that you may view`));
     }
-    if (because.length === 0)
-      because.push(reason('VIA', false, `"${relation.name}" leads to nothing that you may view`));
-    return { truth: held ? 'yes' : complete ? 'no' : 'unknown', because };
+    return { truth, because };
   }
+
+  /** Goes only through the objects that the reader may see. `related` says that this is not the filter's own object. */
+  async #truth(filter: Filter<Ask>, model: Model, key: Key, answers: Answer[], related = false): Promise<Truth> {
+    const { subject } = this;
+    if (filter.kind === 'can') {
+      const tells = await this.#disclosure.tells(filter, subject);
+      const truth = tells ? truthOf(await subject.evaluator.holds(filter.permission, key)) : 'unknown';
+      answers.push({ ask: filter, key, truth });
+      return truth;
+    }
+    if (asksIn(filter).length > 0) {
+      if (filter.kind === 'not') return negation(await this.#truth(filter.item, model, key, answers, related));
+      if ('items' in filter) {
+        const truths = await Promise.all(filter.items.map((item) => this.#truth(item, model, key, answers, related)));
+        return filter.kind === 'or' ? anyOf(truths) : negation(anyOf(truths.map(negation)));
+      }
+      if (filter.kind === 'some') {
+        const { relation } = filter;
+        const { keys, complete } = await this.#disclosure.related(relation, key);
+        const truths = keys.map((next) => this.#truth(filter.filter, relation.target, next, answers, true));
+        return anyOf([...(await Promise.all(truths)), complete ? 'no' : 'unknown']);
+      }
+    }
+    if (related && thisValuesOf(filter).length > 0) return 'unknown';
+    return this.#disclosure.truth(model, key, (await subject.binder.filter({ filter })) ?? never);
+  }
+}
+
+function anyOf(truths: readonly Truth[]): Truth {
+  return truths.includes('yes') ? 'yes' : truths.includes('unknown') ? 'unknown' : 'no';
+}
+
+function negation(truth: Truth): Truth {
+  return truth === 'unknown' ? truth : truthOf(truth === 'no');
 }
 
 function ruleReason(rule: Rule, { truth, because }: Finding): Reason {

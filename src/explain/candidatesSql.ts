@@ -77,6 +77,7 @@ async function comparedWithViewer(
     case 'not':
       return comparedWithViewer(writer, reader, filter.item, at);
     case 'present':
+    case 'can':
       return [];
     case 'some': {
       const { relation } = filter;
@@ -95,7 +96,9 @@ async function comparedWithViewer(
       const select = (columns: string) => [sql`select ${columns} from ${at.from} where ${at.where} and ${readable}`];
       if (operand.kind === 'groups') return select(`null::text, ${value}::uuid`);
       const operands = operand.kind === 'list' ? operand.items : [operand];
-      return operands.some(isViewerId) ? select(`${value}::text collate "default", null::uuid`) : [];
+      return operands.some(isViewerId) && column.kind !== 'json'
+        ? select(`${value}::text collate "default", null::uuid`)
+        : [];
     }
   }
 }

@@ -1,7 +1,7 @@
 import { GrantlineError } from '../base/errors.js';
 import { remember } from '../base/maybePromise.js';
 import type { Judge } from '../decisions/Judge.js';
-import type { Filter } from '../model/filter.js';
+import { thisValuesOf, type Filter } from '../model/filter.js';
 import { idOf } from '../model/ids.js';
 import type { Key, Relation } from '../model/model.js';
 import type { Visibility } from '../policy/bindFilter.js';
@@ -19,7 +19,7 @@ interface Place {
 
 /**
  * All that can take part in deciding a permission on one object, as far as `reader` may read it; `complete` is false
- * where something that they may not read takes part too. It takes a few statements for each level of `via`.
+ * where something that they may not read takes part too. It takes a few statements for each level of relations.
  */
 export async function placesBehind(reader: Judge, start: Permission, startKey: Key) {
   const { binder, objects, engine } = reader;
@@ -42,8 +42,13 @@ export async function placesBehind(reader: Judge, start: Permission, startKey: K
     const veil = await remember(veils, permission, () => veilOver(binder, permission));
     if (key && (await objects.test(permission.model, key, veil))) complete = false;
     const steps = referencesOf(permission).map(async ({ permission: used, on }) => {
-      if (on === 'model' || on === 'object') return [{ permission: used, key: on === 'object' ? key : undefined }];
-      return (key ? await visibleKeys(on, key) : []).map((target) => ({ permission: used, key: target }));
+      if (on === 'model' || on.length === 0) return [{ permission: used, key: on === 'model' ? undefined : key }];
+      let keys = key ? [key] : [];
+      for (const relation of on) {
+        const found = (await Promise.all(keys.map((from) => visibleKeys(relation, from)))).flat();
+        keys = [...new Map(found.map((target) => [idOf(target), target])).values()];
+      }
+      return keys.map((target) => ({ permission: used, key: target }));
     });
     return (await Promise.all(steps)).flat();
   }
@@ -69,11 +74,14 @@ async function veilOver(reader: Visibility, permission: Permission): Promise<Con
   async function veil(filter: Filter): Promise<Condition> {
     if ('items' in filter) return or(...(await Promise.all(filter.items.map(veil))));
     if (filter.kind === 'not') return veil(filter.item);
+    if (filter.kind === 'can') return never;
     if (filter.kind !== 'some') return not(await reader.field(filter.field));
     const { relation } = filter;
     const beyond = or(not(await reader.model(relation.target)), await veil(filter.filter));
     return or(not(await reader.field(relation)), related(relation, beyond));
   }
   const requirements = rulesOf(permission).flatMap((rule) => rule.requirements);
-  return or(...(await Promise.all(requirements.map((it) => (it.kind === 'filter' ? veil(it.filter) : never)))));
+  const filters = requirements.flatMap((it) => (it.kind === 'filter' ? it.filter : []));
+  const read = [...filters, ...filters.flatMap(thisValuesOf).map(({ reads }) => reads)];
+  return or(...(await Promise.all(read.map(veil))));
 }

@@ -111,7 +111,8 @@ function isListable(requirement: Requirement): boolean {
   if (requirement.kind !== 'filter') return !['scope', 'check', 'lookUp'].includes(requirement.kind);
   return [...partsOf(requirement.filter)].every((part) => {
     if (part.kind !== 'compare') return true;
-    const byEquality = part.column.array || ['eq', 'ne', 'in', 'notIn'].includes(part.operator);
+    const { column, operator } = part;
+    const byEquality = column.kind !== 'json' && (column.array || ['eq', 'ne', 'in', 'notIn'].includes(operator));
     return variablesOf(part).every((variable) => isViewerId(variable) && byEquality);
   });
 }

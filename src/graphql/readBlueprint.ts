@@ -74,6 +74,7 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
   const draft = build(definitions, false);
   const storage = await inputs.openStorage(readDeclarations(draft, problems), problems);
   const models = storage.models.filter(({ exposed }) => exposed);
+  for (const model of models) model.canEntry = names.canEntry();
   const generated = generatedNames(draft.schema, models, names, locate, problems);
   const all = [...definitions, ...new GeneratedSdl(draft.schema, draft.directives, names, generated).definitions()];
   const { schema, directives } = build(all, true);

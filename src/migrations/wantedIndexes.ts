@@ -29,7 +29,7 @@ export function ownerColumns(policy: Policy | undefined): Map<string, Set<string
   const rules = new Set([...(policy?.permissions.values() ?? [])].flatMap(rulesOf));
   for (const requirement of [...rules].flatMap(({ requirements }) => requirements)) {
     for (const part of requirement.kind === 'filter' ? partsOf(requirement.filter) : []) {
-      if (part.kind !== 'compare' || part.column.array) continue;
+      if (part.kind !== 'compare' || part.column.array || part.column.kind === 'json') continue;
       if (!(part.operand.kind === 'groups' || (isViewerId(part.operand) && part.operator === 'eq'))) continue;
       remember(found, tableLabel(part.field.model.table), () => new Set()).add(part.column.name);
     }

@@ -1,10 +1,10 @@
-import type { Column, Field, Relation } from './model.js';
+import type { Column, Field, Model, Relation } from './model.js';
 
 const equality = ['eq', 'ne', 'in', 'notIn', 'isNull'] as const;
 const ordered = [...equality, 'lt', 'lte', 'gt', 'gte'] as const;
-const textual = [...ordered, 'contains', 'icontains', 'startsWith', 'endsWith', 'iexact'] as const;
+const textual = [...ordered, 'contains', 'icontains', 'startsWith', 'endsWith', 'iexact', 'search'] as const;
 
-export type Operator = (typeof textual)[number];
+export type Operator = (typeof textual)[number] | 'overlaps';
 
 export type Operand =
   /** `inSchema` where a directive holds it, so that it is the same for every request. */
@@ -13,7 +13,28 @@ export type Operand =
   | { readonly kind: 'now' }
   | { readonly kind: 'variable'; readonly root: 'user' | 'args'; readonly path: readonly string[] }
   /** The ids of the viewer's groups. */
-  | { readonly kind: 'groups' };
+  | { readonly kind: 'groups' }
+  | ThisValue;
+
+/** Another value of the object that is being judged: a column of the row that to-one relations lead to. */
+export interface ThisValue {
+  readonly kind: 'this';
+  /** As it was written. */
+  readonly text: string;
+  /** That of the judged object. */
+  readonly model: Model;
+  readonly relations: readonly Relation[];
+  readonly column: Column;
+  /** A filter on the judged object that reads the same data, and holds where there is a value. */
+  readonly reads: Filter<never>;
+}
+
+/** The viewer holds this action on the object. */
+export interface Can {
+  readonly kind: 'can';
+  readonly model: Model;
+  readonly action: string;
+}
 
 export interface Comparison {
   readonly kind: 'compare';
@@ -24,28 +45,41 @@ export interface Comparison {
 }
 
 /** A parsed filter. `none`, `every` and `isNull` are spelled with `not`, so that each has one meaning. */
-export type Filter =
-  | { readonly kind: 'and' | 'or'; readonly items: readonly Filter[] }
-  | { readonly kind: 'not'; readonly item: Filter }
+export type Filter<C extends Can = Can> =
+  | { readonly kind: 'and' | 'or'; readonly items: readonly Filter<C>[] }
+  | { readonly kind: 'not'; readonly item: Filter<C> }
   | { readonly kind: 'present'; readonly field: Field; readonly column: Column }
-  | { readonly kind: 'some'; readonly relation: Relation; readonly filter: Filter }
-  | Comparison;
+  | { readonly kind: 'some'; readonly relation: Relation; readonly filter: Filter<C> }
+  | Comparison
+  | C;
 
-export const everything: Filter = { kind: 'and', items: [] };
+export const everything: Filter<never> = { kind: 'and', items: [] };
+export const nothing: Filter<never> = { kind: 'or', items: [] };
 
 export function operatorsFor(column: Pick<Column, 'kind' | 'array'>): readonly Operator[] {
-  if (column.kind === 'json') return ['isNull'];
-  if (column.array) return ['contains', 'isNull'];
+  if (column.kind === 'json') return column.array ? ['isNull'] : ['eq', 'contains', 'isNull'];
+  if (column.array) return ['contains', 'overlaps', 'isNull'];
   if (column.kind === 'boolean') return equality;
   return column.kind === 'text' || column.kind === 'other' ? textual : ordered;
 }
 
-/** A filter and every filter inside it. */
-export function* partsOf(filter: Filter): Generator<Filter> {
+export function takesList(operator: Operator): operator is 'in' | 'notIn' | 'overlaps' {
+  return operator === 'in' || operator === 'notIn' || operator === 'overlaps';
+}
+
+/** A filter, every filter inside it, and what its "$this" values read. Without `relations`, it stays on one object. */
+export function* partsOf(filter: Filter, options = { relations: true }): Generator<Filter> {
   yield filter;
-  if (filter.kind === 'and' || filter.kind === 'or') for (const item of filter.items) yield* partsOf(item);
-  else if (filter.kind === 'not') yield* partsOf(filter.item);
-  else if (filter.kind === 'some') yield* partsOf(filter.filter);
+  if ('items' in filter) for (const item of filter.items) yield* partsOf(item, options);
+  else if (filter.kind === 'not') yield* partsOf(filter.item, options);
+  else if (filter.kind === 'some' && options.relations) yield* partsOf(filter.filter, options);
+  else if (filter.kind === 'compare' && filter.operand.kind === 'this') yield* partsOf(filter.operand.reads, options);
+}
+
+export function thisValuesOf(filter: Filter): ThisValue[] {
+  return [...partsOf(filter)].flatMap((part) =>
+    part.kind === 'compare' && part.operand.kind === 'this' ? part.operand : [],
+  );
 }
 
 export type Variable = Extract<Operand, { kind: 'variable' }>;

@@ -31,6 +31,8 @@ export interface Column {
   readonly nullable: boolean;
   /** What the database says of a type of the kind `other`, or of its items. */
   readonly base?: BaseType;
+  /** The text search configuration that `@field(search:)` names. */
+  readonly language?: string;
   /** Set where the value is not stored, but is a part of the object id that a grant holds as text. */
   readonly partOfObjectId?: { readonly label: string; readonly index: number | undefined };
 }
@@ -135,6 +137,8 @@ export interface Model {
   readonly isView: boolean;
   /** Whether start-up found every index that its lists and rules walk, so that one plan can serve all viewers. */
   indexed: boolean;
+  /** What filters call `_can`, where `rename` has given it another name. */
+  canEntry?: string;
   /** False where no foreign key can point at the table. */
   readonly objectGrants: boolean;
   readonly key: readonly Column[];
@@ -180,4 +184,8 @@ export function refersToKey(columns: readonly Column[], { key }: Model): boolean
 
 export function isOrderable(field: Field): field is ScalarField {
   return field.kind === 'scalar' && !field.column.array && field.column.kind !== 'json';
+}
+
+export function isTextVector({ type, base }: Column): boolean {
+  return /^(pg_catalog\.)?tsvector$/.test(base?.name ?? type);
 }

@@ -1,26 +1,32 @@
 import { badInput, GrantlineError, quoted } from '../base/errors.js';
 import type { Limits } from '../base/limits.js';
 import { didYouMean } from '../base/wording.js';
-import { everything, operatorsFor, type Filter, type Operand } from './filter.js';
+import { everything, nothing, operatorsFor, takesList, type Filter } from './filter.js';
 import { holdsForeignKey, refersToKey, type Column, type Field, type Model, type Relation } from './model.js';
-import { expectation, isInstantKind, isPlainObject, valueText } from './values.js';
+import { parseOperand } from './parseOperand.js';
+import { isPlainObject } from './values.js';
 
 /** Who wrote a filter decides what it may hold: only a directive has variables, only a client has limits. */
 export type FilterOrigin =
   { kind: 'client'; limits: Limits } | { kind: 'code' } | { kind: 'directive'; report: (message: string) => void };
 
 export function parseFilter(model: Model, input: unknown, origin: FilterOrigin): Filter {
-  return new FilterParser(origin).filter(model, input, model.name, 1);
+  return new FilterParser(model, origin).filter(model, input, model.name, 1);
 }
 
-const nothing: Filter = { kind: 'or', items: [] };
+/** A `_can` brings all the rules of its permission into the statement. */
+const CONDITIONS_PER_CAN = 5;
+
 const negate = (item: Filter): Filter => ({ kind: 'not', item });
 const all = (items: Filter[]): Filter => (items.length === 1 && items[0] ? items[0] : { kind: 'and', items });
 
 class FilterParser {
   #width = 0;
 
-  constructor(private readonly origin: FilterOrigin) {}
+  constructor(
+    private readonly root: Model,
+    private readonly origin: FilterOrigin,
+  ) {}
 
   filter(model: Model, input: unknown, at: string, depth: number): Filter {
     this.#limit('filterDepth', depth, 'levels');
@@ -36,6 +42,7 @@ class FilterParser {
       const field = model.fields.get(name);
       // An object that is there is not null. On a to-one relation the caller has taken `isNull` already.
       if (!field && name === 'isNull') return this.#flag(value, path) ? nothing : everything;
+      if (!field && name === (model.canEntry ?? '_can')) return this.#can(model, value, path);
       if (!field || field.kind === 'computed') {
         const stored = [...model.fields.values()].filter((f) => f.kind !== 'computed').map((f) => f.name);
         throw badInput(`${model.name} has no stored field ${quoted(name)} to filter on.${didYouMean(name, stored)}`);
@@ -45,6 +52,18 @@ class FilterParser {
       if (field.kind === 'relation') return this.#toMany(field, value, path, depth + 1);
       return this.#entries(value, path, (operator, operand) => this.#compare(field, field.column, operator, operand));
     });
+  }
+
+  #can(model: Model, action: unknown, at: string): Filter {
+    if (this.origin.kind === 'code') throw badInput(`${at} cannot stand in a filter from code. Put it in the rule.`);
+    if (!model.exposed) throw badInput(`${at} needs a model, but ${model.name} has no @model type.`);
+    if (typeof action !== 'string' || !model.actions.includes(action)) {
+      const hint = typeof action === 'string' ? didYouMean(action, model.actions) : '';
+      throw badInput(`${at}: ${model.name} has no action ${quoted(action)}.${hint}`);
+    }
+    this.#width += CONDITIONS_PER_CAN - 1;
+    this.#limit('filterWidth', this.#width, `conditions, and each "_can" counts as ${CONDITIONS_PER_CAN}`);
+    return { kind: 'can', model, action };
   }
 
   #entries(input: unknown, at: string, parse: (name: string, value: unknown) => Filter): Filter {
@@ -99,35 +118,18 @@ class FilterParser {
       const present: Filter = { kind: 'present', field, column };
       return this.#flag(value, `${at}.isNull`) ? negate(present) : present;
     }
-    const one = (item: unknown) => this.#operand(field, column, item, `${at}.${operator}`);
-    if (operator !== 'in' && operator !== 'notIn')
-      return { kind: 'compare', field, column, operator, operand: one(value) };
+    const comparison = { kind: 'compare', field, column, operator } as const;
+    const place = { ...comparison, at: `${at}.${operator}`, origin: this.origin.kind, judged: this.root };
+    if (!takesList(operator)) return { ...comparison, operand: parseOperand(value, place) };
     const items: unknown[] = Array.isArray(value) ? value : [value];
     this.#limit('listSize', items.length, 'values in a list');
-    const operands = items.map(one);
+    const operands = items.map((item) => parseOperand(item, place));
     const [first] = operands;
-    const whole = !Array.isArray(value) && first?.kind === 'variable';
-    if (operands.some(({ kind }) => kind === 'now')) throw badInput(`${at}.${operator} cannot take "$now".`);
-    return { kind: 'compare', field, column, operator, operand: whole ? first : { kind: 'list', items: operands } };
-  }
-
-  #operand(field: Field, column: Column, input: unknown, at: string): Operand {
-    if (input === null || input === undefined) throw badInput(`${at} is ${input}. Use isNull to look for null.`);
-    let value: unknown = input;
-    if (this.origin.kind === 'directive' && typeof input === 'string' && input.startsWith('$')) {
-      if (!input.startsWith('$$')) return variable(input, column, at);
-      value = input.slice(1);
-    }
-    const choices = field.kind === 'scalar' && this.origin.kind !== 'client' ? field.choices : undefined;
-    if (choices) {
-      const choice = choices.find(({ name }) => name === value) ?? choices.find((c) => c.value === value);
-      const names = choices.map(({ name }) => name);
-      if (!choice) throw badInput(`${at} has no value ${quoted(value)}.${didYouMean(String(value), names)}`);
-      value = choice.value;
-    }
-    const text = valueText(column.kind, value);
-    if (text === undefined) throw badInput(`${at} must be ${expectation(column.kind)}, but is ${quoted(value)}.`);
-    return { kind: 'literal', text, inSchema: this.origin.kind === 'directive' };
+    if (!Array.isArray(value) && (first?.kind === 'variable' || first?.kind === 'this'))
+      return { ...comparison, operand: first };
+    if (operands.some(({ kind }) => kind === 'now')) throw badInput(`${place.at} cannot take "$now".`);
+    if (operands.some(({ kind }) => kind === 'this')) throw badInput(`${place.at} cannot take "$this" inside a list.`);
+    return { ...comparison, operand: { kind: 'list', items: operands } };
   }
 
   #flag(value: unknown, at: string): boolean {
@@ -157,18 +159,4 @@ class FilterParser {
       return fallback;
     }
   }
-}
-
-function variable(text: string, column: Column, at: string): Operand {
-  if (text === '$now') {
-    if (isInstantKind(column.kind) || column.kind === 'date') return { kind: 'now' };
-    throw badInput(`${at} is not a date or time, so it cannot be compared with "$now".`);
-  }
-  const [root, ...path] = text.slice(1).split('.');
-  if ((root === 'user' || root === 'args') && path.length > 0 && !path.includes(''))
-    return { kind: 'variable', root, path };
-  const known = ['$user.id', '$user.<claim>', '$args.<path>', '$now'];
-  throw badInput(
-    `${at} has the unknown variable "${text}".${didYouMean(text, known)} Write $$ for a plain dollar sign.`,
-  );
 }

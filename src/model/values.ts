@@ -28,6 +28,14 @@ export function isStorableText(text: string): boolean {
   return !unstorable.test(text);
 }
 
+const MAX_SEARCH_LENGTH = 1000;
+
+/** Why PostgreSQL could not take this text as a search, if so. It has room for 32 operators that wait for a word. */
+export function searchMistake(text: string): string | undefined {
+  if (text.length > MAX_SEARCH_LENGTH) return `may have at most ${MAX_SEARCH_LENGTH} characters`;
+  return /(-[\s!&|()<]*){20}/.test(text) ? 'has too many minus signs in a row' : undefined;
+}
+
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) return false;
   const prototype: unknown = Object.getPrototypeOf(value);

@@ -1,22 +1,27 @@
+import { badInput } from '../base/errors.js';
 import { remember, rememberSettled, type MaybePromise } from '../base/maybePromise.js';
 import { partsOf, variablesOf, type Filter } from '../model/filter.js';
-import type { Field, Model, Relation } from '../model/model.js';
+import type { Field, Model } from '../model/model.js';
 import { parseFilter } from '../model/parseFilter.js';
 import { isPlainObject } from '../model/values.js';
 import { bindFilter, type Visibility } from './bindFilter.js';
 import { CodeError, type NamedCode, type Scope } from './code.js';
 import { always, and, constant, never, not, or, related, type Condition, type ReachNode } from './condition.js';
 import { noFacts, type Facts } from './facts.js';
+import { requirementFor } from './forms.js';
 import { fold, formulaOf, slotsOf, type Slot } from './formula.js';
 import {
   askedBy,
   closureOf,
   dependsOnCheck,
+  matchesInDoubt,
   needsCheck,
   permissionsUsedBy,
-  viaTargetsOf,
+  relatedPermissionsOf,
+  type Ask,
   type AskedRule,
   type Audience,
+  type FilterRequirement,
   type GrantSubject,
   type LookUp,
   type Permission,
@@ -29,7 +34,8 @@ import type { Viewer } from './viewer.js';
 
 /** The I/O that binding needs. */
 export interface BinderInputs {
-  loadFacts(viewer: Viewer): Promise<Facts>;
+  /** With `until`, only what lasts that long. */
+  loadFacts(viewer: Viewer, until: string | undefined): Promise<Facts>;
   runScope(scope: NamedCode<Scope>, permission: Permission | undefined): MaybePromise<unknown>;
   lookUp(lookUp: LookUp): Promise<boolean>;
   /** The rows of its table that are objects of the model at all, for superusers too. */
@@ -43,21 +49,24 @@ export interface BinderOptions {
   visibility?: Visibility;
 }
 
+/** What stands for a requirement or a `_can` that the caller decides another way. */
+type Instead = (requirement: Requirement | Ask) => MaybePromise<Condition> | undefined;
+
 interface RuleOptions {
   permission?: Permission;
-  /** What stands for a requirement that the caller decides another way. */
-  instead?: (requirement: Requirement) => MaybePromise<Condition> | undefined;
+  instead?: Instead;
 }
 
-/** For `instead`: whatever needs a check is taken to match. */
-export const checksPass = (requirement: Requirement) => (dependsOnCheck(requirement) ? always : undefined);
+/** For `instead`: whatever needs a check is taken to answer so that the rule matches. */
+export const checksPass: Instead = (it) =>
+  it.kind !== 'filter' && dependsOnCheck(it) ? constant(it.kind !== 'can' || !it.negated) : undefined;
 
 /** Fills in formulas and rules for one viewer. What needs a check counts as refused here. */
 export class Binder implements Visibility {
   readonly #conditions = new Map<Permission | Rule, MaybePromise<Condition>>();
   readonly #scopes = new Map<string, MaybePromise<unknown>>();
   readonly #walks = new Map<readonly Permission[], Promise<ReachNode[]>>();
-  #facts: Promise<Facts> | undefined;
+  readonly #facts = new Map<string | undefined, Promise<Facts>>();
 
   constructor(
     private readonly policy: Policy,
@@ -81,8 +90,15 @@ export class Binder implements Visibility {
     return this.viewer?.superuser ? true : undefined;
   }
 
-  facts(): Promise<Facts> {
-    return (this.#facts ??= this.viewer?.active ? this.inputs.loadFacts(this.viewer) : Promise.resolve(noFacts));
+  facts(excluded = false): Promise<Facts> {
+    const { viewer } = this;
+    const until = this.#until(excluded);
+    return remember(this.#facts, until, async () => (viewer?.active ? this.inputs.loadFacts(viewer, until) : noFacts));
+  }
+
+  /** A grant that counts against the viewer does so however soon it ends. */
+  #until(excluded = false): string | undefined {
+    return excluded ? undefined : this.options.until;
   }
 
   permission(permission: Permission): MaybePromise<Condition> {
@@ -91,7 +107,7 @@ export class Binder implements Visibility {
     );
   }
 
-  slot(slot: Slot, instead?: RuleOptions['instead']): MaybePromise<Condition> {
+  slot(slot: Slot, instead?: Instead): MaybePromise<Condition> {
     const { permission } = slot;
     if (slot.kind === 'rule') return this.rule(slot.rule, { permission, instead });
     if (slot.kind === 'extent') return this.#extent(permission.model);
@@ -111,29 +127,55 @@ export class Binder implements Visibility {
     return and(...(await Promise.all((this.policy.readGuards.get(field) ?? []).map(async (rule) => this.guard(rule)))));
   }
 
+  /** A client's `_can`. */
+  can(model: Model, action: string): MaybePromise<Condition> {
+    const { alone, name } = this.policy.of(model, action);
+    if (alone.needsCheck) throw badInput(`A check in code takes part in "${name}", so a filter cannot ask for it.`);
+    return this.permission(alone);
+  }
+
+  /** A directive's filter, which reads all data. Undefined where a variable is missing, for the caller to fail closed. */
+  async filter(
+    { filter }: Pick<FilterRequirement, 'filter'>,
+    { args, instead }: { args?: unknown; instead?: Instead } = {},
+  ): Promise<Condition | undefined> {
+    const usesGroups = [...partsOf(filter)].some((part) => part.kind === 'compare' && part.operand.kind === 'groups');
+    const groupIds = usesGroups ? (await this.facts()).groupIds : undefined;
+    // A superuser holds everything, but nothing excludes them.
+    const can = (ask: Ask) =>
+      instead?.(ask) ?? (this.isSuperuser && ask.excludes ? never : this.permission(ask.permission));
+    return bindFilter(filter, { viewer: this.viewer, groupIds, args, visibility: this.options.visibility, can });
+  }
+
   /** Whether the permission is held without naming an object. A `@deny` that depends on the object does not count. */
-  async wholeModel({ alone }: Permission): Promise<boolean> {
+  async wholeModel({ alone }: Permission, instead = this.withoutObject): Promise<boolean> {
     const held = await fill(alone, async (slot) =>
-      constant(slot.kind === 'extent' || (await this.slot(slot, this.withoutObject)) === always),
+      constant(slot.kind === 'extent' || (await this.slot(slot, instead)) === always),
     );
     return held === always;
   }
 
   /** For `instead`: what cannot be told without an object does not match. */
-  readonly withoutObject = (requirement: Requirement): MaybePromise<Condition> | undefined => {
-    if (requirement.kind === 'holds') return this.wholeModel(requirement.permission).then(constant);
-    return ['via', 'check', 'sharer'].includes(requirement.kind) ? never : undefined;
+  readonly withoutObject: Instead = (it) => {
+    if (it.kind === 'can' && (it.negated || it.path.length > 0)) return constant(it.negated);
+    if (it.kind === 'holds' || it.kind === 'can') return this.wholeModel(it.permission).then(constant);
+    return it.kind === 'check' || it.kind === 'sharer' ? never : undefined;
   };
 
   /** Whether it is held on the whole model, and no `@deny` of it or of `view` keeps from this viewer what others get. */
   async unrestricted(permission: Permission): Promise<boolean> {
-    if (!(await this.wholeModel(permission))) return false;
+    // What it follows from must be unrestricted too.
+    const instead: Instead = (it) =>
+      it.kind === 'can' && !it.negated && !it.excludes && it.path.length === 0
+        ? this.unrestricted(it.permission).then(constant)
+        : this.withoutObject(it);
+    if (!(await this.wholeModel(permission, instead))) return false;
     const personal = [permission, (permission.action !== 'add' && permission.view) || []]
       .flat()
       .flatMap((denied) =>
         denied.denies
-          .filter(({ requirements }) => requirements.some((it) => it.kind !== 'filter' || readsViewer(it.filter)))
-          .map((rule) => this.rule(rule, { permission: denied })),
+          .filter(({ requirements }) => requirements.some((it) => it.kind !== 'filter' || readsViewer(it)))
+          .map((rule) => this.rule(rule, { permission: denied, instead: checksPass })),
       );
     return or(...(await Promise.all(personal))) === never;
   }
@@ -151,54 +193,64 @@ export class Binder implements Visibility {
 
   /** Asks every scope that takes part now, so that later decisions rest on the data as it is now. */
   async runScopes(asked: readonly AskedRule[]): Promise<void> {
-    const instead = ({ kind }: Requirement) => (kind === 'check' ? always : undefined);
+    const instead: Instead = ({ kind }) => (kind === 'check' ? always : undefined);
     // Binding stops at a check, so what lies behind one is bound rule by rule.
     const checked = [...closureOf(asked.flatMap(({ rule }) => permissionsUsedBy(rule)))].filter((it) => it.needsCheck);
     const rules = [...asked, ...checked.flatMap(askedBy)];
     await Promise.all(rules.map(({ rule, permission }) => this.rule(rule, { permission, instead })));
   }
 
-  async granted({ name, model, action, objectGrants }: Permission): Promise<Condition> {
+  async granted({ name, model, action, objectGrants, form }: Permission): Promise<Condition> {
     if (!this.viewer || !this.asksRules) return constant(this.isSuperuser);
-    const { permissions, groupIds } = await this.facts();
+    const { permissions, groupIds } = await this.facts(form.excluded);
     if (permissions.has(name)) return always;
     if (!objectGrants) return never;
-    return { kind: 'granted', model, action, holder: { userId: this.viewer.id, groupIds, until: this.options.until } };
+    return {
+      kind: 'granted',
+      model,
+      action,
+      holder: { userId: this.viewer.id, groupIds, until: this.#until(form.excluded) },
+    };
   }
 
-  async rule(rule: Rule, { permission, instead }: RuleOptions = {}): Promise<Condition> {
+  async rule(rule: Rule, options?: RuleOptions): Promise<Condition> {
+    return (await this.ruleIfKnown(rule, options)) ?? constant(matchesInDoubt(rule));
+  }
+
+  /** Undefined where a variable is missing or a scope's answer is unclear, which decides the whole rule. */
+  async ruleIfKnown(rule: Rule, options: RuleOptions = {}): Promise<Condition | undefined> {
     if (!this.asksRules) return constant(this.isSuperuser !== (rule.effect === 'deny'));
     const conditions: Condition[] = [];
     for (const requirement of rule.requirements) {
-      const condition = await (instead?.(requirement) ?? this.#requirement(requirement, rule, permission));
-      // Undefined stands for a missing variable, which decides the whole rule against the viewer.
-      if (!condition) return constant(rule.effect === 'deny');
-      if (condition === never) return never;
+      const condition = await (options.instead?.(requirement) ?? this.#requirement(requirement, rule, options));
+      if (!condition || condition === never) return condition;
       conditions.push(condition);
     }
     return and(...conditions);
   }
 
-  async #requirement(requirement: Requirement, rule: Rule, permission?: Permission): Promise<Condition | undefined> {
+  async #requirement(
+    requirement: Requirement,
+    rule: Rule,
+    { permission, instead }: RuleOptions,
+  ): Promise<Condition | undefined> {
     switch (requirement.kind) {
       case 'audience':
         return constant(inAudience(this.viewer, requirement.audience));
       case 'role':
-        return constant(await this.#hasAnyRole(requirement.any));
+        return constant(await this.#hasAnyRole(requirement.any, rule));
       case 'filter':
-        return this.#filter(requirement.filter);
+        return this.filter(requirement, { instead });
       case 'scope':
         return this.#scope(requirement, rule, permission);
       case 'check':
-        return constant(rule.effect === 'deny');
+        return constant(matchesInDoubt(rule));
       case 'holds':
         return this.permission(requirement.permission);
       case 'wholeModel':
         return constant(await this.wholeModel(requirement.permission));
       case 'lookUp':
         return constant(await this.inputs.lookUp(requirement));
-      case 'via':
-        return this.#via(requirement.relation, await this.permission(requirement.permission));
       case 'sharer':
         return or(...(await Promise.all(requirement.subjects.map((subject) => this.#sharer(subject)))));
     }
@@ -208,20 +260,10 @@ export class Binder implements Visibility {
     return and(await this.inputs.extent(model), (await this.options.visibility?.model(model)) ?? always);
   }
 
-  async #via(relation: Relation, held: Condition): Promise<Condition> {
-    return and((await this.options.visibility?.field(relation)) ?? always, related(relation, held));
-  }
-
-  async #filter(filter: Filter): Promise<Condition | undefined> {
-    const usesGroups = [...partsOf(filter)].some((part) => part.kind === 'compare' && part.operand.kind === 'groups');
-    const groupIds = usesGroups ? (await this.facts()).groupIds : undefined;
-    return bindFilter(filter, { viewer: this.viewer, groupIds, visibility: this.options.visibility });
-  }
-
-  async #hasAnyRole(roles: readonly string[]): Promise<boolean> {
+  async #hasAnyRole(roles: readonly string[], { excluded }: Rule): Promise<boolean> {
     if (roles.includes('staff') && this.viewer?.staff) return true;
     const held = roles.some((role) => role !== 'staff' && role !== 'superuser')
-      ? (await this.facts()).roles
+      ? (await this.facts(excluded)).roles
       : undefined;
     return roles.some((role) => held?.has(role));
   }
@@ -231,7 +273,7 @@ export class Binder implements Visibility {
       this.inputs.runScope(scope, permission),
     );
     if (typeof answer === 'boolean') return constant(answer);
-    if (!isPlainObject(answer)) return constant(rule.effect === 'deny');
+    if (!isPlainObject(answer)) return constant(matchesInDoubt(rule));
     if (!rule.model)
       throw new CodeError(`The scope "${scope.name}" returned a filter where there is no model to filter.`);
     let filter: Filter;
@@ -240,13 +282,13 @@ export class Binder implements Visibility {
     } catch (cause) {
       throw new CodeError(`The scope "${scope.name}" returned an invalid filter.`, { cause });
     }
-    return this.#filter(filter);
+    return this.filter(requirementFor(this.policy, filter));
   }
 
   async #sharer({ relation, onWholeModel, onObject, share }: GrantSubject): Promise<Condition> {
     return or(
-      and((await this.#filter(onWholeModel)) ?? never, constant(await this.unrestricted(share))),
-      and((await this.#filter(onObject)) ?? never, related(relation, await this.permission(share))),
+      and((await this.filter({ filter: onWholeModel })) ?? never, constant(await this.unrestricted(share))),
+      and((await this.filter({ filter: onObject })) ?? never, related(relation, await this.permission(share))),
     );
   }
 
@@ -265,12 +307,14 @@ export class Binder implements Visibility {
   /** The permission's condition, in which those of the walk are named and not written out. */
   #within(walk: readonly Permission[], permission: Permission): Promise<Condition> {
     const onSameObject = (used: Permission) =>
-      viaTargetsOf(used).some((target) => walk.includes(target)) ? this.#within(walk, used) : this.permission(used);
-    const instead = (requirement: Requirement) => {
-      if (requirement.kind === 'holds') return onSameObject(requirement.permission);
-      if (requirement.kind !== 'via' || !walk.includes(requirement.permission)) return undefined;
-      const { relation, permission: target } = requirement;
-      return this.#via(relation, { kind: 'reached', node: walk.indexOf(target) });
+      relatedPermissionsOf(used).some((target) => walk.includes(target))
+        ? this.#within(walk, used)
+        : this.permission(used);
+    const instead: Instead = (it) => {
+      if (it.kind === 'holds') return onSameObject(it.permission);
+      if (it.kind !== 'can' || it.excludes) return undefined;
+      if (it.path.length === 0) return onSameObject(it.permission);
+      return walk.includes(it.permission) ? { kind: 'reached', node: walk.indexOf(it.permission) } : undefined;
     };
     return fill(permission, (slot) =>
       slot.kind === 'viewable' ? onSameObject(slot.permission) : this.slot(slot, instead),
@@ -285,8 +329,8 @@ async function fill(permission: Permission, bind: (slot: Slot) => MaybePromise<C
   return fold(formula, { and, or, not }, () => bound[next++] ?? never);
 }
 
-function readsViewer(filter: Filter): boolean {
-  return variablesOf(filter).length > 0;
+function readsViewer({ filter, asks }: FilterRequirement): boolean {
+  return asks.length > 0 || variablesOf(filter).length > 0;
 }
 
 function inAudience(viewer: Viewer | null, audience: Audience): boolean {

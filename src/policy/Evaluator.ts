@@ -1,11 +1,12 @@
 import { remember, type MaybePromise } from '../base/maybePromise.js';
+import { everything, type Filter } from '../model/filter.js';
 import { idOf } from '../model/ids.js';
 import type { Key, Model, Relation } from '../model/model.js';
 import { checksPass, type Binder } from './Binder.js';
 import type { BatchCheck, Check, NamedCode } from './code.js';
-import { always, type Condition } from './condition.js';
+import { always, never, type Condition } from './condition.js';
 import { formulaOf, wallsOf, type Formula, type Slot } from './formula.js';
-import { dependsOnCheck, type Permission, type Requirement, type Rule } from './permission.js';
+import { asksIn, dependsOnCheck, matchesInDoubt, type Ask, type Permission, type Rule } from './permission.js';
 
 export type Args = Readonly<Record<string, unknown>>;
 
@@ -25,80 +26,129 @@ export interface Objects {
   ): Promise<unknown>;
 }
 
-/** Decides on single objects. SQL answers all it can; only checks, and `via` steps that lead to one, are walked here. */
-export class Evaluator {
-  readonly #sqlParts = new Map<Permission | undefined, Map<Rule, Promise<Condition>>>();
-  readonly #slots = new Map<Slot, MaybePromise<Condition>>();
+/**
+ * One question's way through related objects. It goes into each once, and takes one that it meets again as not held
+ * so far. If such an object turns out to be held, it goes round again, so the answer is right on cyclic data too.
+ */
+class Search {
+  readonly #places = new Map<Permission, Map<string, { held: boolean; round: number; assumed: boolean }>>();
+  #round = 0;
+  #misled = false;
 
-  /** `beyond` decides on what `via` leads to, where that is to see other data than the object at hand does. */
+  constructor(readonly args: Args) {}
+
+  async settle(decide: (search: Search) => Promise<boolean>): Promise<boolean> {
+    for (; ; this.#round++) {
+      this.#misled = false;
+      const answer = await decide(this);
+      if (!this.#misled) return answer;
+    }
+  }
+
+  async visit(permission: Permission, key: Key, decide: () => Promise<boolean>): Promise<boolean> {
+    const places = remember(this.#places, permission, () => new Map());
+    const place = remember(places, idOf(key), () => ({ held: false, round: -1, assumed: false }));
+    if (place.held) return true;
+    place.assumed = place.round === this.#round;
+    if (place.assumed) return false;
+    place.round = this.#round;
+    place.held = await decide();
+    if (place.held && place.assumed) this.#misled = true;
+    return place.held;
+  }
+}
+
+/** Decides on single objects. SQL answers all it can; only checks, and the relations that lead to one, are walked here. */
+export class Evaluator {
+  readonly #sqlParts = new Map<Permission | undefined, Map<Rule, Promise<Condition | undefined>>>();
+  readonly #conditions = new Map<Slot | Filter<Ask>, MaybePromise<Condition | undefined>>();
+
+  /** `beyond` decides on related objects, where those are to see other data than the object at hand does. */
   constructor(
     private readonly binder: Binder,
     private readonly objects: Objects,
     private readonly beyond?: Evaluator,
   ) {}
 
-  async holds(permission: Permission, key: Key, args = noArgs, visited = new Set<string>()): Promise<boolean> {
-    const { binder, objects } = this;
-    const { model } = permission;
-    if (!permission.needsCheck) {
-      return objects.test(model, key, await binder.permission(permission));
-    }
-    const place = `${permission.name} ${idOf(key)}`;
-    if (visited.has(place)) return false;
-    if (!this.beyond) visited.add(place);
-    return this.#isTrue(formulaOf(permission), key, args, visited);
+  holds(permission: Permission, key: Key, args = noArgs): Promise<boolean> {
+    return new Search(args).settle((search) => this.#holds(permission, key, search));
   }
 
   /** Whether no guard and no `@deny` stands against the permission, for an action that something else allows. */
-  async unopposed(permission: Permission, key: Key): Promise<boolean> {
-    return this.#isTrue({ kind: 'and', items: wallsOf(permission) }, key, noArgs, new Set());
+  unopposed(permission: Permission, key: Key): Promise<boolean> {
+    return new Search(noArgs).settle((search) =>
+      this.#isTrue({ kind: 'and', items: wallsOf(permission) }, key, search),
+    );
   }
 
-  async matches(
-    rule: Rule,
-    key: Key,
-    args: Args,
-    permission?: Permission,
-    visited = new Set<string>(),
-  ): Promise<boolean> {
+  matches(rule: Rule, key: Key, args: Args, permission?: Permission): Promise<boolean> {
+    return new Search(args).settle((search) => this.#matches(rule, key, search, permission));
+  }
+
+  async #holds(permission: Permission, key: Key, search: Search): Promise<boolean> {
+    if (permission.needsCheck) return this.#isTrue(formulaOf(permission), key, search);
+    return this.objects.test(permission.model, key, await this.binder.permission(permission));
+  }
+
+  async #isTrue(formula: Formula, key: Key, search: Search): Promise<boolean> {
+    if ('items' in formula) return inTurn(formula, (item) => this.#isTrue(item, key, search));
+    if (formula.kind === 'not') return !(await this.#isTrue(formula.item, key, search));
+    const { permission } = formula;
+    if (formula.kind === 'rule') return this.#matches(formula.rule, key, search, permission);
+    const condition = await remember(this.#conditions, formula, () => this.binder.slot(formula));
+    return this.objects.test(permission.model, key, condition ?? never);
+  }
+
+  async #matches(rule: Rule, key: Key, search: Search, permission?: Permission): Promise<boolean> {
+    const { binder, objects } = this;
     const { model } = rule;
     if (!model) throw new Error(`${rule.directive} speaks of no model, so it cannot be tested on a key.`);
-    const parts = remember(this.#sqlParts, permission, () => new Map<Rule, Promise<Condition>>());
-    const condition = await remember(parts, rule, () => this.binder.rule(rule, { permission, instead: checksPass }));
-    if (!this.binder.asksRules) return condition === always;
-    if (!(await this.objects.test(model, key, condition))) return false;
+    const parts = remember(this.#sqlParts, permission, () => new Map<Rule, Promise<Condition | undefined>>());
+    const condition = await remember(parts, rule, () => binder.ruleIfKnown(rule, { permission, instead: checksPass }));
+    if (!binder.asksRules) return condition === always;
+    if (!condition) return matchesInDoubt(rule) && objects.test(model, key, always);
+    if (!(await objects.test(model, key, condition))) return false;
 
-    const passes = async (requirement: Requirement): Promise<boolean> => {
-      if (requirement.kind === 'holds') return this.holds(requirement.permission, key, args);
+    for (const requirement of rule.requirements.filter(dependsOnCheck)) {
+      if (requirement.kind === 'holds' && !(await this.#holds(requirement.permission, key, search))) return false;
+      if (requirement.kind === 'filter' && !(await this.#passes(requirement.filter, model, key, search))) return false;
       if (requirement.kind === 'check') {
-        const answer = await this.objects.runCheck(requirement, model, key, args, permission);
-        return rule.effect === 'deny' ? answer !== false : answer === true;
+        const answer = await objects.runCheck(requirement, model, key, search.args, permission);
+        if (!(typeof answer === 'boolean' ? answer : matchesInDoubt(rule))) return false;
       }
-      if (requirement.kind !== 'via') return false;
-      const keys = await this.objects.relatedKeys(requirement.relation, key);
-      const held = keys.map((next) => (this.beyond ?? this).holds(requirement.permission, next, args, visited));
-      return (await Promise.all(held)).includes(true);
-    };
-    // `via` comes last in a rule, so a visited object that holds always decides the whole walk.
-    for (const requirement of rule.requirements)
-      if (dependsOnCheck(requirement) && !(await passes(requirement))) return false;
+    }
     return true;
   }
 
-  async #isTrue(formula: Formula, key: Key, args: Args, visited: Set<string>): Promise<boolean> {
-    if ('items' in formula) {
-      const decisive = formula.kind === 'or';
-      for (const item of formula.items)
-        if ((await this.#isTrue(item, key, args, visited)) === decisive) return decisive;
-      return !decisive;
+  async #passes(filter: Filter<Ask>, model: Model, key: Key, search: Search): Promise<boolean> {
+    const inSql = async (part: Filter<Ask>) => {
+      const condition = await remember(this.#conditions, filter, () => this.binder.filter({ filter: part }));
+      return this.objects.test(model, key, condition ?? never);
+    };
+    if (!asksIn(filter).some(dependsOnCheck)) return inSql(filter);
+    if ('items' in filter) return inTurn(filter, (item) => this.#passes(item, model, key, search));
+    if (filter.kind === 'not') return !(await this.#passes(filter.item, model, key, search));
+    if (filter.kind === 'some') {
+      const { relation } = filter;
+      if (!(await inSql({ ...filter, filter: everything }))) return false;
+      const keys = await this.objects.relatedKeys(relation, key);
+      const passed = keys.map((next) => (this.beyond ?? this).#passes(filter.filter, relation.target, next, search));
+      return (await Promise.all(passed)).includes(true);
     }
-    if (formula.kind === 'not') return !(await this.#isTrue(formula.item, key, args, visited));
-    const { permission } = formula;
-    if (formula.kind === 'rule') return this.matches(formula.rule, key, args, permission, visited);
-    return this.objects.test(
-      permission.model,
-      key,
-      await remember(this.#slots, formula, () => this.binder.slot(formula)),
-    );
+    const { permission, excludes, path } = filter as Ask;
+    // What excludes must be settled first. Start-up has made sure that it never leads back here.
+    if (excludes) return this.holds(permission, key, search.args);
+    const decide = () => this.#holds(permission, key, search);
+    return path.length === 0 ? decide() : search.visit(permission, key, decide);
   }
+}
+
+/** Stops at the first item that decides, so that code runs only where it can change the answer. */
+async function inTurn<Item>(
+  { kind, items }: { kind: 'and' | 'or'; items: readonly Item[] },
+  isTrue: (item: Item) => Promise<boolean>,
+): Promise<boolean> {
+  const decisive = kind === 'or';
+  for (const item of items) if ((await isTrue(item)) === decisive) return decisive;
+  return !decisive;
 }

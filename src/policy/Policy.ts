@@ -1,8 +1,9 @@
 import { badInput, quoted } from '../base/errors.js';
+import { remember } from '../base/maybePromise.js';
 import { didYouMean } from '../base/wording.js';
 import type { BuiltinName, Field, Model } from '../model/model.js';
 import type { Code } from './code.js';
-import { newPermission, variantOf, type Permission, type Rule } from './permission.js';
+import { newPermission, type FilterRequirement, type Form, type Permission, type Rule } from './permission.js';
 
 /** Every model with its permissions and field guards. It is filled at start-up and only read afterwards. */
 export class Policy {
@@ -12,19 +13,27 @@ export class Policy {
   readonly writeGuards = new Map<Field, readonly Rule[]>();
   /** Roles that a directive names. Holding one is a power of its own, beside its permissions. */
   readonly namedRoles = new Set<string>();
+  /** Each permission in each form in which it is asked. A declared one shares its rules with its `alone`. */
+  readonly forms = new Map<string, Permission>();
+  /** The filters outside rules, which SQL alone must be able to decide. */
+  readonly sqlFilters: { requirement: FilterRequirement; report(message: string): void }[] = [];
   readonly #byName = new Map<string, Model>();
   readonly #byModel = new Map<Model, Map<string, Permission>>();
-  readonly #creations = new Map<Model, Permission>();
 
   constructor(readonly models: readonly Model[]) {
     for (const model of models) {
       this.#byName.set(model.name.toLowerCase(), model).set(model.label.toLowerCase(), model);
-      const view = newPermission(model, 'view', undefined);
-      const own = model.actions.map((action) => (action === 'view' ? view : newPermission(model, action, view)));
+      const declare = (action: string, view?: Permission): Permission => {
+        const alone = newPermission(model, action, {});
+        const permission = { ...alone, form: { related: true }, view };
+        for (const each of [permission, alone]) this.forms.set(formName(each, each.form), each);
+        return permission;
+      };
+      const view = declare('view');
+      const own = model.actions.map((action) => (action === 'view' ? view : declare(action, view)));
       for (const permission of own) this.permissions.set(permission.name, permission);
       this.#byModel.set(model, new Map(own.map((permission) => [permission.action, permission])));
-      const add = own.find(({ action }) => action === 'add');
-      if (add) this.#creations.set(model, variantOf({ ...add, objectGrants: false }));
+      if (model.actions.includes('add')) this.toCreate(model);
     }
   }
 
@@ -51,14 +60,15 @@ export class Policy {
     return permission;
   }
 
-  /** `add`, as it is asked of a new object: a grant on it, such as a hook may make, is no leave to create it. */
+  /** `add`, as it is asked of a new object. */
   toCreate(model: Model): Permission {
-    return this.#creations.get(model) ?? this.of(model, 'add');
+    return this.formOf(this.of(model, 'add'), { isNew: true });
   }
 
-  /** Every permission in every form in which it can be asked, but for those that guards make. */
-  get forms(): Permission[] {
-    return [...[...this.permissions.values()].flatMap((each) => [each, each.alone]), ...this.#creations.values()];
+  /** A form that is new gets its rules from `fillForms`, so only start-up may name one. */
+  formOf(permission: Permission, form: Form): Permission {
+    const { model, action } = permission;
+    return remember(this.forms, formName(permission, form), () => newPermission(model, action, form));
   }
 
   allOf(model: Model): Permission[] {
@@ -84,4 +94,9 @@ export class Policy {
     });
     return [...new Set(expanded)];
   }
+}
+
+function formName({ name }: Permission, { deciding = [], ...flags }: Form): string {
+  const set = Object.entries(flags).flatMap(([flag, value]) => (value ? flag : []));
+  return `${name} ${set.toSorted().join()} ${deciding.join()}`;
 }

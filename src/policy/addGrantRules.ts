@@ -1,6 +1,7 @@
 import type { Model, Relation } from '../model/model.js';
 import { parseFilter } from '../model/parseFilter.js';
 import { describeActions } from './describe.js';
+import { requirementFor } from './forms.js';
 import type { GrantSubject, Requirement } from './permission.js';
 import type { Policy } from './Policy.js';
 
@@ -59,7 +60,7 @@ function subjectOf(policy: Policy, grant: Model, target: Model): GrantSubject {
     onDelete: undefined,
   };
   const about = (isNull: boolean) =>
-    parseFilter(grant, { model: { eq: label }, objectId: { isNull } }, { kind: 'code' });
+    requirementFor(policy, parseFilter(grant, { model: { eq: label }, objectId: { isNull } }, { kind: 'code' })).filter;
   return {
     relation,
     onWholeModel: about(true),

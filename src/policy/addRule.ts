@@ -6,6 +6,7 @@ import type { Model } from '../model/model.js';
 import { parseFilter } from '../model/parseFilter.js';
 import type { Code } from './code.js';
 import { audienceNames, describeActions, describeFilter, describeRoles } from './describe.js';
+import { requirementFor } from './forms.js';
 import { ownerFilter } from './ownerFilter.js';
 import type { Audience, Requirement, Rule } from './permission.js';
 import type { Policy } from './Policy.js';
@@ -47,6 +48,7 @@ export function addRule(policy: Policy, model: Model, declaration: RuleDeclarati
   const report = (message: string) => problems.add(source, `@${effect} on ${model.name}: ${message}`);
   const actions = actionsOf(model, options.actions, report);
   const requirements: Requirement[] = [];
+  const matching = (filter: Filter) => requirementFor(policy, filter, { effect });
   const subjects: string[] = [];
   const clauses: string[] = [];
 
@@ -60,7 +62,7 @@ export function addRule(policy: Policy, model: Model, declaration: RuleDeclarati
   if (options.owner !== undefined) {
     try {
       const { filter, who } = ownerFilter(model, options.owner);
-      requirements.push({ kind: 'filter', filter });
+      requirements.push(matching(filter));
       subjects.unshift(who);
     } catch (error) {
       if (!(error instanceof GrantlineError)) throw error;
@@ -78,7 +80,7 @@ export function addRule(policy: Policy, model: Model, declaration: RuleDeclarati
     filters.push(name === 'where' ? filter : { kind: 'not', item: filter });
     clauses.push(`${name === 'where' ? 'if' : 'unless'} ${describeFilter(filter)}`);
   }
-  if (filters.length > 0) requirements.push({ kind: 'filter', filter: { kind: 'and', items: filters } });
+  if (filters.length > 0) requirements.push(matching({ kind: 'and', items: filters }));
   if (options.check !== undefined) {
     requirements.push(...findCode(policy, options.check, report));
     clauses.push(`if "${options.check}" ${effect === 'allow' ? 'passes' : 'applies'}`);
@@ -98,16 +100,19 @@ export function addRule(policy: Policy, model: Model, declaration: RuleDeclarati
     .trim()
     .replaceAll(',,', ',');
 
+  const everyAction = options.actions.includes('*');
   for (const action of actions) {
     const viaAction = options.viaAction ?? action;
     const via: Requirement[] = [];
     if (relation?.target.actions.includes(viaAction)) {
-      via.push({ kind: 'via', relation, permission: policy.of(relation.target, viaAction) });
+      via.push(
+        matching({ kind: 'some', relation, filter: { kind: 'can', model: relation.target, action: viaAction } }),
+      );
     } else if (relation) {
       const { name, actions: known } = relation.target;
       report(`${name} has no action "${viaAction}"; name one with "viaAction".${didYouMean(viaAction, known)}`);
     }
-    const rule: Rule = { effect, model, requirements: [...requirements, ...via], text, directive, source };
+    const rule: Rule = { effect, model, requirements: [...requirements, ...via], text, directive, source, everyAction };
     policy.of(model, action)[effect === 'allow' ? 'allows' : 'denies'].push(rule);
   }
 }

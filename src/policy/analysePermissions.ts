@@ -1,36 +1,51 @@
 import type { Problems } from '../base/problems.js';
+import { partsOf, thisValuesOf } from '../model/filter.js';
+import { fillForms } from './forms.js';
 import {
+  asksIn,
   closureOf,
+  dependsOnCheck,
   needsCheck,
   permissionsUsedBy,
   referencesIn,
   referencesOf,
+  relatedPermissionsOf,
   rulesOf,
-  viaTargetsOf,
   type Permission,
   type Reference,
 } from './permission.js';
 import type { Policy } from './Policy.js';
 
-/** Written out, each `via` repeats all the rules behind it. Past this many, a walk names each permission once. */
+/** Written out, each `_can` repeats all the rules behind it. Past this many, a walk names each permission once. */
 const MAX_WRITTEN_OUT = 16;
 
 /** Marks what needs a check and what needs a walk, and reports the shapes that SQL cannot decide. */
 export function analysePermissions(policy: Policy, problems: Problems): void {
-  const permissions = closureOf(policy.forms);
+  fillForms(policy);
+  const permissions = new Set(policy.forms.values());
   markChecks(permissions);
-  const withView = components(permissions, () => true);
+  const withView = components(permissions);
   const loops = [
-    // A schema's own references may recur through `via` alone. The `view` that they include may close further cycles.
+    // A schema's own references may recur through `_can` alone. The `view` that they include may close further cycles.
     ...components(permissions, ({ by }) => by !== 'view').flatMap((cycle) => loopsIn(cycle, ['holds', 'wholeModel'])),
     ...withView.flatMap((cycle) => loopsIn(cycle, ['lookUp', 'sharer'])),
   ];
   for (const { rule, permission } of loops) {
-    problems.add(rule.source, `${rule.directive} makes ${permission.name} depend on itself. Only "via" may recur.`);
+    problems.add(
+      rule.source,
+      `${rule.directive} makes ${permission.name} depend on itself. Only "via" and "_can" may recur.`,
+    );
   }
-  if (loops.length === 0) markWalks(withView, new Set(policy.permissions.values()));
+  const contradictions = withView.filter((cycle) => reportNegation(cycle, problems));
+  if (loops.length + contradictions.length === 0) markWalks(withView);
   for (const permission of permissions) {
     if (permission.action === 'view' && permission.needsCheck) reportCheckOnView(permission, problems);
+    reportThisBeforeCheck(permission, problems);
+    if (permission.form.excluded) warnOfLooseExclusion(permission, problems);
+  }
+  for (const { requirement, report } of policy.sqlFilters) {
+    for (const { permission } of requirement.asks.filter(dependsOnCheck))
+      report(`A check in code takes part in ${permission.name}, so this filter cannot ask for it.`);
   }
 }
 
@@ -43,18 +58,18 @@ function markChecks(permissions: ReadonlySet<Permission>): void {
   }
 }
 
-/** Only a permission as it was declared takes a walk, since the others may be asked of a row that is not stored. */
-function markWalks(ordered: readonly Permission[][], declared: ReadonlySet<Permission>): void {
+/** Only a permission of a related object takes a walk, since the others may be asked of a row that is not stored. */
+function markWalks(ordered: readonly Permission[][]): void {
   const sizes = new Map<Permission, number>();
   const sizeOf = (members: readonly Permission[]) =>
     members
-      .flatMap(viaTargetsOf)
+      .flatMap(relatedPermissionsOf)
       .reduce((size, target) => size + 1 + (members.includes(target) ? 0 : (sizes.get(target) ?? 0)), 0);
 
   for (const component of ordered) {
-    const targets = new Set(component.flatMap(viaTargetsOf));
+    const targets = new Set(component.flatMap(relatedPermissionsOf));
     const cycle = component.filter((member) => targets.has(member));
-    const others = component.filter((member) => declared.has(member) && !targets.has(member));
+    const others = component.filter((member) => member.form.related && !targets.has(member));
     for (const group of [cycle, ...others.map((member) => [member])]) {
       const tooLarge = sizeOf(group) > MAX_WRITTEN_OUT;
       const walk = tooLarge ? behind(group) : group === cycle ? cycle : [];
@@ -66,12 +81,12 @@ function markWalks(ordered: readonly Permission[][], declared: ReadonlySet<Permi
 
 function behind(start: readonly Permission[]): Permission[] {
   const found = new Set(start);
-  for (const permission of found) for (const target of viaTargetsOf(permission)) found.add(target);
+  for (const permission of found) for (const target of relatedPermissionsOf(permission)) found.add(target);
   return [...found];
 }
 
 /** Tarjan's strongly connected components. Each comes after those that it depends on. */
-function components(permissions: ReadonlySet<Permission>, counts: (reference: Reference) => boolean): Permission[][] {
+export function components(permissions: ReadonlySet<Permission>, counts = (_: Reference) => true): Permission[][] {
   const found: Permission[][] = [];
   const depths = new Map<Permission, number>();
   const stack: Permission[] = [];
@@ -100,6 +115,71 @@ function loopsIn(cycle: readonly Permission[], ways: readonly Reference['by'][])
       .filter(({ requirements }) => requirements.flatMap(referencesIn).some(loops))
       .map((rule) => ({ rule, permission })),
   );
+}
+
+/** A permission that rests on its own negation has no answer. Gives whether the cycle holds one. */
+function reportNegation(cycle: readonly Permission[], problems: Problems): boolean {
+  for (const permission of cycle.toSorted((a, b) => a.name.localeCompare(b.name))) {
+    for (const rule of rulesOf(permission)) {
+      const references = rule.requirements.flatMap(referencesIn);
+      const negation = references.find(({ excludes, permission: used }) => excludes && cycle.includes(used));
+      if (!negation) continue;
+      const way = wayBetween(negation.permission, permission.name, cycle).join(' -> ');
+      problems.add(
+        rule.source,
+        `${permission.name} depends on its own negation: ${permission.name} -> not ${way}. Break this cycle.`,
+      );
+      return true;
+    }
+  }
+  return false;
+}
+
+/** The names of the permissions on the shortest way, with both ends. */
+function wayBetween(start: Permission, end: string, among: readonly Permission[]): string[] {
+  const ways = new Map([[start, [start.name]]]);
+  for (const [here, way] of ways) {
+    if (here.name === end) return way;
+    for (const { permission, excludes } of referencesOf(here)) {
+      if (among.includes(permission) && !ways.has(permission))
+        ways.set(permission, [...way, `${excludes ? 'not ' : ''}${permission.name}`]);
+    }
+  }
+  return [];
+}
+
+/** An action that excludes is not one that "*" is meant to give or to take, nor one that a guard is meant to lift. */
+function warnOfLooseExclusion(permission: Permission, problems: Problems): void {
+  const { model, action, name } = permission;
+  for (const { effect, everyAction, source, directive, requirements } of rulesOf(permission)) {
+    if (everyAction) {
+      const [verb, outcome] = effect === 'allow' ? ['gives', 'is excluded'] : ['denies', 'is no longer excluded'];
+      const message = `"*" also ${verb} "${action}", which is used to exclude, so whoever matches this rule ${outcome}.`;
+      problems.warn(source, `@${effect} on ${model.name}: ${message} Name the actions.`);
+    } else if (effect === 'guard' && requirements.some(({ kind }) => kind !== 'audience')) {
+      const message = `${name} is used to exclude, and whoever fails this guard does not hold it, so they are not excluded.`;
+      problems.warn(
+        source,
+        `${directive} on ${model.name}: ${message} Write the guard as a @deny of the other actions.`,
+      );
+    }
+  }
+}
+
+/** The way to a check is walked object by object, and there the object that is being judged is out of reach. */
+function reportThisBeforeCheck(permission: Permission, problems: Problems): void {
+  for (const { requirements, source, directive } of rulesOf(permission)) {
+    const parts = requirements.flatMap((it) =>
+      it.kind === 'filter' && dependsOnCheck(it) ? [...partsOf(it.filter)] : [],
+    );
+    if (
+      parts.some((part) => part.kind === 'some' && thisValuesOf(part).length > 0 && asksIn(part).some(dependsOnCheck))
+    )
+      problems.add(
+        source,
+        `${directive} has "$this" inside a relation whose "_can" needs a check. Use a scope in place of that check.`,
+      );
+  }
 }
 
 function reportCheckOnView(permission: Permission, problems: Problems): void {

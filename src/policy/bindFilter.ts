@@ -1,71 +1,111 @@
 import type { MaybePromise } from '../base/maybePromise.js';
-import { isInSchema, type Comparison, type Filter, type Operand, type Variable } from '../model/filter.js';
+import {
+  isInSchema,
+  takesList,
+  type Can,
+  type Comparison,
+  type Filter,
+  type Operand,
+  type Variable,
+} from '../model/filter.js';
 import type { Field, Model } from '../model/model.js';
-import { isMisspelled, isStorableText, valueText } from '../model/values.js';
-import { always, and, never, not, now, or, related, type Condition } from './condition.js';
+import { isMisspelled, isStorableText, searchMistake, valueText } from '../model/values.js';
+import { CodeError } from './code.js';
+import { always, and, never, not, now, or, outer, related, type Condition } from './condition.js';
 import type { Viewer } from './viewer.js';
 
 /** Where a reader may see a field or an object. Through it, hidden fields are null and hidden objects absent. */
 export interface Visibility {
   field(field: Field): MaybePromise<Condition>;
   model(model: Model): MaybePromise<Condition>;
+  /** Where the reader holds this action, among the objects that they may see. */
+  can(model: Model, action: string): MaybePromise<Condition>;
 }
 
-export interface FilterBindings {
+export interface FilterBindings<C extends Can = Can> {
   viewer: Viewer | null;
   groupIds?: readonly string[];
   args?: unknown;
   /** Left out for rules, which see all data. */
   visibility?: Visibility;
+  /** What a `_can` stands for, where that is not the reader's own permission. */
+  can?(entry: C): MaybePromise<Condition>;
 }
 
 const missing = Symbol('missing variable');
 
 /** Fills in a filter's variables. Returns undefined if one is missing, for the caller to fail closed. */
-export async function bindFilter(filter: Filter, bindings: FilterBindings): Promise<Condition | undefined> {
+export async function bindFilter<C extends Can>(
+  filter: Filter<C>,
+  bindings: FilterBindings<C>,
+): Promise<Condition | undefined> {
   const { visibility } = bindings;
   let complete = true;
 
-  async function bind(part: Filter): Promise<Condition> {
+  /** `levels` counts the relations between the filter's own object and this part. */
+  async function bind(part: Filter, levels: number): Promise<Condition> {
     switch (part.kind) {
       case 'and':
       case 'or':
-        return (part.kind === 'and' ? and : or)(...(await Promise.all(part.items.map(bind))));
+        return (part.kind === 'and' ? and : or)(...(await Promise.all(part.items.map((item) => bind(item, levels)))));
       case 'not':
-        return not(await bind(part.item));
+        return not(await bind(part.item, levels));
       case 'present':
         return and(visibility ? await visibility.field(part.field) : always, { kind: 'present', column: part.column });
       case 'some': {
         const { relation } = part;
-        if (!visibility) return related(relation, await bind(part.filter));
-        const target = and(await visibility.model(relation.target), await bind(part.filter));
-        return and(await visibility.field(relation), related(relation, target));
+        const inner = await bind(part.filter, levels + 1);
+        if (!visibility) return related(relation, inner);
+        return and(
+          await visibility.field(relation),
+          related(relation, and(await visibility.model(relation.target), inner)),
+        );
+      }
+      case 'can': {
+        const held = bindings.can?.(part as C) ?? visibility?.can(part.model, part.action);
+        if (!held) throw new Error('A filter holds "_can", but nobody was named to ask.');
+        return held;
       }
       case 'compare': {
-        const condition = compare(part, bindings);
+        const { field, operand } = part;
+        const condition = compare(part, bindings, levels);
         if (condition === missing) complete = false;
-        return condition === missing ? never : and(visibility ? await visibility.field(part.field) : always, condition);
+        if (condition === missing || !visibility) return condition === missing ? never : condition;
+        const other = operand.kind === 'this' ? outer(levels, await bind(operand.reads, 0)) : always;
+        return and(await visibility.field(field), other, condition);
       }
     }
   }
 
-  const condition = await bind(filter);
+  const condition = await bind(filter, 0);
   return complete ? condition : undefined;
 }
 
-function compare(
-  { field, column, operator, operand }: Comparison,
-  bindings: FilterBindings,
-): Condition | typeof missing {
-  if (operand.kind === 'now') return { kind: 'compare', column, operator, value: now };
-  const takesList = operator === 'in' || operator === 'notIn';
-  const values = valuesOf(operand, takesList, bindings).map((value) => storedChoice(field, value));
+type Values = Pick<FilterBindings, 'viewer' | 'groupIds' | 'args'>;
+
+function compare(comparison: Comparison, bindings: Values, levels: number): Condition | typeof missing {
+  const { field, column, operator, operand } = comparison;
+  const compared = { kind: 'compare', column, operator, inSchema: isInSchema(operand) } as const;
+  if (operand.kind === 'now') return { ...compared, value: now };
+  if (operand.kind === 'literal') return { ...compared, value: operand.text };
+  if (operand.kind === 'this') return { ...compared, value: undefined, stored: { ...operand, levels } };
+
+  const isList = takesList(operator);
+  const values = valuesOf(operand, isList, bindings).map((value) => storedChoice(field, value));
+  if (column.kind === 'json') {
+    const text = values[0] === null ? undefined : valueText('json', values[0]);
+    return text === undefined ? missing : { ...compared, value: text };
+  }
+  if (column.array && !isList && operand.kind === 'variable' && operand.root === 'user' && Array.isArray(values[0])) {
+    const [at, claim] = [`${field.model.name}.${field.name}`, `"$user.${operand.path.join('.')}"`];
+    throw new CodeError(`${at}.contains takes one value, but ${claim} is a list. Write "overlaps" to match any of it.`);
+  }
   if (!values.every((value) => isComparable(value) && !isMisspelled(column.kind, value))) return missing;
   // A value that the column cannot hold equals nothing: the id "abc" owns no row whose owner is an integer.
   const texts = values.map((value) => valueText(column.kind, value)).filter((text) => text !== undefined);
   const [first] = texts;
-  if (first !== undefined)
-    return { kind: 'compare', column, operator, value: takesList ? texts : first, inSchema: isInSchema(operand) };
+  if (first !== undefined && operator === 'search' && searchMistake(first)) return missing;
+  if (first !== undefined) return { ...compared, value: isList ? texts : first };
   if (operator === 'ne' || operator === 'notIn') return { kind: 'present', column };
   return operator === 'eq' || operator === 'in' || column.array ? never : missing;
 }
@@ -83,7 +123,7 @@ function isComparable(value: unknown): boolean {
   return typeof value === 'boolean' || typeof value === 'bigint' || value instanceof Date;
 }
 
-function valuesOf(operand: Operand, takesList: boolean, bindings: FilterBindings): readonly unknown[] {
+function valuesOf(operand: Operand, isList: boolean, bindings: Values): readonly unknown[] {
   switch (operand.kind) {
     case 'literal':
       return [operand.text];
@@ -93,14 +133,15 @@ function valuesOf(operand: Operand, takesList: boolean, bindings: FilterBindings
       return bindings.groupIds ?? [];
     case 'variable': {
       const value = lookUp(operand, bindings);
-      return takesList && Array.isArray(value) ? value : [value];
+      return isList && Array.isArray(value) ? value : [value];
     }
     case 'now':
+    case 'this':
       return [undefined];
   }
 }
 
-function lookUp({ root, path }: Variable, { viewer, args }: FilterBindings): unknown {
+function lookUp({ root, path }: Variable, { viewer, args }: Values): unknown {
   if (root === 'args') return path.reduce(ownProperty, args);
   const name = path.join('.');
   if (name === 'id') return viewer?.id;

@@ -1,10 +1,10 @@
 import { didYouMean } from '../base/wording.js';
 import { partsOf, variablesOf } from '../model/filter.js';
 import type { Model } from '../model/model.js';
-import { parseFilter } from '../model/parseFilter.js';
 import { findCode } from './addRule.js';
+import { compileFilter } from './compileFilter.js';
 import { describeFilter, describeRoles } from './describe.js';
-import { variantOf, type Permission, type Requirement, type Rule } from './permission.js';
+import type { Permission, Requirement, Rule } from './permission.js';
 import type { Policy } from './Policy.js';
 
 /** A guard directive and its arguments. */
@@ -102,12 +102,10 @@ function permissionRequirement(
   if (object !== undefined) return lookUp(policy, found, object, place);
 
   // A guard on a type is part of that model's permissions, so it asks what they are without their guards.
-  const guards = place.onType && found.model === model ? [] : found.guards;
-  if (bare)
-    return { kind: 'holds', permission: guards === found.guards ? found.alone : variantOf({ ...found, guards }) };
-  // `via` needs an object, so it cannot count here, and leaving it out keeps two models from depending on each other.
-  const allows = found.allows.filter(({ requirements }) => !requirements.some(({ kind }) => kind === 'via'));
-  return { kind: 'wholeModel', permission: variantOf({ ...found, guards, allows }) };
+  const unguarded = place.onType && found.model === model;
+  if (bare) return { kind: 'holds', permission: policy.formOf(found, { unguarded }) };
+  // Related objects cannot count here, and leaving them out keeps two models from depending on each other.
+  return { kind: 'wholeModel', permission: policy.formOf(found, { unguarded, onModel: true }) };
 }
 
 function lookUp(
@@ -116,7 +114,7 @@ function lookUp(
   object: unknown,
   { argumentNames, report }: GuardPlace,
 ): Requirement {
-  const filter = parseFilter(permission.model, object, { kind: 'directive', report });
+  const { filter, asks } = compileFilter(policy, permission.model, object, report, { looksUp: true });
   for (const { root, path } of variablesOf(filter)) {
     const [name = ''] = path;
     if (root === 'args' && argumentNames && !argumentNames.includes(name)) {
@@ -130,5 +128,5 @@ function lookUp(
       );
     }
   }
-  return { kind: 'lookUp', permission, view: policy.of(permission.model, 'view'), filter };
+  return { kind: 'lookUp', permission, view: policy.of(permission.model, 'view'), filter, asks };
 }

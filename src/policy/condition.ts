@@ -9,14 +9,30 @@ export interface Holder {
   readonly until: string | undefined;
 }
 
-/** One permission of a walk along `via`. It holds where `gate` does and `base` or a step leads to one that holds. */
+/** One permission of a walk along relations. It holds where `gate` does and `base` or a step leads to one that holds. */
 export interface ReachNode {
   readonly model: Model;
   readonly gate: Condition;
   readonly base: Condition;
-  readonly steps: readonly { readonly condition: Condition; readonly relation: Relation; readonly to: number }[];
+  readonly steps: readonly ReachStep[];
   /** Set where one step is not enough. The rest then only finds the candidates, and this decides on them. */
   readonly exactly: Condition | undefined;
+}
+
+/** From a row that meets `condition`, along relations to rows that meet theirs, to the permission with the index `to`. */
+export interface ReachStep {
+  readonly condition: Condition;
+  readonly hops: readonly { readonly relation: Relation; readonly condition: Condition }[];
+  readonly to: number;
+}
+
+/** A column of the row that `relations` lead to, from the row that lies `levels` of `related` further out. */
+export interface StoredValue {
+  /** That of the row further out. */
+  readonly model: Model;
+  readonly levels: number;
+  readonly relations: readonly Relation[];
+  readonly column: Column;
 }
 
 export const now = Symbol('now');
@@ -31,11 +47,15 @@ export type Condition =
       readonly kind: 'compare';
       readonly column: Column;
       readonly operator: Comparison['operator'];
-      readonly value: string | readonly string[] | typeof now;
+      readonly value: string | readonly string[] | typeof now | undefined;
+      /** In place of `value`. */
+      readonly stored?: StoredValue;
       /** The value is the same for every request. */
       readonly inSchema?: boolean;
     }
   | { readonly kind: 'related'; readonly relation: Relation; readonly condition: Condition }
+  /** The condition holds of the row that lies this many levels of `related` further out. */
+  | { readonly kind: 'outer'; readonly levels: number; readonly condition: Condition }
   | { readonly kind: 'granted'; readonly model: Model; readonly action: string; readonly holder: Holder }
   | { readonly kind: 'reach'; readonly nodes: readonly ReachNode[]; readonly start: number }
   /** Within a `reach`: its permission with this index holds on the row. */
@@ -77,6 +97,10 @@ export function not(item: Condition): Condition {
 
 export function related(relation: Relation, condition: Condition): Condition {
   return condition === never ? never : { kind: 'related', relation, condition };
+}
+
+export function outer(levels: number, condition: Condition): Condition {
+  return levels === 0 || condition.kind === 'constant' ? condition : { kind: 'outer', levels, condition };
 }
 
 /** Text that tells conditions apart well enough for a hint. No decision may rest on it. */

@@ -16,6 +16,8 @@ const verbs: Record<Comparison['operator'], string> = {
   startsWith: 'starts with',
   endsWith: 'ends with',
   iexact: 'is, in any case,',
+  search: 'matches the search',
+  overlaps: 'holds one of',
 };
 
 const timeVerbs: Partial<typeof verbs> = { lt: 'is before', lte: 'is not after', gt: 'is after', gte: 'is not before' };
@@ -45,10 +47,13 @@ export function describeFilter(filter: Filter, whose = 'its', nested = false): s
       const text = filter.items.map((item) => describeFilter(item, whose, true)).join(` ${filter.kind} `);
       return nested && filter.items.length > 1 ? `(${text})` : text;
     }
+    case 'can':
+      return `the viewer holds "${filter.action}" on ${objectOf(whose)}`;
     case 'present':
       return `${whose} ${filter.field.verboseName} is set`;
     case 'not':
       if (filter.item.kind === 'present') return `${whose} ${filter.item.field.verboseName} is empty`;
+      if (filter.item.kind === 'can') return `the viewer lacks "${filter.item.action}" on ${objectOf(whose)}`;
       return `not (${describeFilter(filter.item, whose)})`;
     case 'some': {
       const { relation, filter: inner } = filter;
@@ -68,6 +73,11 @@ export function describeFilter(filter: Filter, whose = 'its', nested = false): s
   }
 }
 
+/** The object itself, from the words that stand before its fields. */
+function objectOf(whose: string): string {
+  return whose === 'its' ? 'it' : whose === 'the' ? 'that one' : whose.replace(/'s$/, '');
+}
+
 function describeOperand(operand: Operand, quote: boolean): string {
   switch (operand.kind) {
     case 'literal':
@@ -76,6 +86,8 @@ function describeOperand(operand: Operand, quote: boolean): string {
       return operand.items.map((item) => describeOperand(item, quote)).join(', ') || 'nothing';
     case 'now':
       return 'now';
+    case 'this':
+      return `this object's ${operand.text.split('.').slice(1).map(verboseName).join("'s ")}`;
     case 'groups':
       return "the viewer's groups";
     case 'variable':

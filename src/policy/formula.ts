@@ -1,6 +1,6 @@
 import { remember } from '../base/maybePromise.js';
-import type { Filter } from '../model/filter.js';
-import { needsCheck, type Permission, type Requirement, type Rule } from './permission.js';
+import { variablesOf, type Filter } from '../model/filter.js';
+import { needsCheck, viaOf, type Ask, type Permission, type Requirement, type Rule } from './permission.js';
 
 /** What a formula leaves open. Each reader fills these slots in its own way: with SQL, a verdict or a coverage. */
 export type Slot =
@@ -46,24 +46,31 @@ const any = (...items: Formula[]): Formula => ({ kind: 'or', items });
 function compile(permission: Permission): Formula {
   const { view, allows } = permission;
   const slot = (rule: Rule): Slot => ({ kind: 'rule', permission, rule });
+  const granted: Slot = { kind: 'granted', permission };
   // Rules with a check go last, so that code runs only where it can change the answer.
-  const allowedBy = (rules: readonly Rule[]) =>
-    any(
-      ...rules.filter((rule) => !needsCheck(rule)).map(slot),
-      { kind: 'granted', permission },
-      ...rules.filter(needsCheck).map(slot),
-    );
+  const allowedBy = (rules: readonly Rule[], grant: Slot[] = [granted]) =>
+    any(...rules.filter((rule) => !needsCheck(rule)).map(slot), ...grant, ...rules.filter(needsCheck).map(slot));
   const gate = [{ kind: 'extent', permission } as const, ...wallsOf(permission)];
   if (!view) return all(...gate, allowedBy(allows));
 
   const viewable: Slot = { kind: 'viewable', permission: view };
   // A rule that gives `view` too need not ask for it, which would walk the same relations a second time. But a check
   // must never run on a hidden object, so there `view` comes first.
-  const givingView = permission.needsCheck ? [] : allows.filter((rule) => view.allows.some((it) => implies(rule, it)));
-  if (givingView.length === 0) return all(viewable, ...gate, allowedBy(allows));
+  const viewRules = permission.needsCheck ? [] : view.allows;
+  const givingView = allows.filter((rule) => viewRules.some((it) => implies(permission, rule.requirements, it)));
+  const grantGivesView = viewRules.some(
+    (it) => it.requirements.some((needed) => follows(permission, needed)) && implies(permission, [signedIn], it),
+  );
+  if (givingView.length === 0 && !grantGivesView) return all(viewable, ...gate, allowedBy(allows));
   const others = allows.filter((rule) => !givingView.includes(rule));
-  return all(...gate, any(all(...wallsOf(view), any(...givingView.map(slot))), all(viewable, allowedBy(others))));
+  const [withView, withoutView] = grantGivesView ? [[granted], []] : [[], [granted]];
+  return all(
+    ...gate,
+    any(all(...wallsOf(view), allowedBy(givingView, withView)), all(viewable, allowedBy(others, withoutView))),
+  );
 }
+
+const signedIn: Requirement = { kind: 'audience', audience: 'AUTHENTICATED' };
 
 /** The guards and denials, which hold whatever allows the permission. */
 export function wallsOf(permission: Permission): Formula[] {
@@ -73,12 +80,27 @@ export function wallsOf(permission: Permission): Formula[] {
   ];
 }
 
-/** Whether `weaker` is sure to match wherever `rule` does. */
-function implies(rule: Rule, weaker: Rule): boolean {
+/** Whether `weaker` is sure to match wherever these requirements give the permission. */
+function implies(held: Permission, requirements: readonly Requirement[], weaker: Rule): boolean {
   return weaker.requirements.every(
     (needed) =>
       (needed.kind === 'audience' && needed.audience === 'ANYONE') ||
-      rule.requirements.some((given) => meets(given, needed)),
+      follows(held, needed) ||
+      requirements.some((given) => meets(given, needed)),
+  );
+}
+
+/** Whether holding the permission is all that a requirement needs, as in "editors may view". */
+function follows({ action }: Permission, needed: Requirement): boolean {
+  const isMet = (filter: Filter<Ask>): boolean => {
+    if ('items' in filter) return filter.kind === 'or' ? filter.items.some(isMet) : filter.items.every(isMet);
+    return filter.kind === 'can' && filter.action === action;
+  };
+  return (
+    needed.kind === 'filter' &&
+    needed.asks.length > 0 &&
+    isMet(needed.filter) &&
+    variablesOf(needed.filter).length === 0
   );
 }
 
@@ -86,13 +108,16 @@ function implies(rule: Rule, weaker: Rule): boolean {
 function meets(given: Requirement, needed: Requirement): boolean {
   if (given.kind === 'audience' && needed.kind === 'audience') return given.audience === needed.audience;
   if (given.kind === 'role' && needed.kind === 'role') return given.any.every((role) => needed.any.includes(role));
-  if (given.kind === 'filter' && needed.kind === 'filter')
-    return filterText(given.filter) === filterText(needed.filter);
-  if (given.kind !== 'via' || needed.kind !== 'via') return false;
-  return given.relation === needed.relation && [given.permission, given.permission.view].includes(needed.permission);
+  if (given.kind !== 'filter' || needed.kind !== 'filter') return false;
+  const [from, to] = [viaOf(given), viaOf(needed)];
+  if (!from || !to) return filterText(given.filter) === filterText(needed.filter);
+  return from.relation === to.relation && [from.permission, from.permission.view].includes(to.permission);
 }
 
 function filterText(filter: Filter): string {
-  const named = new Set(['field', 'column', 'relation']);
-  return JSON.stringify(filter, (key, value: { name?: string }) => (named.has(key) ? value.name : value));
+  const named = new Set(['field', 'column', 'relation', 'model', 'permission']);
+  const implied = new Set(['path', 'relations']);
+  return JSON.stringify(filter, (key, value: { name?: string }) =>
+    named.has(key) ? value.name : implied.has(key) ? undefined : value,
+  );
 }

@@ -1,6 +1,7 @@
 import type { Model } from '../model/model.js';
-import { always, and, never, or, type Condition, type ReachNode } from './condition.js';
+import { always, and, never, not, or, related, type Condition, type ReachNode } from './condition.js';
 
+/** `base` is the condition as it is while nothing has been reached. */
 type Ways = Pick<ReachNode, 'base' | 'steps'> & { readonly exact: boolean };
 
 /** Parts a permission's condition into what the row settles by itself, and the steps to other rows of the walk. */
@@ -13,28 +14,47 @@ export function reachNodeOf(model: Model, condition: Condition): ReachNode {
   return { model, gate, base, steps, exactly: exact ? undefined : condition };
 }
 
-/** No rule negates `via`, so a step never stands under `not`. */
 function takesStep(condition: Condition): boolean {
-  if (condition.kind === 'and' || condition.kind === 'or') return condition.items.some(takesStep);
-  return condition.kind === 'related' && condition.condition.kind === 'reached';
+  if ('items' in condition) return condition.items.some(takesStep);
+  if (condition.kind === 'not') return takesStep(condition.item);
+  return condition.kind === 'reached' || (condition.kind === 'related' && takesStep(condition.condition));
 }
 
 function waysOf(condition: Condition): Ways {
-  if (condition.kind === 'related' && condition.condition.kind === 'reached') {
-    const step = { condition: always, relation: condition.relation, to: condition.condition.node };
-    return { base: never, steps: [step], exact: true };
+  if (condition.kind === 'reached')
+    return { base: never, steps: [{ condition: always, hops: [], to: condition.node }], exact: true };
+  if (!takesStep(condition)) return { base: condition, steps: [], exact: true };
+  if (condition.kind === 'related') {
+    const { relation } = condition;
+    const { base, steps, exact } = waysOf(condition.condition);
+    const longer = steps.map((step) => ({
+      condition: always,
+      hops: [{ relation, condition: step.condition }, ...step.hops],
+      to: step.to,
+    }));
+    return { base: related(relation, base), steps: longer, exact };
   }
-  if (!('items' in condition) || !takesStep(condition)) return { base: condition, steps: [], exact: true };
+  if (condition.kind === 'not') {
+    // Negations come in pairs, as in `every`. Any row that they lead to may matter, and none is enough.
+    const { base, steps } = waysOf(condition.item);
+    const wide = steps.map(({ hops, to }) => ({
+      condition: always,
+      hops: hops.map(({ relation }) => ({ relation, condition: always })),
+      to,
+    }));
+    return { base: not(base), steps: wide, exact: false };
+  }
 
-  const ways = condition.items.map(waysOf);
+  const items = 'items' in condition ? condition.items : [];
+  const ways = items.map(waysOf);
   const bases = ways.map(({ base }) => base);
   const steps = ways.flatMap((way) => way.steps);
   const exact = ways.every((way) => way.exact);
   if (condition.kind === 'or') return { base: or(...bases), steps, exact };
-  const fixed = condition.items.filter((item) => !takesStep(item));
+  const fixed = items.filter((item) => !takesStep(item));
   return {
     base: and(...bases),
     steps: steps.map((step) => ({ ...step, condition: and(...fixed, step.condition) })),
-    exact: exact && condition.items.length - fixed.length === 1,
+    exact: exact && items.length - fixed.length === 1,
   };
 }

@@ -1,7 +1,6 @@
 import type { Session } from '../database/Session.js';
 import type { Key } from '../model/model.js';
 import type { Binder } from '../policy/Binder.js';
-import { bindFilter } from '../policy/bindFilter.js';
 import { and } from '../policy/condition.js';
 import type { Args } from '../policy/Evaluator.js';
 import type { LookUp } from '../policy/permission.js';
@@ -15,7 +14,7 @@ export async function lookUpKeys(
   args?: Args,
 ): Promise<Key[] | undefined> {
   const { model } = lookUp.permission;
-  const found = await bindFilter(lookUp.filter, { viewer: binder.viewer, args });
+  const found = await binder.filter(lookUp, { args });
   if (!found) return undefined;
   // The look-up finds few rows, so the rules are tested on those and not searched.
   return readKeys(session, model, { filter: and(found, await binder.permission(lookUp.view)), limit: 2 });

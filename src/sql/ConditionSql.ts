@@ -1,7 +1,7 @@
 import { remember } from '../base/maybePromise.js';
 import type { JoinTable, Model, Relation } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
-import { or, type Condition } from '../policy/condition.js';
+import { or, type Condition, type StoredValue } from '../policy/condition.js';
 import { compareSql, presentSql } from './compareSql.js';
 import { givesSql, heldBySql, inForceSql } from './grantedSql.js';
 import { grantTableOf } from './grantTableOf.js';
@@ -40,6 +40,8 @@ export class ConditionSql {
   #recursions = 0;
   #reached: ReachedSql | undefined;
   #walks: Map<Reach, { seeds: string; keys: string }> | undefined;
+  /** For each row that a relation has led to, the row that it led from. */
+  readonly #sources = new Map<RowSql, RowSql>();
   readonly #shared: Sql[] = [];
 
   constructor(readonly planning: Planning = 'each') {}
@@ -73,11 +75,10 @@ export class ConditionSql {
     switch (condition.kind) {
       case 'constant':
         return String(condition.value);
-      case 'and':
-        return sql`(${join(
-          condition.items.map((item) => this.where(item, row, purpose)),
-          ' and ',
-        )})`;
+      case 'and': {
+        const items = condition.items.map((item) => this.where(item, row, purpose));
+        return sql`(${join(items, ' and ')})`;
+      }
       case 'or': {
         const items = condition.items.map((item) => this.where(item, row, within));
         // The planner copies a condition for each table that inherits, as all tables of grants do, but not a subquery.
@@ -90,7 +91,9 @@ export class ConditionSql {
       case 'present':
         return presentSql(condition.column, row(condition.column));
       case 'compare':
-        return compareSql(condition, row(condition.column));
+        return compareSql(condition, row(condition.column), condition.stored && this.#stored(condition.stored, row));
+      case 'outer':
+        return this.where(condition.condition, this.#outer(row, condition.levels));
       case 'related': {
         // A walk reads the table itself, so it needs only the key.
         const key = condition.condition.kind === 'reach' && purpose !== 'search' && heldKeySql(condition.relation, row);
@@ -194,6 +197,7 @@ export class ConditionSql {
   /** The same as `link`, with the join table as a FROM item. */
   join(relation: Relation, source: RowSql, target: RowSql): { from: Sql[]; where: Sql } {
     const { local, remote, through } = relation;
+    this.#sources.set(target, source);
     if (!through) return { from: [], where: linkedSql(relation, source, target) };
     const { from, alias } = this.joinTable(through, source);
     const columns = linkColumnsSql(relation, alias);
@@ -202,6 +206,20 @@ export class ConditionSql {
 
   protected joinTable(through: JoinTable, _source: RowSql): { from: Sql; alias: string } {
     return this.table(through);
+  }
+
+  #outer(row: RowSql, levels: number): RowSql {
+    if (levels === 0) return row;
+    const source = this.#sources.get(row);
+    if (!source) throw new Error('A condition reads a row that no relation has led from.');
+    return this.#outer(source, levels - 1);
+  }
+
+  #stored({ levels, relations: [relation, ...relations], column }: Omit<StoredValue, 'model'>, row: RowSql): Sql {
+    const start = this.#outer(row, levels);
+    if (!relation) return start(column);
+    const { from, link, row: next } = this.linked(relation, start);
+    return sql`(select ${this.#stored({ levels: 0, relations, column }, next)} from ${from} where ${link} limit 1)`;
   }
 
   /** `offset 0` keeps it a look-up for each row. A plan for all viewers would read all that an average one holds. */

@@ -1,6 +1,15 @@
-import type { Column, Model, Relation } from '../model/model.js';
+import type { Column, Model } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
-import { and, never, or, related, type Condition, type ReachNode } from '../policy/condition.js';
+import {
+  always,
+  and,
+  never,
+  or,
+  related,
+  type Condition,
+  type ReachNode,
+  type ReachStep,
+} from '../policy/condition.js';
 import type { ConditionSql } from './ConditionSql.js';
 import { amongSql, equalSql, heldKeySql, operandType, type RowSql } from './sql.js';
 import { join, sql, type Sql } from './template.js';
@@ -67,17 +76,15 @@ class Walk {
 }
 
 /**
- * Walks from one row along `via` until it meets an object that the viewer holds. `seeds` names a table of
+ * Walks from one row along relations until it meets an object that the viewer holds. `seeds` names a table of
  * `seedsSql`, where the statement has one: a hash of it is quicker than the rules at each step.
  */
 export function reachUpSql(writer: ConditionSql, { nodes, start }: Reach, row: RowSql, seeds?: string): Sql {
   const walk = new Walk(writer, nodes);
   const steps = nodes.flatMap(({ model, gate, steps: own }, node) =>
-    own.map(({ condition, relation, to }) => {
-      const here = writer.table(model);
-      const next = targetKeySql(writer, relation, here);
-      const open = writer.where(and(gate, condition), here.row);
-      return sql`${walk.place(to, next.key)} from ${next.from} where ${walk.isAt(node, here.row)} and ${next.link} and ${open}`;
+    own.map((step) => {
+      const { from, where, here, there } = stepSql(writer, model, gate, step);
+      return sql`${walk.place(step.to, there)} from ${from} where ${walk.isAt(node, here)} and ${where}`;
     }),
   );
   if (nodes.some(({ exactly }) => exactly)) {
@@ -114,15 +121,13 @@ export function seedsSql(writer: ConditionSql, { nodes }: Reach): Sql {
   return sql`select * from (${join(seeds, ' union all ')}) seed(${walk.columns})`;
 }
 
-/** Selects the keys that are reached by walking against `via` from the places that `seeds` selects. */
+/** Selects the keys that are reached by walking against the relations from the places that `seeds` selects. */
 export function reachedKeysSql(writer: ConditionSql, { nodes, start }: Reach, seeds: Sql): Sql {
   const walk = new Walk(writer, nodes);
   const steps = nodes.flatMap(({ model, gate, steps: own }, node) =>
-    own.map(({ condition, relation, to }) => {
-      const here = writer.table(model);
-      const held = targetKeySql(writer, relation, here);
-      const open = writer.where(and(gate, condition), here.row);
-      return sql`${walk.place(node, here.row)} from ${held.from} where ${walk.isAt(to, held.key)} and ${held.link} and ${open}`;
+    own.map((step) => {
+      const { from, where, here, there } = stepSql(writer, model, gate, step);
+      return sql`${walk.place(node, here)} from ${from} where ${walk.isAt(step.to, there)} and ${where}`;
     }),
   );
   const inexact = nodes.some(({ exactly }) => exactly);
@@ -164,16 +169,32 @@ function heldKeysSql(writer: ConditionSql, walk: Walk, nodes: readonly ReachNode
 }
 
 function conditionOf({ exactly, gate, base, steps }: ReachNode): Condition {
-  const taken = steps.map(({ condition, relation, to }) =>
-    and(condition, related(relation, { kind: 'reached', node: to })),
+  const taken = steps.map(({ condition, hops, to }) =>
+    and(
+      condition,
+      hops.reduceRight<Condition>((rest, hop) => related(hop.relation, and(hop.condition, rest)), {
+        kind: 'reached',
+        node: to,
+      }),
+    ),
   );
   return exactly ?? and(gate, or(base, ...taken));
 }
 
-/** Joins a row to the keys that a relation leads to. Where the row holds the key itself, that takes no second table. */
-function targetKeySql(writer: ConditionSql, relation: Relation, here: { from: Sql; row: RowSql }) {
-  const key = heldKeySql(relation, here.row);
-  if (key) return { from: here.from, key, link: 'true' };
-  const { from, row, link } = writer.linked(relation, here.row);
-  return { from: sql`${here.from}, ${from}`, key: row, link };
+/** Joins a row to the keys that a step leads to. Where the last but one row holds the key, that takes no further table. */
+function stepSql(writer: ConditionSql, model: Model, gate: Condition, { condition, hops }: ReachStep) {
+  const start = writer.table(model);
+  const [from, where] = [[start.from], [writer.where(and(gate, condition), start.row)]];
+  let there = start.row;
+  for (const hop of hops) {
+    const key = hop === hops.at(-1) && hop.condition === always && heldKeySql(hop.relation, there);
+    if (key) there = key;
+    else {
+      const next = writer.linked(hop.relation, there);
+      from.push(next.from);
+      where.push(next.link, writer.where(hop.condition, next.row));
+      there = next.row;
+    }
+  }
+  return { from: join(from), where: join(where, ' and '), here: start.row, there };
 }

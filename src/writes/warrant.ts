@@ -95,7 +95,8 @@ function looksBeyondRow({ rules }: Verdict): boolean {
 
 function readsBeyondRow({ requirements }: Rule): boolean {
   return requirements.some((requirement) => {
-    if (requirement.kind === 'filter') return [...partsOf(requirement.filter)].some(({ kind }) => kind === 'some');
+    if (requirement.kind === 'filter')
+      return [...partsOf(requirement.filter)].some(({ kind }) => kind === 'some' || kind === 'can');
     if (requirement.kind === 'holds') return rulesOf(requirement.permission).some(readsBeyondRow);
     return requirement.kind !== 'audience' && requirement.kind !== 'role';
   });

@@ -77,10 +77,9 @@ async function ruleGround(judge: Judge, permission: Permission, rule: Rule): Pro
 
   const disclosure = new Disclosure(judge);
   const parts = rule.requirements.map(async (requirement) => {
-    const plain = await binder.rule({ ...rule, requirements: [requirement] }, { permission });
-    if (requirement.kind === 'filter' || requirement.kind === 'scope')
-      return disclosure.surely(permission.model, plain);
-    return requirement.kind === 'via' ? and(await binder.field(requirement.relation), plain) : plain;
+    const part = { ...rule, requirements: [requirement] };
+    const readsData = requirement.kind === 'filter' || requirement.kind === 'scope';
+    return readsData ? disclosure.surely(part, permission) : binder.rule(part, { permission });
   });
   const condition = and(...(await Promise.all(parts)));
   return { by, condition, exact: isDeepStrictEqual(condition, whole) };

@@ -1,6 +1,6 @@
 import { getNamedType, isEnumType, parse, Source, type DefinitionNode, type GraphQLSchema } from 'graphql';
 import { remember } from '../../base/maybePromise.js';
-import { operatorsFor } from '../../model/filter.js';
+import { operatorsFor, takesList, type Operator } from '../../model/filter.js';
 import { isOrderable, type Field, type Model, type ScalarField } from '../../model/model.js';
 import type { DirectiveReader } from './DirectiveReader.js';
 import { described, fieldsOf, rootOf, type GeneratedNames, type GeneratedOperation } from './generatedNames.js';
@@ -132,10 +132,12 @@ export class GeneratedSdl {
 
   #filter(model: Model): string {
     const { filter } = this.#namesOf(model);
+    const can = this.names.canEntry();
     return this.define('input', filter, () => [
       ...this.#filterable(model)
         .filter(({ name }) => !filterWords.includes(name))
         .map((field) => `${field.name}: ${this.#filterOn(field)}`),
+      ...(model.fields.has(can) ? [] : [described('The viewer holds this action on the object.', `${can}: String`)]),
       `and: [${filter}!] or: [${filter}!] not: ${filter}`,
       described('On a relation: whether the viewer sees no object there.', 'isNull: Boolean'),
     ]);
@@ -153,8 +155,8 @@ export class GeneratedSdl {
   #scalarFilter({ model, name, column }: ScalarField): string {
     const declared = fieldsOf(this.draft, model.name)[name];
     const type = declared ? getNamedType(declared.type) : undefined;
-    const item = type?.name ?? 'String';
     const isJson = column.kind === 'json';
+    const item = isJson ? this.names.type('JSON') : (type?.name ?? 'String');
     const kind = isJson
       ? 'json'
       : item === 'String'
@@ -162,10 +164,10 @@ export class GeneratedSdl {
         : item === 'Boolean' || isEnumType(type)
           ? 'boolean'
           : 'int';
-    const operand = (operator: string) =>
-      operator === 'isNull' ? 'Boolean' : /^(in|notIn)$/.test(operator) ? `[${item}!]` : item;
+    const operand = (operator: Operator) =>
+      operator === 'isNull' ? 'Boolean' : takesList(operator) ? `[${item}!]` : item;
     const members = () =>
-      operatorsFor({ kind, array: column.array }).map((operator) => `${operator}: ${operand(operator)}`);
+      operatorsFor({ kind, array: column.array && !isJson }).map((operator) => `${operator}: ${operand(operator)}`);
     return this.define(
       'input',
       this.names.generatedType(isJson ? 'JSONFilter' : `${item}${column.array ? 'List' : ''}Filter`),

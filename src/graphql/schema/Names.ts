@@ -37,6 +37,11 @@ export class Names {
     return this.#pick(`${root}.${usual}`, usual);
   }
 
+  /** The filter entry. A model's own field of that name comes first. */
+  canEntry(): string {
+    return this.#pick('_can', '_can');
+  }
+
   /** A generated type gives way to the user's own of that name. */
   generatedType(usual: string): string {
     return this.#pick(usual, usual, this.taken.has(usual) ? `Generated${usual}` : usual);

@@ -1,6 +1,6 @@
 import type { Filter } from '../../model/filter.js';
 import type { Model, Relation } from '../../model/model.js';
-import { permissionsUsedBy, rulesOf, type Rule } from '../../policy/permission.js';
+import { referencesIn, rulesOf, type Rule } from '../../policy/permission.js';
 
 export interface RelationRead {
   readonly rule: Rule;
@@ -20,7 +20,8 @@ export function relationsRead(rules: readonly Rule[]): RelationRead[] {
     else if (filter.kind === 'some') {
       reads.push({ rule, relation: filter.relation, excludes });
       inFilter(rule, filter.filter, excludes);
-    }
+    } else if (filter.kind === 'compare' && filter.operand.kind === 'this')
+      inFilter(rule, filter.operand.reads, excludes);
   }
 
   function inRule(rule: Rule, negated: boolean): void {
@@ -29,13 +30,13 @@ export function relationsRead(rules: readonly Rule[]): RelationRead[] {
     const excludes = negated !== (rule.effect === 'deny');
     for (const requirement of rule.requirements) {
       if ('filter' in requirement) inFilter(rule, requirement.filter, excludes);
-      if (requirement.kind === 'via') reads.push({ rule, relation: requirement.relation, excludes });
       // Nothing tells which of them a scope's filter will follow.
       if (requirement.kind === 'scope' && excludes && rule.model)
         for (const relation of relationsFrom(rule.model)) reads.push({ rule, relation, excludes });
     }
-    const used = permissionsUsedBy(rule).flatMap((permission) => [permission, permission.view ?? permission]);
-    for (const next of used.flatMap(rulesOf)) inRule(next, excludes);
+    for (const { permission, excludes: flips = false } of rule.requirements.flatMap(referencesIn)) {
+      for (const next of [permission, permission.view ?? permission].flatMap(rulesOf)) inRule(next, negated !== flips);
+    }
   }
 
   for (const rule of rules) inRule(rule, false);

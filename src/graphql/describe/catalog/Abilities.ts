@@ -3,7 +3,7 @@ import type { Judge } from '../../../decisions/Judge.js';
 import type { Model } from '../../../model/model.js';
 import { checksPass } from '../../../policy/Binder.js';
 import { always, never, type Condition } from '../../../policy/condition.js';
-import type { Permission, Rule } from '../../../policy/permission.js';
+import { viaOf, type Permission, type Rule } from '../../../policy/permission.js';
 import { readKeys } from '../../../reads/readList.js';
 
 /** What a viewer could use on some object. It decides what the catalog names; it never gives access. */
@@ -32,7 +32,7 @@ export class Abilities {
     if (action !== 'add' || (await binder.granted(permission)) === always) return true;
     // Adding by way of `via` takes a related object, so the viewer must have a prospect of seeing one.
     for (const rule of permission.allows) {
-      const targets = rule.requirements.flatMap((it) => (it.kind === 'via' ? it.relation.target : []));
+      const targets = rule.requirements.flatMap((it) => viaOf(it)?.relation.target ?? []);
       const seen = await Promise.all(targets.map((target) => this.model(target)));
       if (seen.every(Boolean) && (await binder.rule(rule, { permission, instead: checksPass })) !== never) return true;
     }

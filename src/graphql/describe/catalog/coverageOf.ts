@@ -1,6 +1,16 @@
-import { variablesOf } from '../../../model/filter.js';
-import { fold, formulaOf, wallsOf, type Formula, type Logic } from '../../../policy/formula.js';
-import { closureOf, type Audience, type Permission, type Requirement, type Rule } from '../../../policy/permission.js';
+import { variablesOf, type Filter } from '../../../model/filter.js';
+import { components } from '../../../policy/analysePermissions.js';
+import { fold, formulaOf, slotsOf, wallsOf, type Formula, type Logic } from '../../../policy/formula.js';
+import {
+  closureOf,
+  matchesInDoubt,
+  permissionsUsedBy,
+  type Ask,
+  type Audience,
+  type Permission,
+  type Requirement,
+  type Rule,
+} from '../../../policy/permission.js';
 import type { Policy } from '../../../policy/Policy.js';
 import type { Coverage, Persona } from './catalogTypes.js';
 
@@ -45,12 +55,12 @@ export function coverageOf(policy: Policy, holder: Persona): Coverage {
         return on === 'objects' ? reach(requirement.permission) : ofWholeModel(requirement.permission);
       case 'wholeModel':
         return ofWholeModel(requirement.permission);
-      case 'via':
-        return Math.min(byObject, reach(requirement.permission));
       case 'sharer':
         return Math.min(byObject, logic.or(...requirement.subjects.map(({ share }) => reach(share))));
-      case 'filter':
-        return requirement.filter.kind === 'and' && requirement.filter.items.length === 0 ? ALL : byObject;
+      case 'filter': {
+        const extent = ofFilter(requirement.filter, on);
+        return extent === ALL ? ALL : Math.min(byObject, extent);
+      }
       case 'check':
         return byObject;
       default:
@@ -58,12 +68,24 @@ export function coverageOf(policy: Policy, holder: Persona): Coverage {
     }
   }
 
-  function ofRule({ effect, requirements }: Rule, on: 'objects' | 'model'): number {
+  function ofFilter(filter: Filter<Ask>, on: 'objects' | 'model'): number {
+    if ('items' in filter) return logic[filter.kind](...filter.items.map((item) => ofFilter(item, on)));
+    if (filter.kind === 'not') return logic.not(ofFilter(filter.item, on));
+    if (filter.kind === 'some') return Math.min(SOME, ofFilter(filter.filter, on));
+    if (filter.kind !== 'can') return SOME;
+    if (on === 'objects') return reach(filter.permission);
+    return filter.negated || filter.path.length > 0 ? SOME : ofWholeModel(filter.permission);
+  }
+
+  function ofRule(rule: Rule, on: 'objects' | 'model'): number {
+    const { requirements } = rule;
     const needsViewer = requirements.some(
       (it) => it.kind === 'filter' && variablesOf(it.filter).some(({ root }) => root === 'user'),
     );
-    if (anonymous && needsViewer) return effect === 'deny' ? ALL : NONE;
-    return logic.and(...requirements.map((requirement) => ofRequirement(requirement, on)));
+    const inDoubt = anonymous && needsViewer;
+    if (inDoubt && !matchesInDoubt(rule)) return NONE;
+    const asked = requirements.filter(({ kind }) => !inDoubt || kind === 'audience' || kind === 'role');
+    return logic.and(...asked.map((requirement) => ofRequirement(requirement, on)));
   }
 
   function ofFormula(formula: Formula, on: 'objects' | 'model'): number {
@@ -74,26 +96,25 @@ export function coverageOf(policy: Policy, holder: Persona): Coverage {
     });
   }
 
-  const involved = closureOf(permissions);
-  // Rules may refer to one another in cycles, so this repeats until nothing grows.
-  for (let grew = true; grew;) {
-    grew = false;
-    for (const permission of involved) {
-      const extent = ofFormula(formulaOf(permission), 'objects');
-      if (extent <= reach(permission)) continue;
-      known.set(permission, extent);
-      grew = true;
+  // What excludes is settled before what it excludes from. Within a cycle, this repeats until nothing grows.
+  for (const cycle of components(closureOf(permissions))) {
+    for (let grew = true; grew;) {
+      grew = false;
+      for (const permission of cycle) {
+        const extent = ofFormula(formulaOf(permission), 'objects');
+        if (extent <= reach(permission)) continue;
+        known.set(permission, extent);
+        grew = true;
+      }
     }
   }
 
-  // A guard that asks for a permission can be met by a grant, so it does not count here.
+  // A wall that asks for a permission can be passed with a grant, so it does not count here.
+  const asksPermission = (wall: Formula) =>
+    slotsOf(wall).some((slot) => slot.kind === 'rule' && permissionsUsedBy(slot.rule).length > 0);
   const walledOff = (permission: Permission | undefined) =>
     permission !== undefined &&
-    wallsOf(permission).some(
-      (wall) =>
-        (wall.kind !== 'rule' || wall.rule.requirements.every((it) => !('permission' in it))) &&
-        ofFormula(wall, 'objects') === NONE,
-    );
+    wallsOf(permission).some((wall) => !asksPermission(wall) && ofFormula(wall, 'objects') === NONE);
   const names = (test: (permission: Permission) => boolean) => permissions.filter(test).map(({ name }) => name);
   return {
     all: names((it) => reach(it) === ALL),

@@ -4,16 +4,14 @@ import type { Flow } from './catalogTypes.js';
 
 export function flowsOf(policy: Policy): Flow[] {
   const flows = new Map<Relation, Flow>();
-  for (const { model, action, allows } of policy.permissions.values()) {
-    for (const requirement of allows.flatMap(({ requirements }) => requirements)) {
-      if (requirement.kind !== 'via') continue;
-      const { relation } = requirement;
-      const flow = flows.get(relation) ?? {
-        from: relation.target.label,
-        to: model.label,
-        field: relation.name,
-        actions: [],
-      };
+  for (const { action, allows } of policy.permissions.values()) {
+    const asks = allows
+      .flatMap(({ requirements }) => requirements)
+      .flatMap((it) => (it.kind === 'filter' ? it.asks : []));
+    for (const relation of asks.flatMap(({ path, excludes }) => (excludes ? [] : path))) {
+      const { target, model, name } = relation;
+      if (!target.exposed || !model.exposed) continue;
+      const flow = flows.get(relation) ?? { from: target.label, to: model.label, field: name, actions: [] };
       if (!flow.actions.includes(action)) flow.actions.push(action);
       flows.set(relation, flow);
     }

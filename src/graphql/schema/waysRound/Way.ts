@@ -1,6 +1,6 @@
 import type { Field, Model } from '../../../model/model.js';
 import { describeFilter } from '../../../policy/describe.js';
-import type { Permission, Requirement, Rule } from '../../../policy/permission.js';
+import { viaOf, type Permission, type Requirement, type Rule } from '../../../policy/permission.js';
 import type { Policy } from '../../../policy/Policy.js';
 import { tableLabel } from '../../../sql/tableNames.js';
 
@@ -91,5 +91,6 @@ function isForAccounts(permission: Permission, seen: Set<Permission>): boolean {
 
 function needsAccount(requirement: Requirement, seen: Set<Permission>): boolean {
   if (requirement.kind === 'audience') return requirement.audience !== 'ANYONE';
-  return 'permission' in requirement ? isForAccounts(requirement.permission, seen) : requirement.kind === 'role';
+  const asked = 'permission' in requirement ? requirement : viaOf(requirement);
+  return asked ? isForAccounts(asked.permission, seen) : requirement.kind === 'role';
 }

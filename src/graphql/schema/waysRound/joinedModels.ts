@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Problem } from '../../../base/problems.js';
 import type { Field, JoinTable, Relation } from '../../../model/model.js';
-import type { Permission, Requirement } from '../../../policy/permission.js';
+import { viaOf, type Permission, type Requirement } from '../../../policy/permission.js';
 import type { Policy } from '../../../policy/Policy.js';
 import { tableLabel } from '../../../sql/tableNames.js';
 import { coordinateOf, ensures, isGuarded, wayToRead, type Served, type Way } from './Way.js';
@@ -35,8 +35,9 @@ function isOpenTo({ allows, denies, guards }: Permission, way: Way, given: (r: R
 
 /** Whoever reads a link may view the objects at both of its ends. */
 function isViaAnEnd(requirement: Requirement, list: Relation, through: JoinTable): boolean {
-  if (requirement.kind !== 'via' || requirement.permission.action !== 'view') return false;
-  const { target, local } = requirement.relation;
+  const via = viaOf(requirement);
+  if (via?.permission.action !== 'view') return false;
+  const { target, local } = via.relation;
   const columns = local.map(({ name }) => name);
   return (
     (target === list.model && isDeepStrictEqual(columns, through.local)) ||
