@@ -1,9 +1,11 @@
+import { quoted } from '../base/errors.js';
 import { remember } from '../base/maybePromise.js';
 import { Problems } from '../base/problems.js';
+import { didYouMean } from '../base/wording.js';
 import type { Session } from '../database/Session.js';
 import { SystemCatalog } from '../database/SystemCatalog.js';
 import type { Engine } from '../decisions/Engine.js';
-import type { Model, Relation, Table } from '../model/model.js';
+import { columnsOf, type Model, type Relation, type Table } from '../model/model.js';
 import { relationsRead, type RelationRead } from '../orm/tables/relationsRead.js';
 import { rowSecurity, type RowSecurity } from '../orm/tables/rowSecurity.js';
 import { rulesOf, type Rule } from '../policy/permission.js';
@@ -21,6 +23,7 @@ export async function requireSoundTables(engine: Engine, session: Session, guard
     models.map(({ table }) => table),
   );
   for (const model of models) checkChildren(catalog, model, problems);
+  await checkLanguages(session, policy.models, problems);
   for (const read of reads) checkOperators(catalog, read, problems);
 
   const exclusions = reads.filter(({ excludes }) => excludes);
@@ -38,6 +41,22 @@ export async function requireSoundTables(engine: Engine, session: Session, guard
       checkHiddenRows(exclusions, await rowSecurity(current, tables), found);
       found.throwIfAny();
     });
+}
+
+async function checkLanguages(session: Session, models: readonly Model[], problems: Problems): Promise<void> {
+  const fields = models.flatMap((model) => [...model.fields.values()]);
+  const named = fields.flatMap((field) =>
+    columnsOf(field).flatMap(({ language }) => (language === undefined ? [] : { field, language })),
+  );
+  if (named.length === 0) return;
+  const rows = await session.query<{ names: string[] }>(
+    `select array[oid::regconfig::text, cfgnamespace::regnamespace || '.' || quote_ident(cfgname)] as names from pg_ts_config`,
+  );
+  const known = rows.flatMap(({ names }) => names);
+  for (const { field, language } of named.filter((it) => !known.includes(it.language))) {
+    const mistake = `the database has no text search configuration ${quoted(language)}.${didYouMean(language, known)}`;
+    problems.add(field.model.source, `${field.model.name}.${field.name} has @field(search:), but ${mistake}`);
+  }
 }
 
 function tablesRead({ target, through }: Relation): Table[] {

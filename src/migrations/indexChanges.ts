@@ -38,26 +38,31 @@ export function indexChanges(
   }
 
   // Matched by what they are and not by name, so that a table or column that was renamed by hand keeps them.
+  // But the catalog does not show an expression, for which the name then stands.
   const own = stored?.indexes.filter(({ name }) => isGeneratedName(name)) ?? [];
   const same = (index: WantedIndex) =>
-    own.find(
-      (other) => covers(other, index) && other.unique === index.unique && other.columns.length === index.terms.length,
+    own.find((other) =>
+      index.searched
+        ? other.name === nameOf(index)
+        : covers(other, index) && other.unique === index.unique && other.columns.length === index.terms.length,
     );
   const kept = new Set(wanted.indexes.map(same));
   const drops = own
     .filter((index) => !kept.has(index))
     .map(({ name, columns, unique }) => ({
       name: `drop-index:${name}`,
-      description: `Drop the ${unique ? 'unique ' : ''}index on ${label} (${columns.join(', ')})`,
+      description: `Drop the ${unique ? 'unique ' : ''}index on ${label} (${columns.map((column) => column ?? 'for search').join(', ')})`,
       sql: [`drop index ${tableSql({ schema: table.schema, name })}`],
       lossy: false,
     }));
   const adds = [...needed]
     .filter(([, index]) => !same(index))
-    .map(([name, { terms, unique }]) => ({
+    .map(([name, { terms, unique, searched }]) => ({
       name: `add-index:${name}`,
-      description: `Add ${unique ? 'a unique' : 'an'} index on ${label} (${terms.map((term) => term.name).join(', ')})`,
-      sql: [`create ${unique ? 'unique ' : ''}index ${ident(name)} on ${tableSql(table)} (${termsSql(terms)})`],
+      description: `Add ${unique ? 'a unique' : searched ? 'a search' : 'an'} index on ${label} (${terms.map((term) => term.name).join(', ')})`,
+      sql: [
+        `create ${unique ? 'unique ' : ''}index ${ident(name)} on ${tableSql(table)} ${searched ? `using gin (${searched})` : `(${termsSql(terms)})`}`,
+      ],
       lossy: false,
     }));
   return { drops, adds };

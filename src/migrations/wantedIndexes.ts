@@ -4,6 +4,7 @@ import { isViewerId, partsOf } from '../model/filter.js';
 import { columnsOf, type Column, type JoinTable, type Model, type OrderTerm } from '../model/model.js';
 import { rulesOf } from '../policy/permission.js';
 import type { Policy } from '../policy/Policy.js';
+import { searchedSql } from '../sql/compareSql.js';
 import { ident } from '../sql/template.js';
 import { tableLabel } from '../sql/tableNames.js';
 
@@ -15,6 +16,8 @@ export interface IndexTerm {
 export interface WantedIndex {
   readonly terms: readonly IndexTerm[];
   readonly unique: boolean;
+  /** For an index of words: the expression that it holds. */
+  readonly searched?: string;
 }
 
 export const ascending = ({ name }: { name: string }): IndexTerm => ({ name, descending: false });
@@ -77,6 +80,10 @@ export function wantedIndexes(model: Model, owners: ReadonlySet<string> = new Se
       .map((columns) => listIndex(model, columns)),
     listIndex(model, []),
     ...(model.latestBy ? [listIndex(model, [], [model.latestBy])] : []),
+    ...fields
+      .flatMap(columnsOf)
+      .filter(({ language }) => language !== undefined)
+      .map((column) => ({ ...over(false)([column]), searched: searchedSql(column, ident(column.name)) })),
   ].filter(({ terms }) => terms.length > 0);
 }
 
@@ -91,17 +98,18 @@ export function joinTableIndexes({ local, remote }: JoinTable): WantedIndex[] {
 type Existing = Pick<ExistingIndex, 'columns' | 'descending' | 'unique' | 'complete'>;
 
 /** Whether an index does the work of the wanted one. It may be read backwards, and may have more columns. */
-export function covers(index: Existing, { terms, unique }: WantedIndex): boolean {
-  if (!index.complete || !terms.every(({ name }, position) => index.columns[position] === name)) return false;
+export function covers(index: Existing, { terms, unique, searched }: WantedIndex): boolean {
+  if (searched || !index.complete || !terms.every(({ name }, position) => index.columns[position] === name))
+    return false;
   if (unique) return index.unique && index.columns.length === terms.length;
   return new Set(terms.map(({ descending }, position) => descending === index.descending[position])).size === 1;
 }
 
-export function asExisting({ terms, unique }: WantedIndex): Existing {
+export function asExisting({ terms, unique, searched }: WantedIndex): Existing {
   return {
     columns: terms.map(({ name }) => name),
     descending: terms.map(({ descending }) => descending),
     unique,
-    complete: true,
+    complete: !searched,
   };
 }

@@ -20,6 +20,7 @@ export interface FieldOptions {
   unique?: boolean;
   default?: unknown;
   maxLength?: number;
+  search?: string;
   verboseName?: string;
   inverseOf?: string;
   through?: string;

@@ -86,7 +86,10 @@ function behind(start: readonly Permission[]): Permission[] {
 }
 
 /** Tarjan's strongly connected components. Each comes after those that it depends on. */
-export function components(permissions: ReadonlySet<Permission>, counts = (_: Reference) => true): Permission[][] {
+export function components(
+  permissions: ReadonlySet<Permission>,
+  counts: (reference: Reference) => boolean = () => true,
+): Permission[][] {
   const found: Permission[][] = [];
   const depths = new Map<Permission, number>();
   const stack: Permission[] = [];

@@ -70,6 +70,7 @@ function optionsFor(field: FieldDeclaration): { kind: string; allowed: string[] 
       'unique',
       'default',
       ...(field.list ? [] : ['primary']),
+      ...(field.typeName === 'String' && !field.list ? ['search'] : []),
       ...(isText ? ['maxLength'] : []),
     ];
     return { kind: field.list ? `a list of ${field.typeName}` : `of type ${field.typeName}`, allowed };

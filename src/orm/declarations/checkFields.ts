@@ -1,5 +1,6 @@
 import { quoted } from '../../base/errors.js';
 import { didYouMean } from '../../base/wording.js';
+import { operatorsFor } from '../../model/filter.js';
 import type { FieldDeclaration } from '../../model/declaration.js';
 import {
   columnsOf,
@@ -136,6 +137,10 @@ function* idleOptions(
   }
   if (options.maxLength !== undefined && field.kind !== 'scalar' && !options.computed) {
     yield 'has @field(maxLength:), which has no effect on a value that the entity converts.';
+  }
+  if (options.search !== undefined && !options.computed) {
+    if (field.kind !== 'scalar' || !operatorsFor(field.column).includes('search'))
+      yield 'has @field(search:), which has no effect on a value that is not stored as text.';
   }
 }
 

@@ -54,7 +54,8 @@ export function readProperty(
   };
   if (isRelation(property)) return { ...stored, ...linkOf(outlines, outline, property, declared ?? original, stored) };
 
-  const column = outlines.columns.get(entity, property.fieldNames[0] ?? name);
+  const plain = outlines.columns.get(entity, property.fieldNames[0] ?? name);
+  const column = options.search === undefined ? plain : { ...plain, language: options.search };
   if (declared && !model.derived && !primary && needsEntityValue(declared, column)) return computed;
   const lengths = [
     options.maxLength,
