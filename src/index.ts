@@ -22,6 +22,7 @@ export {
   type ScopeInput,
 } from './policy/code.js';
 export type { Viewer, ViewerInput } from './policy/viewer.js';
+export { nestOptions, type NestOptions } from './library/adapters/nestOptions.js';
 export { checkSchema, type CheckedSchema } from './library/checkSchema.js';
 export type { Config, Seed } from './server/config.js';
 export { consoleHandler } from './library/consoleHandler.js';

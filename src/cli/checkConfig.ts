@@ -1,6 +1,7 @@
 import { quoted } from '../base/errors.js';
 import { defaultLimits } from '../base/limits.js';
 import type { Problems } from '../base/problems.js';
+import { claimMistakes } from '../library/tokenClaims.js';
 import type { Config } from '../server/config.js';
 import { defaultHttpLimits } from '../server/httpLimits.js';
 import { isIP } from 'node:net';
@@ -31,6 +32,8 @@ const ranges = listOf('addresses or CIDR ranges, such as "10.0.0.0/8"', (range) 
 
 const settings: Record<keyof Config, Expectation> = {
   identity: oneOf('accounts', 'jwt'),
+  claims: object,
+  requiredClaims: object,
   authenticate: callable,
   findViewer: callable,
   limits: object,
@@ -70,5 +73,6 @@ export function checkConfig(config: unknown, file: string, problems: Problems): 
     return Object.fromEntries(entries);
   };
   const checked = known(config, settings, '');
+  for (const mistake of claimMistakes(checked)) problems.add(file, mistake);
   return { ...checked, limits: isObject(checked.limits) ? known(checked.limits, limits, 'limits.') : {} };
 }

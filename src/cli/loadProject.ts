@@ -86,6 +86,11 @@ export async function loadProject(dir: string, flags: Pick<Config, 'identity'> =
 
   const [config = {}] = configs;
   const identity = flags.identity ?? config.identity ?? (config.authenticate ? undefined : 'accounts');
+  if ((config.claims ?? config.requiredClaims) && (identity !== 'jwt' || config.authenticate)) {
+    throw new Error(
+      'The settings "claims" and "requiredClaims" need identity: "jwt". In your own "authenticate", pass them to jwtIdentity.',
+    );
+  }
   const { rename, unguardedRootFields } = config;
   const accounts = identity === 'accounts';
   const seed = files.find((file) => SEED.test(file));

@@ -45,7 +45,7 @@ export async function serve(dir: string, flags: ServeFlags): Promise<void> {
     project,
     flags,
     {
-      authenticate: config.authenticate ?? (project.identity === 'jwt' ? jwtFromEnvironment(log) : undefined),
+      authenticate: config.authenticate ?? (project.identity === 'jwt' ? jwtFromEnvironment(config, log) : undefined),
       internalIps: [...(config.internalIps ?? []), ...(flags.dev ? LOOPBACK : [])],
       publicIntrospection: flags.dev || config.publicIntrospection,
       readFromReplicas: config.readFromReplicas,
@@ -114,7 +114,10 @@ async function runSeed(project: Project, { grantline, orm }: OpenProject): Promi
   return notes;
 }
 
-function jwtFromEnvironment(log: Logger): ReturnType<typeof jwtIdentity> {
+function jwtFromEnvironment(
+  { claims, requiredClaims }: Project['config'],
+  log: Logger,
+): ReturnType<typeof jwtIdentity> {
   const [secret, jwksUrl, issuer, audience] = ['SECRET', 'JWKS_URL', 'ISSUER', 'AUDIENCE'].map(
     (name) => process.env[`GRANTLINE_JWT_${name}`] || undefined,
   );
@@ -123,7 +126,7 @@ function jwtFromEnvironment(log: Logger): ReturnType<typeof jwtIdentity> {
   if (secret && Buffer.byteLength(secret) < MIN_SECRET_BYTES) {
     log.warn(`GRANTLINE_JWT_SECRET has under ${MIN_SECRET_BYTES} bytes, so it could be guessed from a token`);
   }
-  return jwtIdentity({ secret, jwksUrl, issuer, audience });
+  return jwtIdentity({ secret, jwksUrl, issuer, audience, claims, requiredClaims });
 }
 
 function ormLogger(log: Logger, metrics: Metrics | undefined) {

@@ -1,4 +1,5 @@
-import { join, param, sql, type Sql } from '../sql/template.js';
+import type { Viewer } from '../policy/viewer.js';
+import { arrayParam, join, param, sql, type Sql } from '../sql/template.js';
 import type { Session } from './Session.js';
 
 // A write holds shared locks from its first decision to its commit, and whatever takes permissions away holds an
@@ -7,12 +8,12 @@ const EVERYONE = '1735549294, 0';
 const user = (id: string) => sql`1735549295, hashtext(${param(id)})`;
 
 /** Keeps a user's permissions from being taken away until the transaction ends. */
-export async function holdPermissions(session: Session, userId: string): Promise<void> {
+export async function holdPermissions(session: Session, viewer: Viewer): Promise<void> {
   const [held] = await session.query<{ level: string }>(
     sql`select current_setting('transaction_isolation') as level,
-      pg_advisory_xact_lock_shared(${EVERYONE}), pg_advisory_xact_lock_shared(${user(userId)})`,
+      pg_advisory_xact_lock_shared(${EVERYONE}), pg_advisory_xact_lock_shared(${user(viewer.id)})`,
   );
-  if (held?.level !== 'read committed') await session.query(unchangedSql(userId));
+  if (held?.level !== 'read committed') await session.query(unchangedSql(viewer));
 }
 
 /**
@@ -20,12 +21,14 @@ export async function holdPermissions(session: Session, userId: string): Promise
  * Locking a row that has changed since fails with 40001, and only a row with an `xmax` can have. One that is being
  * changed right now is passed over: that is no revoke, since the lock keeps those waiting.
  */
-function unchangedSql(userId: string): Sql {
+function unchangedSql({ id: userId, asserted }: Viewer): Sql {
+  const isNamedGroup = sql`name = any(${arrayParam(asserted?.groups ?? [])})`;
   const groups = 'any(array(select id from member_of))';
   const roles = 'any(array(select id from held_role))';
   const holder = sql`(user_id = ${param(userId)} or group_id = ${groups})`;
   const locks = Object.entries({
     '"grant"': holder,
+    '"group"': isNamedGroup,
     membership: sql`user_id = ${param(userId)}`,
     subgroup: `subgroup_id = ${groups}`,
     role: `id = ${roles}`,
@@ -33,9 +36,11 @@ function unchangedSql(userId: string): Sql {
   }).map(([table, where]) => sql`select from grantline.${table} where ${where} and xmax <> '0' for share skip locked`);
   return sql`with recursive member_of(id) as (
       select group_id from grantline.membership where user_id = ${param(userId)}
+      union select id from grantline."group" where ${isNamedGroup}
       union select group_id from grantline.subgroup join member_of on subgroup_id = id
     ), held_role(id) as (
       select role_id from grantline."grant" where role_id is not null and ${holder}
+      union select id from grantline.role where name = any(${arrayParam(asserted?.roles ?? [])})
       union select included_id from grantline.included_role join held_role on role_id = id
     )
     select ${join(

@@ -151,7 +151,7 @@ export class Judge {
 
   /** Keeps the viewer's grants, groups and roles in force until the transaction ends. */
   async hold(): Promise<void> {
-    if (this.viewer && this.binder.asksRules) await holdPermissions(this.session, this.viewer.id);
+    if (this.viewer && this.binder.asksRules) await holdPermissions(this.session, this.viewer);
   }
 
   async #standing(permission: Permission, key: Key, args: Args): Promise<'allowed' | 'refused' | 'hidden'> {

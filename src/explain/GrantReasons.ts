@@ -5,7 +5,7 @@ import { permissionName, type Permission } from '../policy/permission.js';
 import { givesSql, heldBySql, inForceSql } from '../sql/grantedSql.js';
 import { grantTableOf } from '../sql/grantTableOf.js';
 import { keySql, tableSql } from '../sql/sql.js';
-import { join, param, sql, type Sql } from '../sql/template.js';
+import { arrayParam, join, param, sql, type Sql } from '../sql/template.js';
 import { groupChain, roleChain, type RoleGoal } from './chains.js';
 import { reason, type Reason } from './Decision.js';
 import { givesRoleSql, givesWholeModelSql, wholeModelGrants } from './wholeModelGrantSql.js';
@@ -66,15 +66,34 @@ export class GrantReasons {
     );
     const seen = await Promise.all(rows.map(({ id }) => reader.sees(reader.engine.policy.builtin('Grant'), [id])));
     const shown = rows.filter((_, index) => seen[index]).slice(0, SHOWN_GRANTS);
-    return Promise.all(
+    const granted = await Promise.all(
       shown.map(async (row) => {
         const chains = await Promise.all([
-          row.group_id === null ? [] : groupChain(reader, holder, row.group_id),
+          row.group_id === null ? [] : groupChain(reader, holder, row.group_id, subject.viewer?.asserted?.groups),
           row.role_id === null ? [] : roleChain(reader, row.role_id, goal),
         ]);
         return reason('GRANT', row.in_force, this.#describe(row), chains.flat());
       }),
     );
+    return [...(await this.#assertedRoles(goal)), ...granted];
+  }
+
+  /** The roles that the identity asserts, as far as the reader can see that they lead to the goal. */
+  async #assertedRoles(goal: RoleGoal): Promise<Reason[]> {
+    const { subject, reader } = this;
+    const names = subject.viewer?.asserted?.roles ?? [];
+    if (names.length === 0) return [];
+    const stored = await reader.session.query<{ id: string; name: string }>(
+      sql`select id, name from grantline.role where name = any(${arrayParam(names)})`,
+    );
+    const reasons = names.map(async (name) => {
+      const text = `The user's identity gives the role "${name}"`;
+      if (goal({ name, permissions: [] }) !== undefined) return reason('ROLE', true, text);
+      const id = stored.find((role) => role.name === name)?.id;
+      const chain = id === undefined ? [] : await roleChain(reader, id, goal);
+      return chain.length > 0 ? reason('ROLE', true, text, chain) : [];
+    });
+    return (await Promise.all(reasons)).flat();
   }
 
   #describe(row: GrantRow): string {

@@ -13,7 +13,12 @@ interface Membership {
 export type RoleGoal = (role: { name: string; permissions: string[] }) => string | undefined;
 
 /** From the group of a grant down to the user. Whoever may view a grant knows its group's name, but not its members. */
-export async function groupChain(reader: Judge, { userId, groupIds }: Holder, groupId: string): Promise<Reason[]> {
+export async function groupChain(
+  reader: Judge,
+  { userId, groupIds }: Holder,
+  groupId: string,
+  asserted: readonly string[] = [],
+): Promise<Reason[]> {
   const groups = await reader.session.query<Membership & { direct: boolean }>(
     sql`select id, name,
        array(select subgroup_id::text from grantline.subgroup where group_id = g.id order by 1) as next,
@@ -22,7 +27,9 @@ export async function groupChain(reader: Judge, { userId, groupIds }: Holder, gr
   );
   const seen = await Promise.all(groups.map(({ id }) => reader.sees(reader.engine.policy.builtin('Group'), [id])));
   const viewable = groups.filter((_, index) => seen[index]);
-  const path = shortestPath(viewable, groupId, ({ direct }) => direct) ?? groups.filter(({ id }) => id === groupId);
+  const path =
+    shortestPath(viewable, groupId, ({ direct, name }) => direct || asserted.includes(name)) ??
+    groups.filter(({ id }) => id === groupId);
   return nest('GROUP', path, (group, next) =>
     next ? `The group "${group.name}" holds the group "${next.name}"` : `The user is in the group "${group.name}"`,
   );

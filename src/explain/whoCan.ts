@@ -62,7 +62,8 @@ export async function whoCan(
     return remember(verdicts, likeness, () => holds(viewer, facts));
   }
 
-  let exact = listable && complete;
+  // No table lists who has a role or a group on the word of their identity.
+  let exact = listable && complete && !caller.viewer?.asserted;
   const candidates = await candidatesSql(caller.binder, places);
   const userIds: string[] = [];
   const batch = Math.max(first + 1, MIN_BATCH);

@@ -54,7 +54,8 @@ export async function updateGroup(caller: Judge, givenId: string, input: { name:
       await auditChange(judge, 'Group', 'update', id, { name, was: old });
     });
   }
-  await write(caller, { ...change, pin, prepare });
+  // A new name takes the group from those whose identity asserts the old one.
+  await write(caller, { ...change, takesAway: {}, pin, prepare });
   return id;
 }
 

@@ -25,12 +25,17 @@ export async function requireHolding(
   const lasting = judge.with({ until: expiresAt ?? 'infinity' });
   const refusal = (what: string) => judge.denial(`${what} for as long as it is handed out`);
 
+  // A denial may rest on a role or group that ends with the token, so what holds later need not hold now.
+  const judges = judge.viewer?.asserted ? [judge, lasting] : [lasting];
+
   for (const name of gift.permissions) {
     const permission = policy.permissions.get(name);
     // It may belong to another schema on this database, where it does count.
     if (!permission) throw judge.denial(`a superuser, since ${quoted(name)} is no permission of this schema`);
-    const held = on ? await holdsOnObjects(lasting, permission, on) : await holdsEverywhere(lasting, permission);
-    if (!held) throw refusal(`the permission "${name}"${on ? '' : ' on the whole model'}`);
+    for (const each of judges) {
+      const held = on ? await holdsOnObjects(each, permission, on) : await holdsEverywhere(each, permission);
+      if (!held) throw refusal(`the permission "${name}"${on ? '' : ' on the whole model'}`);
+    }
   }
   for (const role of gift.roles.filter((name) => policy.namedRoles.has(name))) {
     if (!(await lasting.binder.facts()).roles.has(role)) throw refusal(`the role "${role}"`);

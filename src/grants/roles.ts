@@ -67,12 +67,14 @@ async function readRole(judge: Judge, id: string): Promise<Role> {
 async function savingRole(judge: Judge, permission: Permission, id: string, input: RoleInput, stored?: Role) {
   const was = stored ?? { name: '', permissions: [], includes: [] };
   const role = await parseRole(judge, input, was);
-  const included = await includedRoles(judge, gained(role.includes, was.includes));
+  // Where identities name roles, a new name gives the whole role to other people.
+  const had = judge.viewer?.asserted && role.name !== was.name ? { permissions: [], includes: [] } : was;
+  const included = await includedRoles(judge, gained(role.includes, had.includes));
   if (included.some((each) => each.id === id)) {
     throw badInput('This would form a cycle: a role cannot include itself.', 'includes');
   }
   await requireHolding(judge, {
-    permissions: [...gained(role.permissions, was.permissions), ...included.flatMap((each) => each.permissions)],
+    permissions: [...gained(role.permissions, had.permissions), ...included.flatMap((each) => each.permissions)],
     roles: [...gained([role.name], [was.name]), ...included.map(({ name }) => name)],
   });
   const [roleId, includes] = [param(id, 'uuid'), arrayParam(role.includes, 'uuid')];

@@ -129,7 +129,8 @@ export function operationOf(context: unknown): Operation {
   const operation = findOperation(context);
   if (operation) return operation;
   throw new GraphQLError(
-    'Grantline cannot tell who is asking, so it serves nothing. Add `grantline.plugin` to the plugins of Apollo Server; ' +
+    'Grantline cannot tell who is asking, so it serves nothing. Add `grantline.plugin` to the plugins of Apollo Server, ' +
+      'or `grantline.envelopPlugin` to those of Yoga; ' +
       'elsewhere, use the context that `grantline.attach` returns.',
     { extensions: { code: 'INTERNAL_SERVER_ERROR' } },
   );

@@ -5,10 +5,12 @@ import {
   parse,
   print,
   printSchema,
+  valueFromASTUntyped,
   visit,
   type DefinitionNode,
   type FieldDefinitionNode,
   type GraphQLSchema,
+  type TypeDefinitionNode,
 } from 'graphql';
 import { documentOf } from './schema/assemble.js';
 
@@ -50,7 +52,7 @@ export function subgraphSdl(given: string, served: GraphQLSchema, isOwnDirective
     definitions.filter((node) => isTypeDefinitionNode(node) || isTypeExtensionNode(node)).map(nameOf),
   );
   const added = types.flatMap((type): DefinitionNode[] => {
-    if (!published.has(nameOf(type))) return [type];
+    if (!published.has(nameOf(type))) return [nameOf(type) === 'PageInfo' ? shareable(type, definitions) : type];
     const fields = [...(unpublished.get(nameOf(type))?.values() ?? [])];
     return fields.length === 0 ? [] : [{ kind: Kind.OBJECT_TYPE_EXTENSION, name: type.name, fields }];
   });
@@ -64,4 +66,21 @@ export function subgraphSdl(given: string, served: GraphQLSchema, isOwnDirective
     ...blocks,
     ...(namesRoots && !published.has(mutation) ? [`extend schema { mutation: ${mutation} }`] : []),
   ].join('\n\n');
+}
+
+/** Federation 2 lets subgraphs have the same type only if each marks it, by the name that its `@link` gives the mark. */
+function shareable(type: TypeDefinitionNode, definitions: readonly DefinitionNode[]): TypeDefinitionNode {
+  const link = definitions
+    .flatMap((node) =>
+      node.kind === Kind.SCHEMA_DEFINITION || node.kind === Kind.SCHEMA_EXTENSION ? (node.directives ?? []) : [],
+    )
+    .map((directive) =>
+      Object.fromEntries((directive.arguments ?? []).map((it) => [nameOf(it), valueFromASTUntyped(it.value)])),
+    )
+    .find(({ url }) => String(url).includes('specs.apollo.dev/federation/v2'));
+  if (!link) return type;
+  const imports = [link.import ?? []].flat().map((item) => (typeof item === 'string' ? { name: item } : Object(item)));
+  const imported = imports.find(({ name }) => name === '@shareable');
+  const value = imported ? String(imported.as ?? imported.name).slice(1) : `${link.as ?? 'federation'}__shareable`;
+  return { ...type, directives: [{ kind: Kind.DIRECTIVE, name: { kind: Kind.NAME, value } }] };
 }

@@ -21,7 +21,8 @@ import { migrate, planMigration, type Change } from '../migrations/migrate.js';
 import { missingIndexes } from '../migrations/missingIndexes.js';
 import { openStorage } from '../orm/openStorage.js';
 import { toViewer, trustedViewer, type Viewer, type ViewerInput } from '../policy/viewer.js';
-import { apolloPlugin } from './apolloPlugin.js';
+import { apolloPlugin } from './adapters/apolloPlugin.js';
+import { envelopPlugin, type EnvelopPlugin } from './adapters/envelopPlugin.js';
 import { blueprintOf } from './blueprintOf.js';
 import { finishOperation } from './finishOperation.js';
 import { Operations } from './Operations.js';
@@ -43,6 +44,8 @@ export interface TrustedAccess extends Access {
 export interface Grantline {
   readonly schema: GraphQLSchema;
   readonly plugin: ApolloServerPlugin;
+  /** The same for Envelop and GraphQL Yoga. */
+  readonly envelopPlugin: EnvelopPlugin;
   /** Starts an operation as the plugin does, for graphql-ws and other servers: returns its context, or throws. */
   attach<Context extends object>(
     context: Context,
@@ -118,6 +121,7 @@ export async function createGrantline<Context extends object = object>(
   const grantline: Grantline = {
     schema,
     plugin: apolloPlugin(operations),
+    envelopPlugin: envelopPlugin(operations),
     async attach(context, ...operation) {
       const own = Object.assign(Object.create(Object.getPrototypeOf(context)), context);
       await operations.start(own, ...operation);

@@ -4,6 +4,7 @@ import { BoundedCache } from '../base/BoundedCache.js';
 import { GrantlineError } from '../base/errors.js';
 import type { ViewerInput } from '../policy/viewer.js';
 import type { IncomingRequest } from './options.js';
+import { claimMistakes, requireClaims, viewerOfToken, type ClaimPaths, type RequiredClaims } from './tokenClaims.js';
 
 export interface JwtIdentityOptions {
   /** The shared secret of HS256 tokens. Give this or `jwksUrl`. */
@@ -12,6 +13,9 @@ export interface JwtIdentityOptions {
   jwksUrl?: string;
   issuer?: string;
   audience?: string;
+  claims?: ClaimPaths;
+  /** For what `issuer` and `audience` cannot say, such as `{ token_use: 'access' }`. */
+  requiredClaims?: RequiredClaims;
 }
 
 type Verify = (token: string) => Promise<JWTPayload>;
@@ -19,9 +23,11 @@ type Verify = (token: string) => Promise<JWTPayload>;
 const REMEMBERED_TOKENS = 2000;
 const PUBLIC_KEY_ALGORITHMS = ['RS', 'PS', 'ES'].flatMap((kind) => ['256', '384', '512'].map((bits) => kind + bits));
 
-/** An `authenticate` for bearer tokens: `sub` is the id, and the boolean claims `staff` and `superuser` are the flags. */
+/** An `authenticate` for bearer tokens. */
 export function jwtIdentity(options: JwtIdentityOptions): (request: IncomingRequest) => Promise<ViewerInput | null> {
-  const { secret, jwksUrl, issuer, audience } = options;
+  const { secret, jwksUrl, issuer, audience, claims = {}, requiredClaims = {} } = options;
+  const mistakes = [...claimMistakes(options)];
+  if (mistakes.length > 0) throw new TypeError(mistakes.join('\n'));
   if (!secret === !jwksUrl) throw new TypeError('JWT identity needs either a secret or a JWKS URL, and not both.');
   const key = secret ? sharedKey(secret) : publishedKeys(jwksUrl ?? '');
   const algorithms = secret ? ['HS256'] : [...PUBLIC_KEY_ALGORITHMS, 'EdDSA', 'Ed25519'];
@@ -38,12 +44,8 @@ export function jwtIdentity(options: JwtIdentityOptions): (request: IncomingRequ
     const payload = await payloadOf(token).catch((error: unknown) => {
       throw error instanceof GrantlineError ? error : refused(reasonFor(error), error);
     });
-    return {
-      id: subjectOf(payload),
-      staff: payload.staff === true,
-      superuser: payload.superuser === true,
-      claims: payload,
-    };
+    requireClaims(payload, requiredClaims);
+    return viewerOfToken(payload, claims);
   };
 }
 
@@ -74,12 +76,6 @@ function publishedKeys(url: string): JWTVerifyGetKey {
       // The token may be good, so the client should retry and not sign out.
       throw new GrantlineError('UNAVAILABLE', 'The keys that verify tokens cannot be fetched. Try again.', { cause });
     });
-}
-
-function subjectOf({ sub }: JWTPayload): string {
-  // A larger number has already lost digits, and could name someone else.
-  if (Number.isSafeInteger(sub) || (typeof sub === 'string' && sub !== '' && !sub.includes('\0'))) return String(sub);
-  throw refused('The token has no usable "sub" claim.');
 }
 
 function reasonFor(error: unknown): string {

@@ -1,6 +1,7 @@
 import type { EntityManager, Options } from '@mikro-orm/postgresql';
 import type { Limits } from '../base/limits.js';
 import type { Grantline } from '../library/createGrantline.js';
+import type { JwtIdentityOptions } from '../library/jwtIdentity.js';
 import type { GrantlineOptions } from '../library/options.js';
 import type { HttpLimits } from './httpLimits.js';
 import type { ServerContext } from './serverContext.js';
@@ -16,7 +17,8 @@ type Shared =
   | 'unguardedRootFields';
 
 /** The default export of `grantline.config`. */
-export interface Config extends Pick<GrantlineOptions<ServerContext>, Shared> {
+export interface Config
+  extends Pick<GrantlineOptions<ServerContext>, Shared>, Pick<JwtIdentityOptions, 'claims' | 'requiredClaims'> {
   identity?: 'accounts' | 'jwt';
   limits?: Partial<Limits & HttpLimits>;
   /** Origins whose pages may call the API, such as `https://app.example.com`, or `*`. */

@@ -3,7 +3,7 @@ import { execute, getOperationAST, GraphQLError, validate, type GraphQLFormatted
 import type { Context } from 'graphql-ws';
 import { useServer, type Extra } from 'graphql-ws/use/ws';
 import { WebSocketServer } from 'ws';
-import type { IncomingRequest } from '../library/options.js';
+import { socketRequest } from '../library/adapters/socketRequest.js';
 import { outgoingErrors, requestError, withCode } from './clientErrors.js';
 import type { GraphQLService } from './graphqlService.js';
 import { limitExceeded } from './limitExceeded.js';
@@ -11,9 +11,6 @@ import { badRequest } from './operationReader.js';
 import { serverContext, type ServerContext } from './serverContext.js';
 
 type Socket = Context<Record<string, unknown> | undefined, Extra & Partial<{ context: ServerContext }>>;
-
-/** Browsers cannot set headers on a WebSocket, so these may come as connection parameters. No proxy's header may. */
-const CLIENT_HEADERS = new Set(['authorization', 'x-grantline-as', 'x-grantline-trace']);
 
 /** Speaks graphql-ws on `path`. Returns the function that closes every socket. */
 export function socketEndpoint(server: Server, path: string, service: GraphQLService): () => Promise<void> {
@@ -99,15 +96,7 @@ function coded(errors: readonly GraphQLError[], code: string): readonly GraphQLE
   return errors;
 }
 
-function callerOf({ extra: { request }, connectionParams = {} }: Socket): IncomingRequest {
-  const { headers: nested } = connectionParams;
-  const headers = new Map(Object.entries(request.headers).map(([name, value]) => [name, String(value)]));
-  for (const [key, value] of Object.entries({ ...connectionParams, ...(nested as object | undefined) })) {
-    if (!CLIENT_HEADERS.has(key.toLowerCase()) || value === null) continue;
-    headers.set(key.toLowerCase(), typeof value === 'string' ? value : typeof value);
-  }
-  return { headers, address: request.socket.remoteAddress };
-}
+const callerOf = ({ extra, connectionParams }: Socket) => socketRequest(extra.request, connectionParams);
 
 /** CORS does not cover WebSockets, so without this any page could use its visitor's internal address. */
 function originIsAllowed({ headers: { origin, host } }: IncomingMessage, allowed: readonly string[]): boolean {

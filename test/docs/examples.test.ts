@@ -324,5 +324,9 @@ test('each command and flag in a shell example exists', async () => {
 });
 
 test('no example above was left out', () => {
+  // The tests of token claims run this one.
+  example('identity', 'const providers');
+  // The package tests run these, since they need the frameworks installed.
+  for (const text of ['createYoga', 'nestOptions']) example('other-servers', text);
   expect(examples.filter(({ used }) => !used).map(({ at }) => at)).toEqual([]);
 });

@@ -1,40 +1,17 @@
-import { execFile } from 'node:child_process';
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { startPostgres } from '../faults/postgres.js';
 import { folderWith, serveInTest } from '../support/cli.js';
 import { codesOf } from '../support/notesProject.js';
+import { checkout, install, npx, pack, run } from './npm.js';
 
-const checkout = resolve('.');
 const password = 'a long enough password';
-// `npm run` would otherwise point the commands below back at this checkout.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(
-    ([name]) => !/^(DATABASE_URL|NODE_ENV|npm_(config_local_prefix|package_.*))$/.test(name),
-  ),
-);
-
-function run(cwd: string, program: string, args: string[], input = '') {
-  return new Promise<string>((done, fail) => {
-    const child = execFile(program, args, { cwd, env, maxBuffer: 2 ** 26 }, (error, stdout) =>
-      error ? fail(new Error(`${error.message}\n${stdout}`)) : done(stdout),
-    );
-    child.stdin!.end(input);
-  });
-}
-const npx = (cwd: string, args: string[], input?: string) => run(cwd, 'npx', ['--no', '--', ...args], input);
-const install = (cwd: string, spec: string) =>
-  run(cwd, 'npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', spec]);
 
 let packed: { tarball: string; files: string[] };
 beforeAll(async () => {
-  const folder = folderWith();
-  const [{ filename, files }] = JSON.parse(
-    await run(checkout, 'npm', ['pack', '--json', '--pack-destination', folder]),
-  );
-  packed = { tarball: join(folder, filename), files: files.map(({ path }) => path) };
+  packed = await pack();
 });
 
 /** `init`, an account and `serve`, as a new user would run them. */

@@ -146,6 +146,7 @@ test('a Federation subgraph guards _entities, and publishes what is generated', 
   const { sdl } = (await app.data(null, '{ _service { sdl } }'))._service;
   expect(sdl).toContain('notes: String\n');
   expect(sdl).not.toContain('@allow');
+  expect(sdl).toContain('type PageInfo @federation__shareable');
   const republished = buildSubgraphSchema(parse(sdl));
   expect(republished.getQueryType().getFields()).toHaveProperty('posts');
   expect(republished.getType('_Entity').getTypes().map(String).toSorted()).toEqual(['Payslip', 'Post']);

@@ -1,12 +1,12 @@
 import type { ServerResponse } from 'node:http';
 import type { ApolloServerPlugin, BaseContext, GraphQLRequestContext, HTTPGraphQLHead } from '@apollo/server';
 import { defaultFieldResolver, type GraphQLFieldResolver } from 'graphql';
-import { remember } from '../base/maybePromise.js';
-import type { Operation } from '../graphql/Operation.js';
-import { finishOperation, maskErrors } from './finishOperation.js';
-import type { Operations } from './Operations.js';
-import { ResponseHead } from './ResponseHead.js';
-import { exposing } from './viewHeaders.js';
+import { remember } from '../../base/maybePromise.js';
+import type { Operation } from '../../graphql/Operation.js';
+import { finishOperation, maskErrors } from '../finishOperation.js';
+import type { Operations } from '../Operations.js';
+import { ResponseHead } from '../ResponseHead.js';
+import { exposing } from '../viewHeaders.js';
 
 type RequestContext = GraphQLRequestContext<BaseContext>;
 
