@@ -1,6 +1,9 @@
 export type { Account, AccountChanges } from './accounts/account.js';
 export type { Accounts } from './accounts/trustedAccounts.js';
 export type { Access, GrantlineContext } from './graphql/Access.js';
+export type { AggregateArguments, GroupArguments, ListArguments } from './graphql/accessReads.js';
+export type { Listing } from './graphql/execution/Listed.js';
+export type { GroupTotals, Totals } from './reads/readTotals.js';
 export type { ObjectName } from './graphql/provenance/namedObject.js';
 export type { Provenance, ServedField, ServedObject } from './graphql/provenance/provenanceTypes.js';
 export { directiveTypeDefs } from './graphql/schema/ownDefinitions.js';

@@ -12,10 +12,11 @@ import type { Viewer } from '../policy/viewer.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
 import { rowSql } from '../sql/sql.js';
 import { compileForOrm, sql } from '../sql/template.js';
+import { accessReads, type AccessReads } from './accessReads.js';
 import { namedObject, type NamedObject, type ObjectName } from './provenance/namedObject.js';
 
 /** One viewer's permissions. An `object` is an entity, a reference, a plain object with the key, or an id. */
-export interface Access {
+export interface Access extends AccessReads {
   readonly viewer: Viewer | null;
   readonly em: EntityManager;
   /** On the object as it is stored, which must be viewable too; without one, on the whole model. */
@@ -95,6 +96,7 @@ export function createAccess(source: AccessSource): Access {
   }
 
   const methods: Omit<Access, 'viewer' | 'em'> = {
+    ...accessReads(current),
     async can(name, ...object) {
       const { judge, permission, absent, key } = question(name, object);
       return !absent && whileDeciding(() => judge.can(permission, key));

@@ -21,6 +21,7 @@ import { checkRootFields } from './schema/checkRootFields.js';
 import { DirectiveReader } from './schema/DirectiveReader.js';
 import { generatedNames } from './schema/generatedNames.js';
 import { GeneratedSdl } from './schema/GeneratedSdl.js';
+import { withListNames } from './schema/listNames.js';
 import { locator } from './schema/locate.js';
 import { readActions } from './schema/readActions.js';
 import { readDeclarations } from './schema/readDeclarations.js';
@@ -74,7 +75,8 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
   const draft = build(definitions, false);
   const storage = await inputs.openStorage(readDeclarations(draft, problems), problems);
   const models = storage.models.filter(({ exposed }) => exposed);
-  const generated = generatedNames(draft.schema, models, names, locate, problems);
+  const written = { draft: draft.schema, definitions, resolvers };
+  const generated = withListNames(generatedNames(draft.schema, models, names, locate, problems), written, names);
   const all = [...definitions, ...new GeneratedSdl(draft.schema, draft.directives, names, generated).definitions()];
   const { schema, directives } = build(all, true);
   const invalid = validateSDL(documentOf(all), base);

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { badInput } from '../base/errors.js';
-import type { Column, Model } from '../model/model.js';
+import type { Column, Model, Relation } from '../model/model.js';
 import { valueText } from '../model/values.js';
 import { always, type Condition } from '../policy/condition.js';
 import { columnText, readSql } from '../sql/columnValues.js';
@@ -14,6 +14,16 @@ export interface SortTerm {
   readonly descending: boolean;
   /** Where the reader may see the value. Elsewhere it sorts as null. */
   readonly visible: Condition;
+  /** The to-one relations that lead to the column's row. */
+  readonly path?: readonly SortStep[];
+}
+
+export interface SortStep {
+  readonly relation: Relation;
+  /** Where the reader may follow it. */
+  readonly visible: Condition;
+  /** The objects that the reader may see at its end. */
+  readonly target: Condition;
 }
 
 /** The sort values of one row. */
@@ -30,8 +40,9 @@ export class Ordering {
     private readonly model: Model,
     terms: readonly SortTerm[],
   ) {
-    const all = [...terms, ...model.key.map((column) => ({ column, descending: false, visible: always }))];
-    this.terms = all.filter(({ column }, index) => all.findIndex((term) => term.column.name === column.name) === index);
+    const all: SortTerm[] = [...terms, ...model.key.map((column) => ({ column, descending: false, visible: always }))];
+    const names = all.map((term) => JSON.stringify([term.column.name, ...relationsOf(term)]));
+    this.terms = all.filter((_, index) => names.indexOf(names[index] ?? '') === index);
   }
 
   /**
@@ -48,8 +59,9 @@ export class Ordering {
       const index = new Ordering(this.model, terms).terms;
       const flipped = index[0]?.descending !== this.terms[0]?.descending;
       return this.terms.every(
-        ({ column, descending, visible }, i) =>
+        ({ column, descending, visible, path }, i) =>
           visible === always &&
+          !path?.length &&
           column.name === index[i]?.column.name &&
           ((descending !== index[i].descending) === flipped || (terms.length > 0 && i >= terms.length)),
       );
@@ -62,9 +74,7 @@ export class Ordering {
   }
 
   expressions(writer: ConditionSql, row: RowSql): Sql[] {
-    return this.terms.map(({ column, visible }) =>
-      visible === always ? row(column) : sql`(case when ${writer.where(visible, row)} then ${row(column)} end)`,
-    );
+    return this.terms.map((term) => valueSql(writer, term, row));
   }
 
   /** Nulls sort as the largest values, as in PostgreSQL's indexes, so reading backwards is an exact mirror. */
@@ -81,11 +91,14 @@ export class Ordering {
 
   /** The rows that come after a position or, `backwards`, before it. */
   beyondSql(expressions: readonly Sql[], position: Position, backwards: boolean, inclusive: boolean): Sql {
-    const terms = this.terms.map(({ column, descending, visible }, index) => ({
+    const terms = this.terms.map(({ column, descending, visible, path }, index) => ({
       subject: expressions[index] ?? '',
       value: position[index] === null ? undefined : param(position[index], operandType(column)),
       sign: descending === backwards ? '>' : '<',
-      nullable: visible !== always || (column.nullable && !this.model.key.some(({ name }) => name === column.name)),
+      nullable:
+        visible !== always ||
+        Boolean(path?.length) ||
+        (column.nullable && !this.model.key.some(({ name }) => name === column.name)),
     }));
     const rest = terms.reduceRight<Sql>((later, { subject, value, sign, nullable }) => {
       if (!value) return sql`(${sign === '<' ? sql`${subject} is not null or ` : ''}${subject} is null and ${later})`;
@@ -123,12 +136,28 @@ export class Ordering {
   }
 
   #sign(): string {
-    const order = this.terms.map(({ column, descending }) => [column.name, descending]);
+    const order = this.terms.map((term) => [term.column.name, term.descending, ...relationsOf(term)]);
     return (this.#signature ??= createHash('sha256')
       .update(JSON.stringify([this.model.name, order]))
       .digest('base64url')
       .slice(0, 6));
   }
+}
+
+function relationsOf({ path = [] }: SortTerm): string[] {
+  return path.map(({ relation }) => relation.name);
+}
+
+/** Null where the value, or any relation or object on the way to it, is hidden. */
+function valueSql(writer: ConditionSql, term: SortTerm, row: RowSql, depth = 0): Sql {
+  const step = term.path?.[depth];
+  let value: Sql;
+  if (step) {
+    const { from, row: target, link } = writer.linked(step.relation, row);
+    value = sql`(select ${valueSql(writer, term, target, depth + 1)} from ${from} where ${link} and ${writer.where(step.target, target)} limit 1)`;
+  } else value = row(term.column);
+  const { visible } = step ?? term;
+  return visible === always ? value : sql`(case when ${writer.where(visible, row)} then ${value} end)`;
 }
 
 function decode(cursor: string): unknown[] {

@@ -21,6 +21,8 @@ export interface ListQuery {
   readonly limit: number;
   /** Whether the rows carry what a cursor needs. */
   readonly cursors: boolean;
+  /** Set where the filter finds few rows, so that the rules are tested on those and not searched. */
+  readonly few?: boolean;
 }
 
 /** Asks for one list for each of these objects. */
@@ -64,15 +66,16 @@ function unionSql(writer: ConditionSql, { query, parents, ...input }: ListInput)
         ' and ',
       ) || 'true',
   };
-  const all = branchesFor(query, parent?.link);
-  const elsewhere = parent ? [] : all.filter((branch) => adapts(writer, query, branch));
+  const link = parent?.link ?? (query.few ? () => 'true' : undefined);
+  const all = branchesFor(query, link);
+  const elsewhere = link ? [] : all.filter((branch) => adapts(writer, query, branch));
   const few = elsewhere.filter((_, index) => many && !many.includes(index));
   const unknown = elsewhere.filter((branch) => !few.includes(branch));
   const branches = all
     .filter((branch) => !unknown.includes(branch))
     .map((branch) => {
       if (few.includes(branch)) return fewRowsSql(writer, branch, slice);
-      const { from, row, where } = matchSql(writer, query, branch, parent?.link);
+      const { from, row, where } = matchSql(writer, query, branch, link);
       return sql`(select * from ${from} where ${where} and ${slice.bounds(row)} order by ${slice.order(row)} limit ${slice.limit})`;
     });
   const adaptive = unknown.length > 0 ? adaptiveSql(writer, unknown, slice, many !== undefined) : undefined;
@@ -104,12 +107,22 @@ function adapts({ planning }: ConditionSql, { plan, ordering }: ListQuery, branc
 export function countSql(writer: ConditionSql, query: Matching, parents?: Omit<Parents, 'limit'>): Sql {
   const parent = parents && parentSql(writer, parents);
   const { key } = query.plan.model;
-  const branches = branchesFor(query, parent?.link).map((branch) => {
-    const { from, row, where } = matchSql(writer, query, branch, parent?.link);
-    return sql`select ${key.map(row).join(', ')} from ${from} where ${where}`;
-  });
+  const branches = matchingSql(writer, query, (row) => key.map(row), parent?.link);
   const count = sql`(select count(*) from (${join(branches, ' union ')}) visible)::float8 as count`;
   return parent ? sql`select ${parent.position} as n, ${count} from ${parent.from}` : sql`select ${count}`;
+}
+
+/** A SELECT for each branch of the rules. A row may be in several. */
+export function matchingSql(
+  writer: ConditionSql,
+  query: Matching,
+  columns: (row: RowSql) => string[],
+  link: Link | undefined,
+): Sql[] {
+  return branchesFor(query, link).map((branch) => {
+    const { from, row, where } = matchSql(writer, query, branch, link);
+    return sql`select ${columns(row).join(', ')} from ${from} where ${where}`;
+  });
 }
 
 export type Matching = Pick<ListQuery, 'plan' | 'filter'>;
@@ -128,7 +141,7 @@ function matchSql(writer: ConditionSql, { plan, filter }: Matching, branch: Cond
   return { from, row, where: sql`${rules} and ${writer.where(filter, row)}` };
 }
 
-function parentSql(writer: ConditionSql, { relation, keys }: Omit<Parents, 'limit'>) {
+export function parentSql(writer: ConditionSql, { relation, keys }: Omit<Parents, 'limit'>) {
   const { key } = relation.model;
   const given = keysSql(key, keys);
   const partOf = ({ name }: { name: string }) => given.parts[key.findIndex((column) => column.name === name)];

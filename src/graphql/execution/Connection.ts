@@ -1,13 +1,18 @@
+import type { MaybePromise } from '../../base/maybePromise.js';
+import type { Key } from '../../model/model.js';
 import type { Row } from '../../reads/Row.js';
+import type { WholeList } from './Reader.js';
 import { reading, type Resolve } from './Resolve.js';
 
-interface ConnectionParts {
+export interface ConnectionParts {
   /** The page. */
   readonly rows: readonly Row[];
+  /** All objects of the list, for its totals. Undefined where only a resolver knows them. */
+  readonly whole: { readonly list: WholeList; readonly parent?: Key } | undefined;
   cursorOf(row: Row): string;
-  totalCount(): unknown;
-  hasNextPage(): unknown;
-  hasPreviousPage(): unknown;
+  totalCount(): Promise<number>;
+  hasNextPage(): MaybePromise<boolean>;
+  hasPreviousPage(): MaybePromise<boolean>;
 }
 
 /** The value of a connection field. Its parts are worked out only if the query selects them. */
@@ -40,7 +45,7 @@ function pageInfoOf({ rows, cursorOf, hasNextPage, hasPreviousPage }: Connection
   return { hasNextPage, hasPreviousPage, startCursor: cursor(rows[0]), endCursor: cursor(rows.at(-1)) };
 }
 
-function partsOf(parent: unknown): ConnectionParts {
+export function partsOf(parent: unknown): ConnectionParts {
   if (parent instanceof Connection) return parent.parts;
   throw new TypeError('A generated connection type can only be the direct result of a field, not an item of a list.');
 }

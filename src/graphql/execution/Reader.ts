@@ -4,20 +4,24 @@ import { GrantlineError } from '../../base/errors.js';
 import { remember } from '../../base/maybePromise.js';
 import type { Judge } from '../../decisions/Judge.js';
 import type { Key, Model, Relation } from '../../model/model.js';
-import type { ListQuery } from '../../reads/listSql.js';
+import type { ListQuery, Matching } from '../../reads/listSql.js';
 import { countList, readList } from '../../reads/readList.js';
 import { readObjects, type Wanted } from '../../reads/readObjects.js';
 import { bindPlan, type BoundPlan } from '../../reads/ReadPlan.js';
+import { readTotals, type GroupTotals } from '../../reads/readTotals.js';
 import type { Row } from '../../reads/Row.js';
+import type { TotalsQuery } from '../../reads/totalsSql.js';
 import type { Blueprint } from '../Blueprint.js';
 import type { FieldPlan } from '../plan/Plan.js';
 import { readPlanOf } from '../plan/readPlanOf.js';
 import type { Trace } from '../provenance/Trace.js';
 
 /** A list at the root, or one list under each parent. */
-export interface ListRead extends ListQuery {
+export interface WholeList extends Matching {
   readonly relation: Relation | undefined;
 }
+
+export type ListRead = ListQuery & WholeList;
 
 /** Reads objects for one judge. Each place in the query is bound once, and all its parents share a statement. */
 export class Reader {
@@ -42,10 +46,19 @@ export class Reader {
     return relation ? lists : keys.map(() => lists[0] ?? []);
   });
 
-  readonly #counts = new Batches<ListRead, Key, number>(async (read, keys) => {
+  readonly #counts = new Batches<WholeList, Key, number>(async (read, keys) => {
     const { relation } = read;
     const counts = await countList(this.judge.session, read, relation && { relation, keys });
     return relation ? counts : keys.map(() => counts[0] ?? 0);
+  });
+
+  readonly #totals = new Batches<TotalsQuery & WholeList, Key, GroupTotals[]>(async (read, keys) => {
+    this.#spend(0);
+    const { relation } = read;
+    const limit = 1 + (relation ? this.#rowsLeft : this.judge.engine.limits.pageSize);
+    const lists = await readTotals(this.judge.session, read, limit, relation && { relation, keys });
+    this.#spend(lists.reduce((sum, groups) => sum + groups.length, 0));
+    return relation ? lists : keys.map(() => lists[0] ?? []);
   });
 
   constructor(
@@ -85,8 +98,13 @@ export class Reader {
     return this.#lists.load(read, parent);
   }
 
-  count(read: ListRead, parent: Key = []): Promise<number> {
+  count(read: WholeList, parent: Key = []): Promise<number> {
     return this.#counts.load(read, parent);
+  }
+
+  /** Each group counts as an object towards the limit. */
+  totals(read: TotalsQuery & WholeList, parent: Key = []): Promise<GroupTotals[]> {
+    return this.#totals.load(read, parent);
   }
 
   #spend(rows: number): void {

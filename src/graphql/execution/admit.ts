@@ -5,6 +5,7 @@ import type { Model } from '../../model/model.js';
 import type { Wanted } from '../../reads/readObjects.js';
 import { Row } from '../../reads/Row.js';
 import { passesOnValues } from './enforceGuards.js';
+import { ListedObject } from './Listed.js';
 import type { Call } from './Resolve.js';
 import { typeNameOf } from './typeNameOf.js';
 
@@ -86,8 +87,9 @@ export async function admitItems(call: Call, type: GraphQLOutputType, items: rea
 
 function wantedFor({ operation: { judge }, info }: Call, model: Model, value: unknown): Wanted {
   if (value instanceof Row && value.model === model) return { key: value.key, source: value.source };
+  const hasValues = typeof value === 'object' && value !== null && !(value instanceof ListedObject);
   try {
-    return { key: judge.keyOf(model, value), source: typeof value === 'object' && value !== null ? value : undefined };
+    return { key: judge.keyOf(model, value), source: hasValues ? value : undefined };
   } catch (cause) {
     const at = `${info.parentType.name}.${info.fieldName}`;
     throw new TypeError(

@@ -1,73 +1,103 @@
 import { badInput } from '../../base/errors.js';
 import type { Model, Relation } from '../../model/model.js';
+import type { ListQuery } from '../../reads/listSql.js';
 import { keysPlan } from '../../reads/ReadPlan.js';
-import { Connection } from './Connection.js';
-import { filterOf, orderingOf, sizeOf } from './listArguments.js';
+import type { Row } from '../../reads/Row.js';
+import { Connection, type ConnectionParts } from './Connection.js';
+import { filterOf, orderingOf, sizeOf, type Asker } from './listArguments.js';
 import type { ListRead } from './Reader.js';
 import { rowOf, type Call, type Resolve } from './Resolve.js';
 
+/** The statements of one page. */
+interface PageQuery {
+  readonly query: ListRead;
+  readonly size: number;
+  /** Finds a row on the other side of the cursor that the page starts from. */
+  readonly behind: ListRead | undefined;
+}
+
+interface Lists {
+  list(query: ListRead): Promise<Row[]>;
+  count(query: ListRead): Promise<number>;
+}
+
 /** Serves a keyset connection: at the root or, with `relation`, under each parent. */
 export function connectionResolver(model: Model, relation?: Relation): Resolve {
+  async function bind({ operation, args, info }: Call) {
+    const { reader, blueprint } = operation;
+    const totals = blueprint.generated.get(model)?.totals;
+    const withoutRows = ['totalCount', '__typename', totals?.aggregateField, totals?.groupsField];
+    const selected = reader
+      .fieldOf(info)
+      .below()
+      .filter(({ name }) => !withoutRows.includes(name));
+    const cursors = selected.some(({ name }) => name !== 'nodes');
+    const page = await pageQueryOf(operation, args, { plan: await reader.bind(model, info), cursors, relation });
+    return { page, needsRows: selected.length > 0 };
+  }
+
   return async (call) => {
     const { reader } = call.operation;
-    const { read, size, behind, needsRows } = await reader.once(call.info, Connection, () =>
-      pageRead(call, model, relation),
-    );
+    const { page, needsRows } = await reader.once(call.info, Connection, () => bind(call));
     const parent = relation && rowOf(call.parent).key;
-    const found = needsRows ? await reader.list(read, parent) : [];
-    const rows = found.slice(0, size);
-    const ahead = () => found.length > size;
-    const back = async () => behind !== undefined && (await reader.list(behind, parent)).length > 0;
-    return new Connection({
-      rows: read.backwards ? rows.toReversed() : rows,
-      cursorOf: (row) => read.ordering.cursorOf(row.cells),
-      totalCount: () => reader.count(read, parent),
-      hasNextPage: read.backwards ? back : ahead,
-      hasPreviousPage: read.backwards ? ahead : back,
-    });
+    const lists: Lists = {
+      list: async (query) => (needsRows ? reader.list(query, parent) : []),
+      count: (query) => reader.count(query, parent),
+    };
+    return connectionOf(page, lists, { list: page.query, parent });
   };
 }
 
-async function pageRead({ operation, args, info }: Call, model: Model, relation: Relation | undefined) {
-  const { reader, judge } = operation;
+export async function connectionOf(
+  { query, size, behind }: PageQuery,
+  lists: Lists,
+  whole?: ConnectionParts['whole'],
+): Promise<Connection> {
+  const found = await lists.list(query);
+  const rows = found.slice(0, size);
+  const ahead = () => found.length > size;
+  const back = async () => behind !== undefined && (await lists.list(behind)).length > 0;
+  return new Connection({
+    rows: query.backwards ? rows.toReversed() : rows,
+    whole,
+    cursorOf: (row) => query.ordering.cursorOf(row.cells),
+    totalCount: () => lists.count(query),
+    hasNextPage: query.backwards ? back : ahead,
+    hasPreviousPage: query.backwards ? ahead : back,
+  });
+}
+
+/** Reads the arguments of a connection. */
+export async function pageQueryOf(
+  asker: Asker,
+  args: Call['args'],
+  { plan, cursors, relation }: Pick<ListQuery, 'plan' | 'cursors'> & { relation?: Relation },
+): Promise<PageQuery> {
+  const { judge } = asker;
+  const { model } = plan;
   const [first, last] = [sizeOf(judge, 'first', args.first), sizeOf(judge, 'last', args.last)];
   if (first !== undefined && last !== undefined) throw badInput('Give "first" or "last", not both.', 'last');
-  const filter = await filterOf(operation, model, args.where);
-  const ordering = await orderingOf(operation, model, args.orderBy);
+  const filter = await filterOf(asker, model, args.where);
+  const ordering = await orderingOf(asker, model, args.orderBy);
   const bounds = (['after', 'before'] as const).flatMap((name) => {
-    const cursor = args[name];
-    return typeof cursor === 'string'
-      ? [{ position: ordering.parseCursor(cursor, name), before: name === 'before' }]
-      : [];
+    const cursor = args[name] ?? undefined;
+    return cursor === undefined
+      ? []
+      : [{ position: ordering.parseCursor(String(cursor), name), before: name === 'before' }];
   });
   const backwards = last !== undefined || (first === undefined && bounds[0]?.before === true);
   const { defaultPageSize, pageSize } = judge.engine.limits;
   const size = first ?? last ?? Math.min(defaultPageSize, pageSize);
-  const selected = reader
-    .fieldOf(info)
-    .below()
-    .map(({ name }) => name);
-  const cursors = selected.some((name) => !['nodes', 'totalCount', '__typename'].includes(name));
-  const plan = await reader.bind(model, info);
   // One more row than the page holds says whether there is another page.
-  const read: ListRead = {
-    relation,
-    plan,
-    filter,
-    ordering,
-    bounds,
-    backwards,
-    limit: size + Number(cursors),
-    cursors,
-  };
+  const query = { relation, plan, filter, ordering, bounds, backwards, limit: size + Number(cursors), cursors };
 
   const start = bounds.find(({ before }) => before === backwards);
-  const behind: ListRead | undefined = start && {
-    ...read,
+  const behind = start && {
+    ...query,
     plan: keysPlan(model, plan.visible),
     bounds: [{ position: start.position, before: !backwards, inclusive: true }],
     backwards: !backwards,
     limit: 1,
   };
-  return { read, size, behind, needsRows: cursors || selected.includes('nodes') };
+  return { query, size, behind };
 }

@@ -5,8 +5,9 @@ import { fieldsOf, rootOf, type GeneratedNames, type GeneratedOperation } from '
 import { customResolverOf } from '../schema/readDeclarations.js';
 import { connectionResolvers, edgeResolvers } from './Connection.js';
 import { connectionResolver } from './connectionResolver.js';
-import { getResolver, latestResolver, toManyResolver, toOneResolver } from './listResolvers.js';
+import { getResolver, latestResolver, toManyResolver, toOneResolver, uniqueResolver } from './listResolvers.js';
 import { reading, rowOf, type Resolve } from './Resolve.js';
+import { totalsResolvers } from './totalsResolvers.js';
 import { userResolver } from './userResolver.js';
 import { writeResolver } from './writeResolver.js';
 
@@ -50,6 +51,8 @@ export function generatedResolvers(blueprint: Blueprint): Map<string, Resolve> {
     }
     add(names.connection, connectionResolvers);
     add(names.edge, edgeResolvers);
+    for (const [field, name] of names.lookUps) add(served.roots.Query, { [name]: uniqueResolver(field) });
+    if (names.totals) for (const entry of totalsResolvers(model, names.connection, names.totals)) add(...entry);
   }
   return resolvers;
 }

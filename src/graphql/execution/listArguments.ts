@@ -1,15 +1,29 @@
 import { badInput, GrantlineError } from '../../base/errors.js';
 import type { Judge } from '../../decisions/Judge.js';
 import { partsOf } from '../../model/filter.js';
-import { isOrderable, positionField, type Field, type Model, type OrderTerm } from '../../model/model.js';
+import {
+  isOrderable,
+  positionField,
+  type Field,
+  type Model,
+  type OrderTerm,
+  type Relation,
+} from '../../model/model.js';
 import { parseFilter } from '../../model/parseFilter.js';
+import { isPlainObject } from '../../model/values.js';
 import { bindFilter } from '../../policy/bindFilter.js';
 import { always, never, type Condition } from '../../policy/condition.js';
-import { Ordering } from '../../reads/Ordering.js';
+import { Ordering, type SortStep } from '../../reads/Ordering.js';
 import type { Operation } from '../Operation.js';
 
+/** An operation or, for `access`, only a judge. */
+export type Asker = Pick<Operation, 'judge'> & Partial<Pick<Operation, 'sharing' | 'blueprint'>>;
+
+/** An item of `orderBy`, and the relations that lead to its field. */
+type RelatedTerm = OrderTerm & { readonly relations?: readonly Relation[] };
+
 /** A `where` argument. It sees null where a field is hidden, and nothing where an object is. */
-export async function filterOf(operation: Operation, model: Model, where: unknown): Promise<Condition> {
+export async function filterOf(operation: Asker, model: Model, where: unknown): Promise<Condition> {
   if (where === undefined || where === null) return always;
   const { judge } = operation;
   const filter = parseFilter(model, where, { kind: 'client', limits: judge.engine.limits });
@@ -21,31 +35,42 @@ export async function filterOf(operation: Operation, model: Model, where: unknow
 }
 
 /** An `orderBy` argument or, without one, the model's own order. */
-export async function orderingOf(operation: Operation, model: Model, orderBy: unknown): Promise<Ordering> {
-  const entries: object[] = Array.isArray(orderBy) ? orderBy : [];
+export async function orderingOf(operation: Asker, model: Model, orderBy: unknown): Promise<Ordering> {
+  const entries = [orderBy ?? []].flat();
   if (entries.length === 0) return orderingBy(operation, model, model.ordering);
-  const terms = entries.map((entry) => orderTerm(model, entry));
-  for (const { field } of terms) await requireReadable(operation, field, 'sort by');
+  const terms = entries.map((entry) => orderTerm(operation, model, entry));
+  const { filterDepth } = operation.judge.engine.limits;
+  if (terms.flatMap(({ relations = [] }) => relations).length > filterDepth)
+    throw new GrantlineError('LIMIT_EXCEEDED', `"orderBy" may follow at most ${filterDepth} relations.`, {
+      field: 'orderBy',
+    });
+  for (const { field, relations = [] } of terms) {
+    for (const each of [...relations, field]) await requireReadable(operation, each, 'sort by');
+  }
   return orderingBy(operation, model, terms);
 }
 
 export async function orderingBy(
-  { judge: { binder }, sharing }: Operation,
+  { judge: { binder }, sharing }: Asker,
   model: Model,
-  terms: readonly OrderTerm[],
+  terms: readonly RelatedTerm[],
 ): Promise<Ordering> {
-  const sorted = terms.map(async ({ field, descending }) => {
+  const sorted = terms.map(async ({ field, descending, relations = [] }) => {
     // A cursor shows the values that it sorts by. Keys and positions tell nothing that the list does not.
     const open = field.primary || field.name === positionField;
-    if (!open) sharing.restsOnField(field);
-    return { column: field.column, descending, visible: open ? always : await binder.field(field) };
+    if (!open) sharing?.restsOnField(field);
+    const path: SortStep[] = [];
+    for (const relation of relations)
+      path.push({ relation, visible: await binder.field(relation), target: await binder.model(relation.target) });
+    return { column: field.column, descending, visible: open ? always : await binder.field(field), path };
   });
   return new Ordering(model, await Promise.all(sorted));
 }
 
 /** `first` or `last`. */
 export function sizeOf({ engine: { limits } }: Judge, name: string, value: unknown): number | undefined {
-  if (typeof value !== 'number') return undefined;
+  if (value === undefined || value === null) return undefined;
+  if (typeof value !== 'number' || !Number.isInteger(value)) throw badInput(`"${name}" must be a whole number.`, name);
   if (value < 0) throw badInput(`"${name}" cannot be negative.`, name);
   if (value > limits.pageSize)
     throw new GrantlineError('LIMIT_EXCEEDED', `"${name}" may be at most ${limits.pageSize}.`, { field: name });
@@ -53,24 +78,27 @@ export function sizeOf({ engine: { limits } }: Judge, name: string, value: unkno
 }
 
 export async function requireReadable(
-  { judge: { binder, viewer }, sharing }: Operation,
+  { judge: { binder, viewer }, sharing }: Asker,
   field: Field,
   use: string,
 ): Promise<void> {
-  sharing.restsOnField(field);
+  sharing?.restsOnField(field);
   if ((await binder.field(field)) !== never || viewer?.active === false) return;
   throw new GrantlineError('FORBIDDEN', `You may not ${use} ${field.model.name}.${field.name}.`);
 }
 
-function orderTerm(model: Model, entry: object): OrderTerm {
-  const [[name = '', direction] = [], second] = Object.entries(entry);
-  const field = model.fields.get(name);
+function orderTerm(asker: Asker, model: Model, entry: unknown, relations: readonly Relation[] = []): RelatedTerm {
+  const [[name = '', value] = [], second] = isPlainObject(entry) ? Object.entries(entry) : [];
+  const served = [...(asker.blueprint?.generated.get(model)?.sortedRelations ?? [])];
+  const field = served.find(([, key]) => key === name)?.[0] ?? model.fields.get(name);
   // GraphQL keeps no order among the fields of one input object.
-  if (!field || !isOrderable(field) || second || direction === null) {
-    throw badInput(
-      'Each item of "orderBy" must have one field and its direction, as in [{ a: ASC }, { b: DESC }].',
-      'orderBy',
-    );
+  if (field && !second) {
+    if (field.kind === 'relation' && !field.many) return orderTerm(asker, field.target, value, [...relations, field]);
+    if (isOrderable(field) && (value === 'ASC' || value === 'DESC'))
+      return { field, descending: value === 'DESC', relations };
   }
-  return { field, descending: direction === 'DESC' };
+  throw badInput(
+    'Each item of "orderBy" must have one field and its direction, as in [{ a: ASC }, { b: DESC }].',
+    'orderBy',
+  );
 }

@@ -1,16 +1,32 @@
 import { GrantlineError } from '../../base/errors.js';
 import { parseId } from '../../model/ids.js';
-import type { Model, OrderTerm, Relation } from '../../model/model.js';
+import type { Model, OrderTerm, Relation, ScalarField } from '../../model/model.js';
 import { always, and } from '../../policy/condition.js';
 import { filterOf, orderingBy, orderingOf, requireReadable, sizeOf } from './listArguments.js';
 import type { ListRead } from './Reader.js';
 import { reading, rowOf, type Resolve } from './Resolve.js';
 
-const whole = { bounds: [], backwards: false, cursors: false };
+const unpaged = { bounds: [], backwards: false, cursors: false };
 
 export function getResolver(model: Model): Resolve {
   return async ({ operation, args, info }) => {
     const [row] = await operation.reader.objects(model, [{ key: parseId(model, args.id, 'id') }], info);
+    return row;
+  };
+}
+
+/** Finds an object as `where` would, so a hidden value finds nothing. */
+export function uniqueResolver({ model, name }: ScalarField): Resolve {
+  return async ({ operation, args, info }) => {
+    const [row = null] = await operation.reader.list({
+      ...unpaged,
+      relation: undefined,
+      filter: await filterOf(operation, model, { [name]: { eq: args[name] } }),
+      ordering: await orderingBy(operation, model, []),
+      plan: await operation.reader.bind(model, info),
+      limit: 1,
+      few: true,
+    });
     return row;
   };
 }
@@ -22,7 +38,7 @@ export function latestResolver(model: Model, term: OrderTerm): Resolve {
     await requireReadable(operation, term.field, 'sort by');
     const dated = and(await judge.binder.field(term.field), { kind: 'present', column: term.field.column });
     const [row = null] = await reader.list({
-      ...whole,
+      ...unpaged,
       relation: undefined,
       filter: and(await filterOf(operation, model, args.where), dated),
       ordering: await orderingBy(operation, model, [term]),
@@ -40,7 +56,7 @@ export function toOneResolver(relation: Relation): Resolve {
     const { reader } = operation;
     const row = rowOf(parent);
     const listRead = async (): Promise<ListRead> => ({
-      ...whole,
+      ...unpaged,
       relation,
       filter: always,
       ordering: await orderingBy(operation, target, []),
@@ -58,7 +74,7 @@ export function toManyResolver(relation: Relation, connection: string | undefine
     const { reader, judge } = operation;
     const { pageSize } = judge.engine.limits;
     const read = await reader.once(info, relation, async (): Promise<ListRead> => ({
-      ...whole,
+      ...unpaged,
       relation,
       limit: sizeOf(judge, 'first', args.first) ?? pageSize + 1,
       filter: await filterOf(operation, target, args.where),

@@ -1,5 +1,6 @@
 import { remember } from '../../base/maybePromise.js';
-import type { Model, Relation } from '../../model/model.js';
+import type { Model, Relation, ScalarField } from '../../model/model.js';
+import { canTotal, totalNames, type TotalName } from '../../model/totals.js';
 import { usesArguments } from '../../policy/compileGuard.js';
 import { needsCheck } from '../../policy/permission.js';
 import { ReadPlan } from '../../reads/ReadPlan.js';
@@ -18,6 +19,16 @@ export function readPlanOf(blueprint: Blueprint, field: FieldPlan, model: Model)
     const plan = new ReadPlan(model);
     addFields(blueprint, plan, selected);
     return plan;
+  });
+}
+
+/** The totals that the query asks of `aggregate` or `groups`. */
+export function totalsOf(field: FieldPlan, model: Model): { total: TotalName; field: ScalarField }[] {
+  return totalNames.flatMap((total) => {
+    const asked = new Set(below(field.below(), total).map(({ name }) => name));
+    return [...model.fields.values()].flatMap((each) =>
+      asked.has(each.name) && canTotal(total, each) ? { total, field: each } : [],
+    );
   });
 }
 

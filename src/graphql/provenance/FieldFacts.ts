@@ -2,6 +2,7 @@ import type { GraphQLObjectType } from 'graphql';
 import { remember } from '../../base/maybePromise.js';
 import type { Blueprint } from '../Blueprint.js';
 import { generatedOperationAt, resolverOf, type ResolverFacts } from '../describe/meta/resolverOf.js';
+import { totalsTypesOf } from '../schema/listNames.js';
 import { isBuiltIn } from '../schema/readGuards.js';
 import { rootKindOf, type AnyField } from '../schema/typesOf.js';
 import { rulesText } from './grounds.js';
@@ -27,7 +28,10 @@ export function fieldFacts(blueprint: Blueprint, type: GraphQLObjectType, field:
     const operation = generatedOperationAt(blueprint, type.name, field.name);
     const partOf = (...parts: ('connection' | 'edge' | 'permissions')[]) =>
       [...generated].find(([, names]) => parts.some((part) => names[part] === type.name))?.[0];
-    const model = operation?.model ?? partOf('connection', 'edge');
+    const model =
+      operation?.model ??
+      partOf('connection', 'edge') ??
+      [...generated].find(([, { totals }]) => totalsTypesOf(totals).includes(type.name))?.[0];
     const permission = model && policy.of(model, operation?.action ?? 'view');
     const [open] = [field, type].flatMap((element) => directives.on(element, 'public'));
     const ofType = guards.types.get(type.name)?.map(({ directive }) => directive);

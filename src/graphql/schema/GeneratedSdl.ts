@@ -5,10 +5,10 @@ import { isOrderable, type Field, type Model, type ScalarField } from '../../mod
 import type { DirectiveReader } from './DirectiveReader.js';
 import { described, fieldsOf, rootOf, type GeneratedNames, type GeneratedOperation } from './generatedNames.js';
 import { inputFieldsSdl } from './inputFieldsSdl.js';
+import { filterWords } from './listNames.js';
 import { OWN_SOURCE } from './locate.js';
 import type { Names } from './Names.js';
-
-const filterWords = ['and', 'or', 'not', 'isNull'];
+import { totalsSdl } from './totalsSdl.js';
 
 /** Writes the types and fields that models get. Each type is written once, and only if something uses it. */
 export class GeneratedSdl {
@@ -26,6 +26,7 @@ export class GeneratedSdl {
     const blocks = [...this.models].flatMap(([model, own]) => [
       this.#modelFields(model, own),
       ...this.#operations(model, own),
+      ...this.#lookUps(model, own),
     ]);
     for (const write of this.#pending) write();
     return parse(new Source([...blocks, ...this.#types.values()].join('\n'), `${OWN_SOURCE}generated`)).definitions;
@@ -94,9 +95,18 @@ export class GeneratedSdl {
     });
   }
 
+  #lookUps(model: Model, { lookUps }: GeneratedNames): string[] {
+    return [...lookUps].map(([{ name }, field]) => {
+      const declared = fieldsOf(this.draft, model.name)[name];
+      const signature = `${field}(${name}: ${declared ? getNamedType(declared.type) : 'String'}!): ${model.name}`;
+      const description = `The ${model.verboseName} with this \`${name}\`; null if it is missing or hidden.`;
+      return `extend type ${this.names.roots.Query} { ${described(description, signature)} }`;
+    });
+  }
+
   /** The arguments and the type of a connection field. */
   #paged(model: Model): string {
-    const { connection, edge } = this.#namesOf(model);
+    const { connection, edge, totals } = this.#namesOf(model);
     const pageInfo = this.#pageInfo();
     this.define('type', edge, () => ['cursor: String!', `node: ${model.name}!`]);
     this.define('type', connection, () => [
@@ -104,6 +114,7 @@ export class GeneratedSdl {
       `edges: [${edge}!]!`,
       `pageInfo: ${pageInfo}!`,
       'totalCount: Int!',
+      ...(totals ? totalsSdl(this, model, totals) : []),
     ]);
     return `(${this.#listArguments(model)}, first: Int, after: String, last: Int, before: String): ${connection}`;
   }
@@ -117,17 +128,33 @@ export class GeneratedSdl {
   }
 
   #listArguments(model: Model): string {
-    const sortable = this.#filterable(model).filter(isOrderable);
-    if (sortable.length === 0) return `where: ${this.#filter(model)}`;
+    return `where: ${this.#filter(model)}${this.#isSortable(model) ? `, orderBy: [${this.#order(model)}!]` : ''}`;
+  }
+
+  #order(model: Model): string {
+    const { order, sortedRelations } = this.#namesOf(model);
     const direction = this.define(
       'enum',
       this.names.generatedType('Direction'),
       () => ['ASC', 'DESC'],
       'Nulls sort as the largest values.',
     );
-    const members = () => sortable.map(({ name }) => `${name}: ${direction}`);
-    const order = this.define('input', this.#namesOf(model).order, members, 'One field and its direction.');
-    return `where: ${this.#filter(model)}, orderBy: [${order}!]`;
+    const members = () => [
+      ...this.#filterable(model)
+        .filter(isOrderable)
+        .map(({ name }) => `${name}: ${direction}`),
+      ...[...sortedRelations]
+        .filter(([{ target }]) => this.#isSortable(target))
+        .map(([{ target }, name]) => `${name}: ${this.#order(target)}`),
+    ];
+    return this.define('input', order, members, 'One field and its direction.');
+  }
+
+  #isSortable(model: Model, asked = new Set<Model>()): boolean {
+    if (asked.has(model) || !this.models.has(model)) return false;
+    asked.add(model);
+    const relations = [...this.#namesOf(model).sortedRelations.keys()];
+    return this.#filterable(model).some(isOrderable) || relations.some(({ target }) => this.#isSortable(target, asked));
   }
 
   #filter(model: Model): string {

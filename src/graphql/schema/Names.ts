@@ -39,7 +39,16 @@ export class Names {
 
   /** A generated type gives way to the user's own of that name. */
   generatedType(usual: string): string {
-    return this.#pick(usual, usual, this.taken.has(usual) ? `Generated${usual}` : usual);
+    let free = usual;
+    const wished = (name: string) =>
+      [...this.#wishes].some(([key, wish]) => wish === name && key !== usual && !/[.@]/.test(key));
+    while (this.taken.has(free) || wished(free)) free = `Generated${free}`;
+    return this.#pick(usual, usual, free);
+  }
+
+  /** A field of a generated type, which is given by its usual name. */
+  generatedMember(type: string, usual: string): string {
+    return this.#pick(`${type}.${usual}`, usual);
   }
 
   /** Call once every name was asked for. */

@@ -2,6 +2,7 @@ import { isObjectType, type GraphQLSchema } from 'graphql';
 import type { Problems } from '../../base/problems.js';
 import { lowerFirst, plural, upperFirst } from '../../base/wording.js';
 import type { Model, OperationKind, Relation } from '../../model/model.js';
+import type { ListNames } from './listNames.js';
 import { OWN_SOURCE, type Locate } from './locate.js';
 import type { Names, RootName } from './Names.js';
 import { customResolverOf } from './readDeclarations.js';
@@ -9,7 +10,7 @@ import { customResolverOf } from './readDeclarations.js';
 export type GeneratedOperation = 'get' | 'list' | 'latest' | 'create' | 'update' | 'delete' | 'reorder';
 
 /** What is generated for a model, by served name. */
-export interface GeneratedNames {
+export interface GeneratedNames extends ListNames {
   /** Root fields. One is absent where `operations` leaves it out, or where the user declares that name. */
   readonly operations: Readonly<Partial<Record<GeneratedOperation, string>>>;
   readonly filter: string;
@@ -74,7 +75,7 @@ export function generatedNames(
     return operations;
   }
 
-  function namesOf(model: Model): GeneratedNames {
+  function namesOf(model: Model): Omit<GeneratedNames, keyof ListNames> {
     const declared = fieldsOf(draft, model.name);
     const paged = [...model.fields.values()]
       .filter((field) => field.kind === 'relation')

@@ -13,7 +13,9 @@ import {
 } from 'graphql';
 import { verboseName } from '../../../base/wording.js';
 import type { Field, Model } from '../../../model/model.js';
+import { totalNames } from '../../../model/totals.js';
 import { fieldsOf } from '../../schema/generatedNames.js';
+import { totalsTypeOf } from '../../schema/listNames.js';
 import { usable, type CatalogContext } from './CatalogContext.js';
 import type { CatalogField } from './catalogTypes.js';
 
@@ -28,6 +30,7 @@ export function catalogFields(context: CatalogContext, model: Model): Promise<Ca
   const [filterFields, orderFields] = [own?.filter, own?.order].map((name) =>
     inputFieldsOf(context.schema.getType(name ?? '')),
   );
+  const has = (type: string | undefined, name: string) => name in fieldsOf(context.schema, type ?? '');
 
   return usable(Object.values(served), async (output) => {
     const { name } = output;
@@ -36,6 +39,7 @@ export function catalogFields(context: CatalogContext, model: Model): Promise<Ca
     const type = getNamedType(output.type);
     const related = context.policy.modelOfType(type.name);
     const filter = filterFields?.[name];
+    const entry = field.kind === 'relation' && own?.sortedRelations.get(field);
     return {
       name,
       verboseName: field.verboseName || verboseName(name),
@@ -46,7 +50,11 @@ export function catalogFields(context: CatalogContext, model: Model): Promise<Ca
       connection: (field.kind === 'relation' && own?.connections.get(field)) || null,
       selection: related ? null : await selectionOf(context, type),
       filters: filter ? operatorsOf(field, filter.type) : [],
-      sortable: Boolean(orderFields?.[name]),
+      sortable: field.kind === 'scalar' && Boolean(orderFields?.[name]),
+      relatedOrder: entry && orderFields?.[entry] ? entry : null,
+      lookUp: (field.kind === 'scalar' && own?.lookUps.get(field)) || null,
+      totals: totalNames.filter((total) => has(own?.totals && totalsTypeOf(own.totals, total), name)),
+      groupable: has(own?.totals?.groupKey, name),
     };
   });
 }
@@ -67,6 +75,8 @@ export async function selectionOf(
   if (context.policy.modelOfType(type.name)) return '_id';
   const parts = await usable(isObjectType(type) ? Object.values(type.getFields()) : [], async (field) => {
     const inner = getNamedType(field.type);
+    // Totals cost a statement, and a resolver's own list has none.
+    if ([...context.generated.values()].some(({ totals }) => totals?.aggregate === inner.name)) return null;
     if ((depth === 1 && !isLeafType(inner)) || !(await isReadable(context, type.name, field))) return null;
     const selection = await selectionOf(context, inner, depth - 1);
     return selection ? `${field.name} { ${selection} }` : field.name;

@@ -38,6 +38,7 @@ export async function catalogModel(context: CatalogContext, model: Model): Promi
       ? null
       : catalogOperation(context, { model, root: 'Mutation', name, title: upperFirst(purpose), purpose, shown });
   const list = viewable ? own.operations.list : undefined;
+  const onConnection = (name = '') => (viewable && fieldsOf(schema, own.connection)[name] ? name : null);
   const display = fields.find(
     ({ name, relatedModel, selection }) => name === model.display && !relatedModel && !selection,
   );
@@ -59,6 +60,8 @@ export async function catalogModel(context: CatalogContext, model: Model): Promi
     list: list ?? null,
     filterType: list ? own.filter : null,
     orderType: list && schema.getType(own.order) ? own.order : null,
+    aggregate: onConnection(own.totals?.aggregateField),
+    groups: onConnection(own.totals?.groupsField),
     create: await form(add, 'add'),
     update: await form(change, 'change'),
     delete: remove,

@@ -26,6 +26,8 @@ export interface CatalogModel {
   list: string | null;
   filterType: string | null;
   orderType: string | null;
+  aggregate: string | null;
+  groups: string | null;
   create: CatalogOperation | null;
   update: CatalogOperation | null;
   delete: string | null;
@@ -51,6 +53,10 @@ export interface CatalogField {
   selection: string | null;
   filters: string[];
   sortable: boolean;
+  relatedOrder: string | null;
+  lookUp: string | null;
+  totals: string[];
+  groupable: boolean;
 }
 
 export interface CatalogOperation {

@@ -1,4 +1,5 @@
 import { getNamedType, isObjectType, type GraphQLObjectType } from 'graphql';
+import type { Model } from '../../../model/model.js';
 import type { Blueprint } from '../../Blueprint.js';
 import { customResolverOf } from '../../schema/readDeclarations.js';
 import { isBuiltIn } from '../../schema/readGuards.js';
@@ -7,7 +8,7 @@ import { guardsOf } from './guardsOf.js';
 import type { ModelDoc, ResolverDoc } from './metaTypes.js';
 import { generatedOperationAt, resolverOf } from './resolverOf.js';
 
-/** Each root field, relation, custom resolver and guarded field. Root fields are added to their models' `operations`. */
+/** Each root field, relation, aggregate, custom resolver and guarded field. Root fields are added to their models' `operations`. */
 export function resolverDocs(blueprint: Blueprint, models: readonly ModelDoc[]): ResolverDoc[] {
   const { unguarded, engine, directives, guards } = blueprint;
   const byName = new Map(models.map((doc) => [doc.objectName, doc]));
@@ -21,6 +22,7 @@ export function resolverDocs(blueprint: Blueprint, models: readonly ModelDoc[]):
           return doc;
         }
         const notable =
+          totalledAt(blueprint, type, field) ||
           customResolverOf(field) ||
           guards.fields.has(`${type.name}.${field.name}`) ||
           engine.policy.modelOfType(type.name)?.fields.get(field.name)?.kind === 'relation';
@@ -32,7 +34,8 @@ export function resolverDocs(blueprint: Blueprint, models: readonly ModelDoc[]):
 
 function resolverDoc(blueprint: Blueprint, type: GraphQLObjectType, field: AnyField): ResolverDoc {
   const generated = rootKindOf(blueprint.unguarded, type) && generatedOperationAt(blueprint, type.name, field.name);
-  const needed = generated ? [blueprint.engine.policy.of(generated.model, generated.action).name] : [];
+  const model = generated ? generated.model : totalledAt(blueprint, type, field);
+  const needed = model ? [blueprint.engine.policy.of(model, generated ? generated.action : 'view').name] : [];
   const facts = () => resolverOf(blueprint, type, field);
   return {
     coordinate: `${type.name}.${field.name}`,
@@ -42,6 +45,13 @@ function resolverDoc(blueprint: Blueprint, type: GraphQLObjectType, field: AnyFi
     kind: () => facts().kind,
     source: () => facts().source,
   };
+}
+
+/** The model whose `aggregate` or `groups` this is. */
+function totalledAt({ generated }: Blueprint, type: GraphQLObjectType, { name }: AnyField): Model | undefined {
+  if (!type.getFields().totalCount) return undefined;
+  const [model, names] = [...generated].find(([, { connection }]) => connection === type.name) ?? [];
+  return [names?.totals?.aggregateField, names?.totals?.groupsField].includes(name) ? model : undefined;
 }
 
 /** The names of the models that a root field is generated for, returns, looks up or is an action of. */

@@ -2,6 +2,7 @@ import type { GraphQLObjectType } from 'graphql';
 import type { Model } from '../../../model/model.js';
 import type { Blueprint } from '../../Blueprint.js';
 import { rootOf, type GeneratedOperation } from '../../schema/generatedNames.js';
+import { totalsTypesOf } from '../../schema/listNames.js';
 import { OWN_SOURCE } from '../../schema/locate.js';
 import { customResolverOf } from '../../schema/readDeclarations.js';
 import { isBuiltIn } from '../../schema/readGuards.js';
@@ -33,7 +34,9 @@ export function resolverOf(blueprint: Blueprint, type: GraphQLObjectType, field:
 
 /** The model and the kind of a generated root field. */
 export function generatedOperationAt({ generated, names }: Blueprint, typeName: string, fieldName: string) {
-  for (const [model, { operations }] of generated) {
+  for (const [model, { operations, lookUps }] of generated) {
+    if (typeName === names.roots.Query && [...lookUps.values()].includes(fieldName))
+      return { model, operation: 'get' as GeneratedOperation, action: actions.get };
     for (const [operation, field] of Object.entries(operations) as [GeneratedOperation, string][]) {
       if (field !== fieldName || names.roots[rootOf(operation)] !== typeName) continue;
       return { model, operation, action: actions[operation] };
@@ -53,8 +56,8 @@ const actions: Record<GeneratedOperation, string> = {
 };
 
 function modelBehind(blueprint: Blueprint, type: GraphQLObjectType, field: AnyField): Model | undefined {
-  for (const [model, { connection, edge, permissions }] of blueprint.generated) {
-    if ([model.name, connection, edge, permissions].includes(type.name)) return model;
+  for (const [model, { connection, edge, permissions, totals }] of blueprint.generated) {
+    if ([model.name, connection, edge, permissions, ...totalsTypesOf(totals)].includes(type.name)) return model;
   }
   return generatedOperationAt(blueprint, type.name, field.name)?.model;
 }
