@@ -17,6 +17,13 @@ const ladders = {
   secret: ['a', 'b'],
 };
 const names = Object.keys(ladders);
+// The objects of a relation, with their places on the ladders.
+const peers = [
+  { open: true, big: 2, at: 0 },
+  { open: true, big: 1, at: 1 },
+  { open: true, big: 1, at: null },
+  { open: false, big: 0, at: 0 },
+];
 
 let app;
 beforeAll(async () => {
@@ -25,12 +32,19 @@ beforeAll(async () => {
       code: Int! @field(primary: true)
       items: [Item!]! @field(inverseOf: "shelf")
     }
+    type Peer @model(table: "peer") @allow(actions: ["view"], where: { open: { eq: true } }) {
+      code: Int! @field(primary: true)
+      open: Boolean!
+      big: BigInt
+      at: DateTime
+    }
     type Item @model(table: "item")
       @allow(actions: ["view", "change"], owner: "owner")
       @allow(actions: ["view"], where: { open: { eq: true } }) {
       code: Int! @field(primary: true)
       made: DateTime! @field(primary: true)
       shelf: Shelf!
+      peer: Peer
       owner: ID!
       open: Boolean!
       title: String
@@ -45,6 +59,13 @@ beforeAll(async () => {
       label: Int!
     }`);
   await app.sql('insert into shelf values (1)');
+  for (const [code, { open, big, at }] of peers.entries())
+    await app.sql('insert into peer values (?, ?, ?, ?)', [
+      code,
+      open,
+      ladders.big[big] ?? null,
+      ladders.at[at] ?? null,
+    ]);
 });
 afterAll(() => app?.close());
 
@@ -53,12 +74,13 @@ const row = fc.record({
   code: fc.nat(7),
   made: fc.nat(3),
   mine: fc.boolean(),
+  peer_id: fc.option(fc.nat(peers.length - 1)),
   open: fc.boolean(),
   ...Object.fromEntries(names.map((name) => [name, rung(name)])),
 });
 const cases = fc.record({
   rows: fc.uniqueArray(row, { maxLength: 20, size: 'max', selector: ({ code, made }) => `${code} ${made}` }),
-  order: fc.uniqueArray(fc.tuple(fc.constantFrom(...names), fc.boolean()), {
+  order: fc.uniqueArray(fc.tuple(fc.constantFrom(...names, 'peer.big', 'peer.at'), fc.boolean()), {
     maxLength: 3,
     selector: ([name]) => name,
   }),
@@ -71,7 +93,9 @@ test('pages in either direction give each visible row once, in order', async () 
   const property = fc.asyncProperty(cases, async ({ rows, order, size, nested, cut }) => {
     await store(rows);
     const expected = sorted(rows, order);
-    const orderBy = order.map(([name, descending]) => ({ [name]: descending ? 'DESC' : 'ASC' }));
+    const orderBy = order.map(([path, descending]) =>
+      path.split('.').reduceRight((inner, name) => ({ [name]: inner }), descending ? 'DESC' : 'ASC'),
+    );
     const page = (window) => readPage({ orderBy, ...window }, nested);
 
     const cursors = [];
@@ -113,7 +137,11 @@ async function store(rows) {
 
 /** The labels of the visible rows. A null or hidden value is the largest. */
 function sorted(rows, order) {
-  const rank = (item, name) => (name === 'secret' && !item.mine ? null : item[name]) ?? 99;
+  const rank = (item, name) => {
+    const peer = peers[item.peer_id];
+    if (name.startsWith('peer.')) return (peer?.open ? peer[name.slice(5)] : null) ?? 99;
+    return (name === 'secret' && !item.mine ? null : item[name]) ?? 99;
+  };
   const terms = [...order, ['code', false], ['made', false]];
   const compare = (a, b) =>
     terms.map(([name, descending]) => (rank(a, name) - rank(b, name)) * (descending ? -1 : 1)).find(Boolean) ?? 0;

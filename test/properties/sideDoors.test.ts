@@ -75,7 +75,7 @@ test.for(sampled(withGuardedOwners, 8, 5000))(
 );
 
 test('the cases above met every kind of outcome', () => {
-  seen.expectAtLeast(10, ['differing worlds', 'objects', 'errors', 'write', 'grant', 'holders that differ']);
+  seen.expectAtLeast(10, ['differing worlds', 'objects', 'groups', 'errors', 'write', 'grant', 'holders that differ']);
 });
 
 /** Runs `script` in the first world, and then sends the same requests in the second. */
@@ -86,6 +86,7 @@ async function expectSameResponses(app, schema, [world, twin], viewer, script) {
     const response = await respond(app, viewer, source);
     sent.push([source, response]);
     seen.add('objects', JSON.stringify(response.data).includes('_id'));
+    seen.add('groups', JSON.stringify(response.data).includes('"key":'));
     seen.add('errors', response.errors !== undefined);
     return response.data;
   });

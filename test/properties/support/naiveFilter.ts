@@ -42,13 +42,23 @@ export function naiveFilter(data, model, row, filter) {
 /** Nulls are the largest values, and the key breaks ties. */
 export function naiveSort(data, model, rows, orderBy) {
   return rows.toSorted((first, second) => {
-    for (const [name, direction] of orderBy.flatMap(Object.entries)) {
-      const [a, b] = [first, second].map((row) => data.value(model, row, name));
+    for (const item of orderBy) {
+      const [{ name, direction, value: a }, { value: b }] = [first, second].map((row) =>
+        sortValue(data, model, row, item),
+      );
       const ascending = a === null ? 1 : b === null || rank(name, a) < rank(name, b) ? -1 : 1;
       if (a !== b) return direction === 'ASC' ? ascending : -ascending;
     }
     return first.n - second.n;
   });
+}
+
+/** "A hidden object sorts as null." */
+function sortValue(data, model, row, item) {
+  const [[name, direction]] = Object.entries(item);
+  const relation = model.relations.find((candidate) => candidate.name === name);
+  if (relation) return sortValue(data, relation.target, row && data.related(relation, row)[0], direction);
+  return { name, direction, value: row ? data.value(model, row, name) : null };
 }
 
 /** Fills in the viewer's values; undefined if one is missing. */

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { actions, argumentList, idOf, objectActions, permissionOf } from './cast.js';
 import { randomFilter, randomOrder } from './randomFilter.js';
+import { randomGrouping, randomRelatedOrder, totalsSelection } from './randomTotals.js';
 import { number } from './randomWorld.js';
 import { getField, listField } from './readAll.js';
 
@@ -12,10 +13,13 @@ const reasons = (depth) => `{ kind matched text source ${depth > 0 ? `because ${
 export const pageSelection = 'totalCount pageInfo { hasNextPage hasPreviousPage startCursor endCursor }';
 
 export function listArguments(model) {
-  return fc.record({ where: maybe(randomFilter(model, { depth: 2 })), orderBy: maybe(randomOrder) });
+  return fc.record({
+    where: maybe(randomFilter(model, { depth: 2 })),
+    orderBy: maybe(fc.oneof(randomOrder, randomRelatedOrder(model))),
+  });
 }
 
-/** A query with nested lists, filters, orders, counts, cursors, aliases, fragments and questions about permissions. */
+/** A query with nested lists, filters, orders, counts, totals, look-ups, cursors, aliases, fragments and questions about permissions. */
 export function randomQuery({ models }) {
   const lists = new Map(models.map((model) => [model, listArguments(model)]));
   const selections = new Map();
@@ -23,10 +27,10 @@ export function randomQuery({ models }) {
   function connection(name, model, depth) {
     const window = fc.oneof(fc.record({ first: fc.nat(4) }), fc.record({ last: fc.nat(4) }));
     return fc
-      .tuple(lists.get(model), window, selection(model, depth))
+      .tuple(lists.get(model), window, selection(model, depth), maybe(randomGrouping(model)))
       .map(
-        ([args, size, node]) =>
-          `${called(name, { ...args, ...size })} { ${pageSelection} edges { cursor node ${node} } }`,
+        ([args, size, node, grouping]) =>
+          `${called(name, { ...args, ...size })} { ${pageSelection} edges { cursor node ${node} } ${grouping ? totalsSelection(grouping) : ''} }`,
       );
   }
 
@@ -59,6 +63,9 @@ export function randomQuery({ models }) {
     return fc.oneof(
       { weight: 3, arbitrary: connection(listField(model), model, 2) },
       fc.tuple(id, selection(model, 2)).map(([value, fields]) => `${called(getField(model), { id: value })} ${fields}`),
+      fc
+        .tuple(fc.constantFrom('s0', 's1', 's2'), selection(model, 1))
+        .map(([slug, fields]) => `${called(`${getField(model)}BySlug`, { slug })} ${fields}`),
       question.map((args) => called('can', args)),
       { weight: 3, arbitrary: question.map((args) => `${called('explain', args)} { allowed reasons ${reasons(4)} }`) },
     );
