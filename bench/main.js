@@ -1,5 +1,6 @@
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
+import { aggregate } from './cases/aggregate.js';
 import { can } from './cases/can.js';
 import { count } from './cases/count.js';
 import { grant } from './cases/grant.js';
@@ -17,7 +18,21 @@ import { markdownTable } from './harness/markdownTable.js';
 import { startPostgres } from './harness/startPostgres.js';
 
 // `grant` writes, so it comes after the cases that read the same tables.
-const cases = { page, growth, count, nested, inMemory, can, provenance, memory, startUp, levels, manyModels, grant };
+const cases = {
+  page,
+  growth,
+  count,
+  aggregate,
+  nested,
+  inMemory,
+  can,
+  provenance,
+  memory,
+  startUp,
+  levels,
+  manyModels,
+  grant,
+};
 const FULL = { rounds: 7, seconds: 0.7, calls: 100, warmUpRequests: 10_000, memoryRequests: 100_000 };
 const QUICK = { rounds: 1, seconds: 0.6, calls: 30, warmUpRequests: 500, memoryRequests: 2500 };
 

@@ -27,8 +27,8 @@ select bench.id('folder', n), 'Folder ' || lpad(n::text, 5, '0'), bench.someone(
 from generate_series(0, bench.size() / 100 - 1) n;
 
 -- Four years of documents, dealt out to the folders in turn. Document 0 is in the last folder of tree 0.
-insert into bench_document (id, title, body, notes, created_at, author_id, folder_id)
-select bench.id('document', n), 'Document ' || n, repeat(md5(n::text), 6), 'Notes on ' || n,
+insert into bench_document (id, title, body, words, notes, created_at, author_id, folder_id)
+select bench.id('document', n), 'Document ' || n, repeat(md5(n::text), 6), bench.pick(8, n, 5000), 'Notes on ' || n,
   timestamptz '2020-01-01 00:00Z' + n * (126230400000 / bench.size()) * interval '1 millisecond',
   case
     when n % (bench.size() / 20) = 11 then bench.id('user', 1)

@@ -22,6 +22,8 @@ export async function crowd() {
   return { name: 'about 1,000, each user once', token: tokens[0], tokens };
 }
 
+export const crowdMember = { name: 'about 1,000', id: idOf('user', 7) };
+
 export const viewerNamed = (name) => viewers.find((viewer) => viewer.name === name);
 
 export function tokenFor(id, claims = {}) {

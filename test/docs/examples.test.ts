@@ -183,6 +183,10 @@ test('resolvers and rules in code', async () => {
   expect(await largest(manager)).toEqual([500, 10]);
   expect(await largest({ id: 'auditor', claims: { auditor: true } })).toEqual([900, 500]);
   expect(await largest('other')).toEqual([]);
+  expect(await app.data(manager, '{ owed openExpenses(first: 1) { totalCount nodes { amount } } }')).toEqual({
+    owed: '510',
+    openExpenses: { totalCount: 2, nodes: [{ amount: 500 }] },
+  });
   const approve = (id) => `mutation { approveExpenses(ids: ["${id}"]) { approved } }`;
   expect(await app.data(manager, approve(small))).toEqual({ approveExpenses: [{ approved: true }] });
   expect(await app.codes(manager, approve(large))).toEqual(['FORBIDDEN']);
