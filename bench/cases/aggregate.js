@@ -3,10 +3,11 @@ import { interleaveCalls } from '../harness/interleave.js';
 import { openGrantline } from '../harness/openGrantline.js';
 import { crowdMember, viewers } from '../harness/viewers.js';
 
-const granted = 'select key_0 from bench.document_grant where user_id = $1 or group_id = any($2::uuid[])';
+const granted = 'select key_0 from bench.document_grant where (user_id = $1 or group_id = any($2::uuid[]))';
 const inFolder = 'folder_id in (select bench.folders_of($1))';
 const ways = [
-  `select sum(words) from bench_document where author_id = $1::text::uuid or id in (${granted}) or ${inFolder}`,
+  `select sum(words) from bench_document
+   where author_id = $1::text::uuid or ${inFolder} or exists (${granted} and key_0 = bench_document.id)`,
   `select sum(words) from (
      select id, words from bench_document where author_id = $1::text::uuid
      union select id, words from bench_document where id in (${granted})

@@ -32,8 +32,7 @@ export async function readTotals(
   const lists = Array.from({ length: parents?.keys.length ?? 1 }, (): GroupTotals[] => []);
   if (and(query.plan.visible, query.filter) !== never) {
     const records = await session.query(totalsSql(new ConditionSql(), query, limit, parents)).catch((error) => {
-      // PostgreSQL has its own list of time zones.
-      throw query.buckets && sqlState(error) === '22023' ? unknownTimeZone(query.buckets.timeZone) : error;
+      throw mistakeOf(query, error) ?? error;
     });
     for (const record of records) lists[Number(record.n ?? 1) - 1]?.push(totalsOf(query, record));
   }
@@ -42,6 +41,15 @@ export async function readTotals(
 
 export function unknownTimeZone(name: unknown) {
   return badInput(`${quoted(name)} is not a time zone. Give a name such as "Europe/Paris", or "UTC".`, 'timeZone');
+}
+
+/** Only PostgreSQL knows its time zones, and which of a database's own types have an order. */
+function mistakeOf({ buckets, by }: TotalsQuery, error: unknown) {
+  if (buckets && sqlState(error) === '22023') return unknownTimeZone(buckets.timeZone);
+  const others = by.filter(({ field }) => field.kind === 'scalar' && field.column.kind === 'other');
+  if (others.length === 0 || sqlState(error) !== '42883') return undefined;
+  const names = others.map(({ field }) => quoted(field.name)).join(' or ');
+  return badInput(`The values of ${names} cannot be compared, so they cannot make groups.`, 'by');
 }
 
 function totalsOf(query: TotalsQuery, cells: Cells): GroupTotals {

@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { root, staff, startApp } from '../support/app.js';
 import { timesheetRows, timesheets } from '../support/timesheets.js';
 
@@ -214,6 +214,42 @@ test('a look-up finds what `where` would', async () => {
   });
   expect(await refusal('ann', '{ clientByPin(pin: 2) { id } }')).toBe('FORBIDDEN');
   expect(await app.data(staff, '{ clientByPin(pin: 2) { id } }')).toEqual({ clientByPin: { id: 2 } });
+});
+
+test('an existing table keeps the meaning of its column types', async () => {
+  const legacy = await startApp(
+    `type Reading @model(table: "reading", managed: false)
+      @allow(actions: ["view"], owner: "owner") @allow(actions: ["view"], where: { level: { gt: 0 } }) {
+      id: Int!, owner: ID!, level: Float, taken: DateTime, unit: String, place: String
+    }`,
+    {
+      before: `create table reading (id int primary key, owner text not null, level real, taken timestamp, unit char(3), place point);
+        insert into reading values (1, 'ann', 0.1, '2026-01-31 23:30', 'm', '(0,0)'), (2, 'bob', 0.2, '2026-02-01 00:30', 'm', '(0,0)'),
+          (3, 'bob', -1, '2026-02-01 00:30', 'm', '(0,0)')`,
+    },
+  );
+  onTestFinished(() => legacy.close());
+  const query = `{ readings { groups(by: [taken, unit], interval: DAY, timeZone: "Europe/Paris") {
+    key { taken unit } count sum { level } max { level taken } } } }`;
+  expect((await legacy.data('ann', query)).readings.groups).toEqual([
+    {
+      key: { taken: '2026-01-31T23:00:00.000Z', unit: 'm' },
+      count: 2,
+      sum: { level: 0.3 },
+      max: { level: 0.2, taken: '2026-02-01T00:30:00.000Z' },
+    },
+  ]);
+  expect(await legacy.codes('ann', '{ readings { groups(by: [place]) { count } } }')).toEqual(['BAD_USER_INPUT']);
+});
+
+test('grants are totalled by their own rules', async () => {
+  for (const user of ['ann', 'bob'])
+    await app.grantline.trusted().grant({ user, permissions: ['app.share_client'], ids: [user === 'ann' ? 1 : 3] });
+  onTestFinished(() => app.sql('delete from grantline."grant"'));
+  const query = '{ grants { groups(by: [objectId, status]) { key { objectId status } count } } }';
+  const groupOf = (objectId) => ({ key: { objectId, status: 'APPROVED' }, count: 1 });
+  expect((await app.data('ann', query)).grants.groups).toEqual([groupOf('1')]);
+  expect((await app.data(root, query)).grants.groups).toEqual([groupOf('1'), groupOf('3')]);
 });
 
 test('provenance, the metadata and the catalog cover them', async () => {

@@ -412,7 +412,7 @@ test('resolvers have their kinds, sources and guards', async () => {
       .map(({ coordinate }) => coordinate.split('.')[1])
       .toSorted()
       .join(' '),
-  ).toBe('blogPost blogPosts bySlug createBlogPost deleteBlogPost latestBlogPost updateBlogPost');
+  ).toBe('blogPost blogPostBySlug blogPosts bySlug createBlogPost deleteBlogPost latestBlogPost updateBlogPost');
 });
 
 test('directives and checks say where they are used', async () => {
