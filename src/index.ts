@@ -1,7 +1,7 @@
 export type { Account, AccountChanges } from './accounts/account.js';
 export type { Accounts } from './accounts/trustedAccounts.js';
-export type { Access, GrantlineContext } from './graphql/Access.js';
-export type { AggregateArguments, GroupArguments, ListArguments } from './graphql/accessReads.js';
+export type { Access, GrantlineContext, TrustedAccess } from './library/access/Access.js';
+export type { AggregateArguments, GroupArguments, ListArguments } from './library/access/accessReads.js';
 export type { Listing } from './graphql/execution/Listed.js';
 export type { GroupTotals, Totals } from './reads/readTotals.js';
 export type { ObjectName } from './graphql/provenance/namedObject.js';
@@ -29,7 +29,7 @@ export { nestOptions, type NestOptions } from './library/adapters/nestOptions.js
 export { checkSchema, type CheckedSchema } from './library/checkSchema.js';
 export type { Config, Seed } from './server/config.js';
 export { consoleHandler } from './library/consoleHandler.js';
-export { createGrantline, type Grantline, type TrustedAccess } from './library/createGrantline.js';
+export { createGrantline, type Grantline } from './library/createGrantline.js';
 export { jwtIdentity, type JwtIdentityOptions } from './library/jwtIdentity.js';
 export type { Authenticate, GrantlineOptions, IncomingRequest, SchemaOptions } from './library/options.js';
 export type { PageView } from './library/setPageHeaders.js';

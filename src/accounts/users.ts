@@ -5,7 +5,7 @@ import { auditChange } from '../grants/audit.js';
 import { builtinChange, builtinId, builtinPermission, saving } from '../grants/decisions.js';
 import { uniqueName } from '../grants/uniqueName.js';
 import { join, param, sql, type Sql } from '../sql/template.js';
-import { applying, type Prepared } from '../writes/Change.js';
+import { applying, type Prepared } from '../writes/RowChange.js';
 import { write } from '../writes/pipeline.js';
 import { requireAllowed } from '../writes/verdicts.js';
 import { checkedPassword, checkedUsername, lockAccount, type Account, type AccountChanges } from './account.js';

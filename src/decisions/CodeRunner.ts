@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Batches } from '../base/Batches.js';
-import { allOf, fromUserCode, type MaybePromise } from '../base/maybePromise.js';
+import { GrantlineError } from '../base/errors.js';
+import { allOf, fromUserCode, remember, type MaybePromise } from '../base/maybePromise.js';
 import { Numbering } from '../base/Numbering.js';
 import { toClientError } from '../database/databaseErrors.js';
 import { whileDeciding } from '../database/statementWatch.js';
@@ -8,7 +9,7 @@ import { idOf } from '../model/ids.js';
 import type { Key, Model } from '../model/model.js';
 import { CodeError, type BatchCheck, type Check, type NamedCode, type Scope, type ScopeInput } from '../policy/code.js';
 import type { Args } from '../policy/Evaluator.js';
-import type { Permission } from '../policy/permission.js';
+import type { Permission, Rule } from '../policy/permission.js';
 
 type AnyCheck = NamedCode<Check | BatchCheck>;
 
@@ -43,11 +44,21 @@ export class CodeRunner {
     return places.map((own) => own.map((place) => answers[place]));
   });
 
+  readonly #refusals = new Map<unknown, Map<unknown, GrantlineError>>();
+
   constructor(private readonly environment: CodeEnvironment) {}
 
   async scope({ name, code }: NamedCode<Scope>, permission: Permission | undefined): Promise<unknown> {
     const input = { ...this.environment.input(name), permission: permission?.name };
-    return orThrow(await whileDeciding(() => attempt(name, code, input)));
+    return orThrow(await whileDeciding(() => attempt(name, code, input, failure)));
+  }
+
+  /** The error with which a check of these rules has refused an object: one with this key, or else this plain value. */
+  refusalOf(rules: readonly Rule[], subject: unknown): GrantlineError | undefined {
+    const refusals = rules.flatMap(({ model, requirements }) =>
+      requirements.map((it) => it.kind === 'check' && this.#refusals.get(it.code)?.get(subjectName(model, subject))),
+    );
+    return refusals.find((refusal) => refusal) || undefined;
   }
 
   /** Runs a check on a stored object. */
@@ -68,7 +79,13 @@ export class CodeRunner {
       (args === question.args || isDeepStrictEqual(args, question.args));
     const waiting = [...this.#waiting].find(same) ?? question;
     this.#waiting.add(waiting);
-    return (await this.#batches.load(waiting, subjects)).map(orThrow);
+    return (await this.#batches.load(waiting, subjects)).map((answer, index) => {
+      if (!(answer instanceof Refusal)) return orThrow(answer);
+      const refusals = remember(this.#refusals, question.check.code, () => new Map());
+      refusals.set(subjectName(question.model, subjects[index]), answer.error);
+      // Neither true nor false, so that it counts against the viewer in an `@allow` and in a `@deny`.
+      return undefined;
+    });
   }
 
   /** Undefined for an object that is gone. */
@@ -89,12 +106,15 @@ export class CodeRunner {
     if (code.kind === 'check') {
       // Written out, since a spread for each object takes longer than a simple check.
       const answer = (object: unknown) =>
-        attempt(name, code, { viewer, context, can, permission: asked, args, object });
+        attempt(name, code, { viewer, context, can, permission: asked, args, object }, refusalOrFailure);
       return allOf(whileDeciding(() => objects.map(answer)));
     }
     const input = { viewer, context, can, permission: asked, args, objects };
-    const answers = objects.length === 0 ? [] : orThrow(await whileDeciding(() => attempt(name, code, input)));
-    if (Array.isArray(answers) && answers.length === objects.length) return answers;
+    const answers =
+      objects.length === 0 ? [] : orThrow(await whileDeciding(() => attempt(name, code, input, refusalOrFailure)));
+    if (answers instanceof Refusal) return objects.map(() => answers);
+    if (Array.isArray(answers) && answers.length === objects.length)
+      return answers.map((answer) => (isRefusal(answer) ? new Refusal(answer) : answer));
     const cause = new Error(
       `It got ${objects.length} and returned ${Array.isArray(answers) ? answers.length : typeof answers}.`,
     );
@@ -102,18 +122,40 @@ export class CodeRunner {
   }
 }
 
-/** Gives the answer or the error, and waits only for code that does. */
-function attempt<Input>(name: string, code: { run(input: Input): unknown }, input: Input): MaybePromise<unknown> {
+/** A check's answer that it refuses, with a message for the client. */
+class Refusal {
+  constructor(readonly error: GrantlineError) {}
+}
+
+function isRefusal(error: unknown): error is GrantlineError {
+  return error instanceof GrantlineError && (error.code === 'FORBIDDEN' || error.code === 'BAD_USER_INPUT');
+}
+
+function subjectName(model: Model | undefined, subject: unknown): unknown {
+  return model && Array.isArray(subject) ? `${model.name} ${idOf(subject)}` : subject;
+}
+
+/** Gives the answer, or what `onError` makes of an error, and waits only for code that does. */
+function attempt<Input>(
+  name: string,
+  code: { run(input: Input): unknown },
+  input: Input,
+  onError: typeof failure,
+): MaybePromise<unknown> {
   try {
     const answer = fromUserCode(code.run(input));
-    if (!(answer instanceof Promise)) return answer instanceof Error ? failure(name, answer) : answer;
+    if (!(answer instanceof Promise)) return answer instanceof Error ? onError(name, answer) : answer;
     return answer.then(
-      (settled) => (settled instanceof Error ? failure(name, settled) : settled),
-      (cause) => failure(name, cause),
+      (settled) => (settled instanceof Error ? onError(name, settled) : settled),
+      (cause) => onError(name, cause),
     );
   } catch (cause) {
-    return failure(name, cause);
+    return onError(name, cause);
   }
+}
+
+function refusalOrFailure(name: string, cause: unknown): unknown {
+  return isRefusal(cause) ? new Refusal(cause) : failure(name, cause);
 }
 
 function failure(name: string, cause: unknown): unknown {

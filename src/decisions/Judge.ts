@@ -9,7 +9,7 @@ import { Binder, type BinderOptions } from '../policy/Binder.js';
 import { CodeError } from '../policy/code.js';
 import { Evaluator, noArgs, type Args } from '../policy/Evaluator.js';
 import type { Facts } from '../policy/facts.js';
-import type { LookUp, Permission } from '../policy/permission.js';
+import { rulesOf, type LookUp, type Permission } from '../policy/permission.js';
 import type { Viewer } from '../policy/viewer.js';
 import { lookUpKeys } from '../reads/lookUpKeys.js';
 import { CodeRunner } from './CodeRunner.js';
@@ -61,7 +61,10 @@ export class Judge {
       input: (name) => ({
         viewer,
         context: this.#context(),
-        can: (...question) => this.#askedBy(name).canName(...question),
+        can: (...question) =>
+          this.#askedBy(name)
+            .canName(...question)
+            .catch(asBug),
       }),
     });
     const facts = async (of: Viewer, lasting: string | undefined): Promise<Facts> =>
@@ -112,11 +115,13 @@ export class Judge {
   async require(permission: Permission, key?: Key, args: Args = noArgs): Promise<void> {
     const standing = key ? await this.#standing(permission, key, args) : (await this.can(permission)) && 'allowed';
     if (standing === 'hidden') throw notFound(permission.model);
-    if (standing !== 'allowed') throw this.denial(`the permission "${permission.name}"`);
+    if (standing === 'allowed') return;
+    throw this.denial(`the permission "${permission.name}"`, this.code.refusalOf(rulesOf(permission), key));
   }
 
-  /** `needed` completes "This needs …". */
-  denial(needed: string): GrantlineError {
+  /** `needed` completes "This needs …". A check's `own` refusal takes the place of that. */
+  denial(needed: string, own?: GrantlineError): GrantlineError {
+    if (own) return new GrantlineError(this.viewer ? 'FORBIDDEN' : 'UNAUTHENTICATED', own.message, own.extensions);
     if (!this.viewer) return new GrantlineError('UNAUTHENTICATED', `Sign in first: this needs ${needed}.`);
     return new GrantlineError('FORBIDDEN', this.viewer.active ? `This needs ${needed}.` : 'This account is inactive.');
   }
@@ -187,4 +192,11 @@ export class Judge {
     const options = { ...this.options, asker: this, binder: undefined };
     return (this.#nested ??= new Judge(this.engine, this.session, this.viewer, options));
   }
+}
+
+/** A wrong name or id in code is no refusal, though it has the code of one. */
+function asBug(cause: unknown): never {
+  throw cause instanceof GrantlineError && cause.code === 'BAD_USER_INPUT'
+    ? new TypeError(cause.message, { cause })
+    : cause;
 }

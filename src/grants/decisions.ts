@@ -5,7 +5,7 @@ import type { BuiltinName, Key, Model } from '../model/model.js';
 import type { Permission } from '../policy/permission.js';
 import { intended } from '../writes/draftsOf.js';
 import type { Input } from '../writes/WriteInput.js';
-import { applying, type Prepared } from '../writes/Change.js';
+import { applying, type Prepared } from '../writes/RowChange.js';
 import { verdictOnChanged, verdictOnNew } from '../writes/verdicts.js';
 
 export function builtinPermission({ engine: { policy } }: Judge, model: BuiltinName, action: string): Permission {

@@ -2,7 +2,7 @@ import type { Judge } from '../decisions/Judge.js';
 import { idOf } from '../model/ids.js';
 import type { Key } from '../model/model.js';
 import { askedBy } from '../policy/permission.js';
-import { type Prepared } from '../writes/Change.js';
+import { type Prepared } from '../writes/RowChange.js';
 import { write } from '../writes/pipeline.js';
 import { verdictUnopposed, type Verdict } from '../writes/verdicts.js';
 import { builtinPermission, holdsOnAll, requireVisible } from './decisions.js';

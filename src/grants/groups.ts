@@ -3,7 +3,7 @@ import { badInput } from '../base/errors.js';
 import type { Judge } from '../decisions/Judge.js';
 import { idOf, parseIds } from '../model/ids.js';
 import { arrayParam, join, param, sql, type Sql } from '../sql/template.js';
-import { applying, type Prepared } from '../writes/Change.js';
+import { applying, type Prepared } from '../writes/RowChange.js';
 import { write } from '../writes/pipeline.js';
 import { verdictUnopposed } from '../writes/verdicts.js';
 import { actorOf, auditChange } from './audit.js';

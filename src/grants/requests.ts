@@ -3,7 +3,7 @@ import type { Judge } from '../decisions/Judge.js';
 import { idOf, parseId } from '../model/ids.js';
 import { keysSql } from '../sql/sql.js';
 import { param, sql, type Sql } from '../sql/template.js';
-import { applying } from '../writes/Change.js';
+import { applying } from '../writes/RowChange.js';
 import { write } from '../writes/pipeline.js';
 import { actorOf, writeGrants } from './audit.js';
 import { builtinChange, builtinId } from './decisions.js';

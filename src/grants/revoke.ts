@@ -1,6 +1,6 @@
 import type { Judge } from '../decisions/Judge.js';
 import { param, sql } from '../sql/template.js';
-import { applying } from '../writes/Change.js';
+import { applying } from '../writes/RowChange.js';
 import { write } from '../writes/pipeline.js';
 import { writeGrants } from './audit.js';
 import { builtinChange, builtinId } from './decisions.js';

@@ -3,7 +3,7 @@ import { badInput, notFound } from '../base/errors.js';
 import type { Judge } from '../decisions/Judge.js';
 import type { Permission } from '../policy/permission.js';
 import { arrayParam, param, sql } from '../sql/template.js';
-import { applying } from '../writes/Change.js';
+import { applying } from '../writes/RowChange.js';
 import { write } from '../writes/pipeline.js';
 import { auditChange } from './audit.js';
 import { builtinChange, builtinId, saving } from './decisions.js';

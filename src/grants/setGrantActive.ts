@@ -2,7 +2,7 @@ import { GrantlineError } from '../base/errors.js';
 import type { Judge } from '../decisions/Judge.js';
 import { parseId } from '../model/ids.js';
 import { param, sql } from '../sql/template.js';
-import { applying, type Prepared } from '../writes/Change.js';
+import { applying, type Prepared } from '../writes/RowChange.js';
 import { write } from '../writes/pipeline.js';
 import { verdictUnopposed } from '../writes/verdicts.js';
 import { writeGrants } from './audit.js';

@@ -29,6 +29,8 @@ export interface OperationSetting {
   identify(): Promise<Caller>;
   /** Returns what the client may see of an error, and reports the rest. */
   clientError(error: unknown): unknown;
+  /** For an error that no client waits for. */
+  report(error: unknown): void;
 }
 
 // A registered symbol, which survives a copy of the context.
@@ -43,6 +45,8 @@ export class Operation {
   trace: Trace | undefined;
   /** Set before execution by a server that has its own way to read a property. */
   fieldResolver: GraphQLFieldResolver<unknown, unknown> | undefined;
+  /** Set while a mutation field runs: what is to follow if it succeeds. */
+  afterField: (() => Promise<void>)[] | undefined;
   #judge: Judge;
   readonly #made = new Map<(operation: Operation) => unknown, unknown>();
 

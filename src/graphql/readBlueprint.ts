@@ -19,7 +19,7 @@ import { checkBuiltInModels } from './schema/checkBuiltInModels.js';
 import { checkMergedTypes } from './schema/checkMergedTypes.js';
 import { checkRootFields } from './schema/checkRootFields.js';
 import { DirectiveReader } from './schema/DirectiveReader.js';
-import { generatedNames } from './schema/generatedNames.js';
+import { fieldsOf, generatedNames } from './schema/generatedNames.js';
 import { GeneratedSdl } from './schema/GeneratedSdl.js';
 import { withListNames } from './schema/listNames.js';
 import { locator } from './schema/locate.js';
@@ -28,8 +28,10 @@ import { readDeclarations } from './schema/readDeclarations.js';
 import { readDefinitions } from './schema/readDefinitions.js';
 import { readGuards } from './schema/readGuards.js';
 import { readRules } from './schema/readRules.js';
+import { warnOfLooseWrites } from './schema/warnOfLooseWrites.js';
 import { warnOfWaysRound } from './schema/waysRound/warnOfWaysRound.js';
 import { renamedResolvers, withResolvers } from './schema/withResolvers.js';
+import { withWriteNames } from './schema/writeNames.js';
 import { listed, type SchemaOptions } from './SchemaOptions.js';
 
 export interface BlueprintInputs extends Pick<Engine, 'limits' | 'findViewers'> {
@@ -77,7 +79,8 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
   const models = storage.models.filter(({ exposed }) => exposed);
   for (const model of models) model.canEntry = names.canEntry();
   const written = { draft: draft.schema, definitions, resolvers };
-  const generated = withListNames(generatedNames(draft.schema, models, names, locate, problems), written, names);
+  const usual = generatedNames(draft.schema, models, names, locate, problems);
+  const generated = withListNames(withWriteNames(usual, written, names), written, names);
   const all = [...definitions, ...new GeneratedSdl(draft.schema, draft.directives, names, generated).definitions()];
   const { schema, directives } = build(all, true);
   const invalid = validateSDL(documentOf(all), base);
@@ -100,9 +103,18 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
   analysePermissions(policy, problems);
   problems.throwIfAny();
   warnOfWaysRound(schema, directives, policy, problems);
+  warnOfLooseWrites(policy, ({ model, name }) => locate(fieldsOf(schema, model.name)[name]?.astNode), problems);
 
   const { warnings } = problems;
-  const engine = { policy, storage, limits: inputs.limits, surveys: new Surveys(), findViewers: inputs.findViewers };
+  const listInputs = new Map([...generated].map(([model, own]) => [model, own.listInputs]));
+  const engine = {
+    policy,
+    storage,
+    listInputs,
+    limits: inputs.limits,
+    surveys: new Surveys(),
+    findViewers: inputs.findViewers,
+  };
   return {
     engine,
     unguarded: schema,

@@ -6,7 +6,7 @@ import { currentManager } from '../database/ormInternals.js';
 import { Session } from '../database/Session.js';
 import { Judge } from '../decisions/Judge.js';
 import { audit } from '../grants/audit.js';
-import { createAccess } from '../graphql/Access.js';
+import { createAccess } from './access/Access.js';
 import type { Blueprint } from '../graphql/Blueprint.js';
 import { clientError } from '../graphql/clientError.js';
 import { requireWritable } from '../graphql/execution/mutationResolver.js';
@@ -119,6 +119,8 @@ function accessOf(operation: Operation) {
     },
     lookedUp: (info) => operation.lookedUp.get(info?.path),
     served: (info, named) => operation.trace?.name(info.path, named),
+    report: (error) => operation.setting.report(error),
+    afterField: () => operation.afterField,
     async write(change) {
       requireWritable(operation);
       try {

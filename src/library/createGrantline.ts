@@ -2,16 +2,15 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ApolloServerPlugin } from '@apollo/server';
 import type { EntityManager } from '@mikro-orm/postgresql';
 import type { DocumentNode, ExecutionResult, GraphQLSchema } from 'graphql';
-import { trustedAccounts, type Accounts } from '../accounts/trustedAccounts.js';
+import type { Accounts } from '../accounts/trustedAccounts.js';
 import { problemText } from '../base/problems.js';
+import { followCommits } from '../database/afterCommit.js';
 import { refuseUnsafeSettings } from '../database/hostSettings.js';
 import { currentManager } from '../database/ormInternals.js';
 import { Session } from '../database/Session.js';
 import type { Engine } from '../decisions/Engine.js';
 import { Judge } from '../decisions/Judge.js';
-import { addMembers, createGroup, type Members } from '../grants/groups.js';
-import { createRole, type RoleInput } from '../grants/roles.js';
-import { createAccess, inCurrentTransaction, type Access, type GrantlineContext } from '../graphql/Access.js';
+import { createAccess, type Access, type GrantlineContext, type TrustedAccess } from './access/Access.js';
 import { operationOf } from '../graphql/Operation.js';
 import { servedSchema } from '../graphql/servedSchema.js';
 import { builtinChanges } from '../migrations/builtinChanges.js';
@@ -31,15 +30,6 @@ import { requireSoundTables } from './requireSoundTables.js';
 import { ResponseHead } from './ResponseHead.js';
 import { setPageHeaders, type PageView } from './setPageHeaders.js';
 import { viewHeaders, viewsOf } from './viewHeaders.js';
-
-/** A superuser's access, for seeds and jobs. The audit trail records no actor for it. */
-export interface TrustedAccess extends Access {
-  /** Returns the group's id. */
-  createGroup(name: string): Promise<string>;
-  addMembers(groupId: string, members: Members): Promise<void>;
-  /** Returns the role's id. */
-  createRole(input: RoleInput): Promise<string>;
-}
 
 export interface Grantline {
   readonly schema: GraphQLSchema;
@@ -105,6 +95,7 @@ export async function createGrantline<Context extends object = object>(
     await guardAgainstStaleGrants(engine, session);
   } else await migrate(orm, engine.storage, { policy: engine.policy });
   await markIndexed(orm, engine);
+  followCommits(orm.em);
 
   function judgeFor(viewer: Viewer | null, given?: EntityManager): () => Judge {
     const current = given && currentManager(given);
@@ -116,7 +107,13 @@ export async function createGrantline<Context extends object = object>(
       return (shared ??= new Judge(engine, new Session(em), viewer));
     };
   }
-  const accessFor = (judge: () => Judge) => createAccess({ judge, write: (change) => change() });
+  const accessFor = (viewer: Viewer | null, em?: EntityManager) =>
+    createAccess({
+      judge: judgeFor(viewer, em),
+      write: (change) => change(),
+      report: operations.report,
+      detached: !em,
+    });
 
   const grantline: Grantline = {
     schema,
@@ -139,20 +136,9 @@ export async function createGrantline<Context extends object = object>(
     },
     setPageHeaders: (req, res, page) => setPageHeaders(operations, req, res, page),
     mayIntrospect: async (context, request) => (await operations.identify(context, request)).mayIntrospect,
-    access: (viewer, em) => accessFor(judgeFor(toViewer(viewer), em)),
-    trusted(em) {
-      const judge = judgeFor(trustedViewer, em);
-      const current = () => inCurrentTransaction(judge());
-      return Object.assign(accessFor(judge), {
-        createGroup: (name: string) => createGroup(current(), { name }),
-        addMembers: async (groupId: string, members: Members) => void (await addMembers(current(), groupId, members)),
-        createRole: (input: RoleInput) => createRole(current(), input),
-      });
-    },
-    accounts: trustedAccounts(() => {
-      if (!options.accounts) throw new TypeError('There are no accounts without the option "accounts".');
-      return inCurrentTransaction(judgeFor(trustedViewer)());
-    }),
+    access: (viewer, em) => accessFor(toViewer(viewer), em),
+    trusted: (em) => accessFor(trustedViewer, em).trusted(),
+    accounts: accessFor(trustedViewer).trusted().accounts,
     planMigration: () => planMigration(orm, engine.storage, engine.policy),
     migrate: ({ allow } = {}) => migrate(orm, engine.storage, { allow, policy: engine.policy }),
     missingIndexes: () => missingIndexes(orm, engine),

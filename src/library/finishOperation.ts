@@ -16,6 +16,7 @@ export async function finishOperation(operation: Operation, result: Result, head
   const { trace, judge, sharing } = operation;
   operation.trace = undefined;
   maskErrors(operation, result.errors ?? []);
+  if (result.errors) result.errors = result.errors.flatMap(oneForEachFailure);
   // A filter that fails has failed its field too.
   const sameForAll = !result.errors && (await sharing.isSameForAll(judge).catch(() => false));
   if (!sameForAll) head.personal = true;
@@ -32,6 +33,18 @@ export async function finishOperation(operation: Operation, result: Result, head
     const sent = (result.data?.[key] ?? null) !== null;
     head.addView(`${step.info.parentType.name}.${step.info.fieldName}`, sent ? object : undefined);
   }
+}
+
+/** A resolver can throw only one error, but a form needs one for each field. */
+function oneForEachFailure(error: unknown): unknown[] {
+  const { extensions: { failures, field: _field, inputPath: _path, ...shared } = {} } = Object(error);
+  if (shared.code !== 'BAD_USER_INPUT' || !Array.isArray(failures) || typeof failures[0]?.message !== 'string')
+    return [error];
+  return failures.map(({ message, ...own }) => {
+    const extensions = { ...shared, ...own };
+    if (!(error instanceof GraphQLError)) return { ...Object(error), message, extensions };
+    return new GraphQLError(message, { nodes: error.nodes, path: error.path, extensions });
+  });
 }
 
 /** Catches what failed outside the served schema's own functions: in a scalar, in middleware, or in graphql-js. */

@@ -16,6 +16,11 @@ export function fieldRulesOf(field: Field): FieldRules {
   return original ? { ...fieldRulesOf(original), ...field.rules } : (field.rules ?? {});
 }
 
+export function valueRulesOf(field: Field): Omit<FieldRules, 'editable' | 'onUpdate'> {
+  const { min, max, minLength, pattern, format } = fieldRulesOf(field);
+  return { min, max, minLength, pattern, format };
+}
+
 export function editableOf(field: Field): NonNullable<FieldRules['editable']> {
   const { editable, onUpdate } = fieldRulesOf(field);
   return editable ?? (onUpdate === undefined ? 'ALWAYS' : 'NEVER');

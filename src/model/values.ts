@@ -55,6 +55,8 @@ export function valueText(kind: ValueKind, value: unknown): string | undefined {
     if (kind === 'date') return value.toISOString().slice(0, 10);
     return isInstantKind(kind) ? instantText(value) : undefined;
   }
+  // What a custom scalar for web addresses gives.
+  if (value instanceof URL) return valueText(kind, value.href);
   if (!['string', 'number', 'bigint'].includes(typeof value)) return undefined;
   const text = String(value);
   switch (kind) {

@@ -4,7 +4,7 @@ import { filteredRowsSql } from '../database/ormInternals.js';
 import type { Session } from '../database/Session.js';
 import { idOf, keyFromParts, parseId } from '../model/ids.js';
 import type { Key, Model } from '../model/model.js';
-import { always, and, type Condition } from '../policy/condition.js';
+import { always, and, subtypeOf, type Condition } from '../policy/condition.js';
 import { keysSql } from '../sql/sql.js';
 import { compileForOrm, ident, sql } from '../sql/template.js';
 import type { ModelOutline } from './declarations/ModelOutline.js';
@@ -86,10 +86,7 @@ export class EntityStorage implements Storage {
     if (em.schema !== undefined && entity.root.schema === undefined && em.schema !== (model.table.schema ?? 'public')) {
       throw new Error(`The entity manager is set to the schema "${em.schema}", but ${model.name} has one fixed table.`);
     }
-    const { discriminator } = model;
-    const subtype: Condition = discriminator
-      ? { kind: 'compare', column: discriminator.column, operator: 'in', value: discriminator.values, inSchema: true }
-      : always;
+    const subtype = subtypeOf(model);
     const columns = model.key.map(({ name }) => name);
     return filteredRowsSql(em, entity, columns, this.#builtIn).then((subquery) =>
       subquery === undefined ? subtype : and(subtype, { kind: 'keyIn', model, subquery }),

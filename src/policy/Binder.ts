@@ -219,7 +219,7 @@ export class Binder implements Visibility {
 
   /** Undefined where a variable is missing or a scope's answer is unclear, which decides the whole rule. */
   async ruleIfKnown(rule: Rule, options: RuleOptions = {}): Promise<Condition | undefined> {
-    if (!this.asksRules) return constant(this.isSuperuser !== (rule.effect === 'deny'));
+    if (!this.asksRules && !rule.ofEveryone) return constant(this.isSuperuser !== (rule.effect === 'deny'));
     const conditions: Condition[] = [];
     for (const requirement of rule.requirements) {
       const condition = await (options.instead?.(requirement) ?? this.#requirement(requirement, rule, options));

@@ -105,7 +105,7 @@ export class Evaluator {
     if (!model) throw new Error(`${rule.directive} speaks of no model, so it cannot be tested on a key.`);
     const parts = remember(this.#sqlParts, permission, () => new Map<Rule, Promise<Condition | undefined>>());
     const condition = await remember(parts, rule, () => binder.ruleIfKnown(rule, { permission, instead: checksPass }));
-    if (!binder.asksRules) return condition === always;
+    if (!binder.asksRules && !rule.ofEveryone) return condition === always;
     if (!condition) return matchesInDoubt(rule) && objects.test(model, key, always);
     if (!(await objects.test(model, key, condition))) return false;
 

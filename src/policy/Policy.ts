@@ -4,6 +4,7 @@ import { didYouMean } from '../base/wording.js';
 import type { BuiltinName, Field, Model } from '../model/model.js';
 import type { Code } from './code.js';
 import { newPermission, type FilterRequirement, type Form, type Permission, type Rule } from './permission.js';
+import type { Validation } from './validation.js';
 
 /** Every model with its permissions and field guards. It is filled at start-up and only read afterwards. */
 export class Policy {
@@ -11,6 +12,7 @@ export class Policy {
   readonly code = new Map<string, Code>();
   readonly readGuards = new Map<Field, readonly Rule[]>();
   readonly writeGuards = new Map<Field, readonly Rule[]>();
+  readonly validations: Validation[] = [];
   /** Roles that a directive names. Holding one is a power of its own, beside its permissions. */
   readonly namedRoles = new Set<string>();
   /** Each permission in each form in which it is asked. A declared one shares its rules with its `alone`. */

@@ -95,6 +95,13 @@ export function not(item: Condition): Condition {
   return item.kind === 'not' ? item.item : { kind: 'not', item };
 }
 
+/** The rows of a shared table that are of the model's own type. */
+export function subtypeOf({ discriminator }: Model): Condition {
+  return discriminator
+    ? { kind: 'compare', column: discriminator.column, operator: 'in', value: discriminator.values }
+    : always;
+}
+
 export function related(relation: Relation, condition: Condition): Condition {
   return condition === never ? never : { kind: 'related', relation, condition };
 }

@@ -62,6 +62,8 @@ export interface Rule {
   /** As it was written. */
   readonly directive: string;
   readonly source: string | undefined;
+  /** It is asked of superusers too, as a validation is. */
+  readonly ofEveryone?: boolean;
   /** It names its actions with "*". */
   readonly everyAction?: boolean;
   /** It belongs to a form whose holding counts against the viewer. */

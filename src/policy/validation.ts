@@ -18,7 +18,7 @@ export interface ValidateOptions {
   before?: unknown;
   on: readonly OperationKind[];
   field?: string;
-  message: string;
+  message?: string;
 }
 
 /** What must be true of an object after a write. Its parts are rules that are asked of superusers too. */
@@ -44,7 +44,7 @@ export function addValidation(
   problems: Problems,
 ): void {
   const report = (message: string) => problems.add(source, `@validate on ${model.name}: ${message}`);
-  const { check, field, message } = options;
+  const { check, field, message = '' } = options;
   const on = options.on.filter((kind) => kind === 'CREATE' || kind === 'UPDATE');
   if (on.length === 0 || on.length < options.on.length) report('"on" takes CREATE, UPDATE or both.');
   if (options.before !== undefined && !on.includes('UPDATE')) report('"before" has no effect without UPDATE.');
@@ -52,7 +52,8 @@ export function addValidation(
   if (message.trim() === '') report('"message" is empty, so a client would not learn what is wrong.');
   if (field !== undefined && !model.fields.get(field)?.exposed)
     report(`There is no field "${field}".${didYouMean(field, model.fields.keys())}`);
-  if (model.builtin || model.isView) report(`It has no effect, since ${model.name} is ${model.isView ? 'a view' : 'built in'}.`);
+  if (model.builtin || model.isView)
+    report(`It has no effect, since ${model.name} is ${model.isView ? 'a view' : 'built in'}.`);
 
   const ruleOf = (effect: Rule['effect'], requirements: Requirement[], text: string): Rule => ({
     effect,
@@ -66,7 +67,8 @@ export function addValidation(
   function matching(effect: Rule['effect'], input: unknown): Rule | undefined {
     if (input === undefined) return undefined;
     const filter = parseFilter(model, input, { kind: 'directive', report });
-    if (variablesOf(filter).some(({ root }) => root === 'args')) report('"$args" exists only in @hasPermission(object:).');
+    if (variablesOf(filter).some(({ root }) => root === 'args'))
+      report('"$args" exists only in @hasPermission(object:).');
     return ruleOf(effect, [requirementFor(policy, filter)], describeFilter(filter));
   }
   const [when, before] = [matching('deny', options.when), matching('deny', options.before)];
@@ -85,7 +87,8 @@ export function addValidation(
 /** All that speak of the model's rows: its own, and those of the types that store them. A proxy's are for it alone. */
 export function validationsOf({ validations }: Policy, model: Model): Validation[] {
   const holders = new Set([model]);
-  for (const holder of holders) for (const other of holder.proxyFor ? [holder.proxyFor] : holder.family) holders.add(other);
+  for (const holder of holders)
+    for (const other of holder.proxyFor ? [holder.proxyFor] : holder.family) holders.add(other);
   const own = validations.filter((validation) => holders.has(validation.model));
   // An interface gives the same one to each type.
   return own.filter((it) => it.model === model || !own.some((other) => other.model === model && isSame(it, other)));

@@ -3,7 +3,7 @@ import type { Judge } from '../decisions/Judge.js';
 import { idOf } from '../model/ids.js';
 import type { Key, Model } from '../model/model.js';
 import { automaticValues, isLiteralDefault } from './automaticValues.js';
-import type { Change, ChangeOptions, Prepared } from './Change.js';
+import type { RowChange, ChangeOptions, Prepared } from './RowChange.js';
 import { draftsOf, intended } from './draftsOf.js';
 import { flush } from './flush.js';
 import { planLinks, relationsOf, requireViewableTargets, writeLinks } from './links.js';
@@ -19,7 +19,7 @@ export function creating(
   objects: readonly ObjectInput[],
   whole: WriteInput,
   options: ChangeOptions = {},
-): Change[] {
+): RowChange[] {
   return withNested(objects, whole, creatingOnly(model, objects, whole, options));
 }
 
@@ -27,7 +27,7 @@ export function creating(
  * Puts the changes for nested objects around that of their parents. Each object is written after those that it points
  * at, so the new targets of a many-to-many list come first.
  */
-export function withNested(parents: readonly ObjectInput[], whole: WriteInput, own: Change): Change[] {
+export function withNested(parents: readonly ObjectInput[], whole: WriteInput, own: RowChange): RowChange[] {
   const nested = parents.flatMap((parent) => parent.nested).filter(({ objects }) => objects.length > 0);
   const changesFor = (pointsBack: boolean) =>
     [...new Set(nested.map(({ list }) => list))]
@@ -53,7 +53,7 @@ function creatingOnly(
   objects: readonly ObjectInput[],
   whole: WriteInput,
   options: ChangeOptions,
-): Change {
+): RowChange {
   const { resolver } = options;
   const { policy, storage } = whole.engine;
   // Forms send every field. A hand-written resolver may treat a missing one differently, so there each counts.

@@ -3,7 +3,7 @@ import { GrantlineError, notFound } from '../base/errors.js';
 import { fillAsLoaded, metadataOf } from '../database/ormInternals.js';
 import type { Judge } from '../decisions/Judge.js';
 import type { Key, Model } from '../model/model.js';
-import type { Prepared } from './Change.js';
+import type { Prepared } from './RowChange.js';
 import { Draft, type NewValues } from './Draft.js';
 import { entityData, plainReference, propertyOf, referenceTo } from './entityData.js';
 import { isWatched } from './flush.js';

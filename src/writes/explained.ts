@@ -1,11 +1,11 @@
 import { InputError, type Failure } from '../base/errors.js';
 import { sqlState, toClientError } from '../database/databaseErrors.js';
 import type { Judge } from '../decisions/Judge.js';
-import type { Change, Prepared } from './Change.js';
+import type { RowChange, Prepared } from './RowChange.js';
 import { constraintError, referenceError, valueError } from './constraintError.js';
 import type { Draft } from './Draft.js';
 import { isWatched } from './flush.js';
-import type { Validate } from './validate.js';
+import type { Validator } from './validate.js';
 import { asIfWritten, judgeDrafts, lacksValues } from './warrant.js';
 
 // A denial comes before a validation error, and that before a constraint error. So where a change cannot be stored, its
@@ -13,9 +13,9 @@ import { asIfWritten, judgeDrafts, lacksValues } from './warrant.js';
 
 /** The change at hand when a write failed, and how far it had got. */
 export interface Progress {
-  change?: Change;
+  change?: RowChange;
   prepared?: Prepared;
-  validate?: Validate;
+  validator?: Validator;
   stage?: 'applying' | 'judging' | 'committing';
 }
 
@@ -53,9 +53,9 @@ export async function failedInput(judge: Judge, progress: Progress, failures: re
 }
 
 /** Throws the denial, or else gives the failed validations. */
-async function judgeUnstored(judge: Judge, { change, prepared, validate }: Progress, drafts: readonly Draft[]) {
+async function judgeUnstored(judge: Judge, { change, prepared, validator }: Progress, drafts: readonly Draft[]) {
   if (!change) return [];
   const written = await asIfWritten(judge, change.model, drafts);
   if (prepared?.verdict) await judgeDrafts(judge, prepared.verdict, written);
-  return validate && !prepared?.incomplete ? validate(written.judge, written.supposition.keys) : [];
+  return validator && !prepared?.incomplete ? validator.failures(written.judge, written.supposition.keys) : [];
 }

@@ -10,14 +10,14 @@ import { columnText, readSql } from '../sql/columnValues.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
 import { equalSql, keysSql, rowSql, tableSql } from '../sql/sql.js';
 import { ident, param, sql } from '../sql/template.js';
-import type { Change, Search } from './Change.js';
+import type { RowChange, Search } from './RowChange.js';
 import { requireAllowed } from './verdicts.js';
 import { tooMany } from './WriteInput.js';
 
 export class RowsBusy extends Error {}
 
 export interface Locked {
-  readonly changes: readonly Change[];
+  readonly changes: readonly RowChange[];
   /** Takes the locks that are still missing. Its first statement is sent before it returns, so others can follow at once. */
   takeLocks(): Promise<void>;
 }
@@ -27,7 +27,7 @@ export interface Locked {
  * after its permissions, or else throws `RowsBusy` to start again and be `patient`: rows first, at the price of reading
  * the viewer twice.
  */
-export async function lock(judge: Judge, given: readonly Change[] | Search, patient: boolean): Promise<Locked> {
+export async function lock(judge: Judge, given: readonly RowChange[] | Search, patient: boolean): Promise<Locked> {
   if ('where' in given) {
     const changes = await given.changesFor(await lockMatching(judge, given, patient), judge);
     return { changes, takeLocks: async () => {} };
@@ -49,7 +49,7 @@ async function holdPermissions(judge: Judge): Promise<void> {
   );
 }
 
-async function rowLocks(judge: Judge, changes: readonly Change[], patient: boolean): Promise<() => Promise<void>> {
+async function rowLocks(judge: Judge, changes: readonly RowChange[], patient: boolean): Promise<() => Promise<void>> {
   const wanted: { permission: Permission; keys: readonly Key[]; viewable: Condition }[] = [];
   for (const change of changes) {
     const { model, permission, keys } = change;

@@ -2,16 +2,17 @@ import { InputError, type Failure } from '../base/errors.js';
 import type { Session } from '../database/Session.js';
 import type { Judge } from '../decisions/Judge.js';
 import type { Key } from '../model/model.js';
-import type { Change, Search } from './Change.js';
+import type { RowChange, Search } from './RowChange.js';
 import { explained, failedInput, type Progress } from './explained.js';
+import { isWatched } from './flush.js';
 import { lock, requireOwnRows, RowsBusy } from './lock.js';
 import { orderMatters } from './reach.js';
-import { validator, type Validate } from './validate.js';
+import { Validator } from './validate.js';
 import { requireAllowed } from './verdicts.js';
 import { judgeAround, NeedsOrder } from './warrant.js';
 
 export interface Write {
-  readonly changes: readonly Change[] | Search;
+  readonly changes: readonly RowChange[] | Search;
   /** Reads the result, inside the transaction. */
   read?(judge: Judge): Promise<void>;
 }
@@ -19,15 +20,17 @@ export interface Write {
 /** A change that is applied, and what is still to be asked of it. */
 interface Made {
   readonly keys: readonly Key[];
+  /** Whether the application's code ran, which may have given the viewer a group or a role. */
+  readonly mayGrant: boolean;
   judgeResult(): Promise<void>;
-  readonly validate: Validate;
+  readonly validator: Validator;
 }
 
 /**
  * Makes all of the changes or none, in one transaction: lock, judge, apply, judge again, validate and read. Each is
  * judged as if it were alone, after those before it. Gives the keys that each has written.
  */
-export function write(caller: Judge, ...changes: Change[]): Promise<(readonly Key[])[]> {
+export function write(caller: Judge, ...changes: RowChange[]): Promise<(readonly Key[])[]> {
   return runWrite(caller, { changes });
 }
 
@@ -55,7 +58,7 @@ export async function runWrite(caller: Judge, { changes: given, read }: Write): 
     await session.together(
       () => only && made[0]?.judgeResult(),
       () => validateAll(after, made),
-      () => read?.(judge),
+      () => read?.(made.some(({ mayGrant }) => mayGrant) ? judge.with() : after),
     );
     progress.stage = 'committing';
     return written;
@@ -76,11 +79,12 @@ export async function runWrite(caller: Judge, { changes: given, read }: Write): 
 }
 
 /** One of several changes. It has a savepoint, so that its failure can be explained with those before it in place. */
-async function makeInTurn(outer: Judge, change: Change, made: Made[], last: Progress): Promise<readonly Key[]> {
+async function makeInTurn(outer: Judge, change: RowChange, made: Made[], last: Progress): Promise<readonly Key[]> {
   if (await change.isDone?.(outer.renewed())) return [];
   const progress: Progress = {};
   try {
-    if (change.oneByOne && (await orderMatters(outer.renewed(), change))) throw new NeedsOrder();
+    if (change.oneByOne && (await orderMatters(outer.renewed(), change, new Validator(outer, change).asking)))
+      throw new NeedsOrder();
     const step = await outer.session.transaction(async (session) => {
       const own = await make(outer.renewed(session), change, progress);
       await session.together(own.judgeResult);
@@ -97,7 +101,12 @@ async function makeInTurn(outer: Judge, change: Change, made: Made[], last: Prog
   return keys;
 }
 
-async function make(judge: Judge, change: Change, progress: Progress, takeLocks?: () => Promise<void>): Promise<Made> {
+async function make(
+  judge: Judge,
+  change: RowChange,
+  progress: Progress,
+  takeLocks?: () => Promise<void>,
+): Promise<Made> {
   const { session } = judge;
   const { model, keys: storedKeys = [], intent } = change;
   Object.assign(progress, { change, prepared: undefined, stage: undefined });
@@ -107,13 +116,14 @@ async function make(judge: Judge, change: Change, progress: Progress, takeLocks?
     () => requireOwnRows(judge, model, storedKeys),
   );
   const preparing = (intent ? Promise.resolve() : allowed).then(() => change.prepare(judge, allowed));
-  const [, prepared, around, validate] = await session.together(
+  const validator = new Validator(judge, change);
+  const [, prepared, around] = await session.together(
     () => allowed,
     () => preparing,
-    async () => judgeAround(judge, change, intent ?? (await preparing)),
-    () => validator(judge, change, allowed),
+    async () => judgeAround(judge, change, intent ?? (await preparing), validator),
+    () => validator.noteBefore(judge, allowed),
   );
-  Object.assign(progress, { prepared, validate });
+  Object.assign(progress, { prepared, validator });
   if (prepared.failures) throw await failedInput(judge, progress, prepared.failures);
 
   const judgeResult = await around(prepared);
@@ -122,10 +132,11 @@ async function make(judge: Judge, change: Change, progress: Progress, takeLocks?
   // What a resolver left pending must be stored too, for the verdict to see all that will be committed.
   if (change.runsResolver) await session.em.flush();
   progress.stage = 'judging';
-  return { keys, judgeResult: () => judgeResult(keys), validate };
+  const mayGrant = change.runsResolver || isWatched(judge, model);
+  return { keys, mayGrant, judgeResult: () => judgeResult(keys), validator };
 }
 
 async function validateAll(judge: Judge, made: readonly Made[]): Promise<void> {
-  const failures: Failure[][] = await Promise.all(made.map(({ validate, keys }) => validate(judge, keys)));
+  const failures: Failure[][] = await Promise.all(made.map(({ validator, keys }) => validator.failures(judge, keys)));
   if (failures.some(({ length }) => length > 0)) throw new InputError(failures.flat());
 }

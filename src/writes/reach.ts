@@ -4,12 +4,12 @@ import type { Judge } from '../decisions/Judge.js';
 import { sameTable, type JoinTable, type Model, type Relation, type Table } from '../model/model.js';
 import { checksPass } from '../policy/Binder.js';
 import type { Condition } from '../policy/condition.js';
-import { askedBy, needsCheck, type AskedRule } from '../policy/permission.js';
+import { askedBy, needsCheck, type AskedRule, type Rule } from '../policy/permission.js';
 import { ConditionSql, type Purpose } from '../sql/ConditionSql.js';
 import { grantTableOf } from '../sql/grantTableOf.js';
 import { rowSql, tableSql, type RowSql } from '../sql/sql.js';
 import { arrayParam, sql, type Sql } from '../sql/template.js';
-import type { Change } from './Change.js';
+import type { RowChange } from './RowChange.js';
 
 /** How the rules that a change asks could see its effect, other than in the row and the links that are being judged. */
 export interface Reach {
@@ -47,7 +47,11 @@ export async function reachOf(
 }
 
 /** Whether a rule can reach one object of the change from another, so that they must be written one by one. */
-export async function orderMatters(judge: Judge, { model, permission, keys, intent }: Change): Promise<boolean> {
+export async function orderMatters(
+  judge: Judge,
+  { model, permission, keys, intent }: RowChange,
+  validations: readonly Rule[],
+): Promise<boolean> {
   const { policy } = judge.engine;
   const linked = intent?.linked ?? [];
   // A target may be one of the written objects, unless those are new and their keys are made for them.
@@ -58,7 +62,7 @@ export async function orderMatters(judge: Judge, { model, permission, keys, inte
   const viewed = [...(keys ? [model] : []), ...linked.filter(({ owning }) => owning).map(({ target }) => target)];
   const asked = [permission ?? [], viewed.filter(({ exposed }) => exposed).map((it) => policy.of(it, 'view'))].flat();
   const { rules: after = [], guards = [] } = intent?.verdict ?? {};
-  const rules = [...asked.flatMap(askedBy), ...after, ...guards.map((rule) => ({ rule }))];
+  const rules = [...asked.flatMap(askedBy), ...after, ...[...guards, ...validations].map((rule) => ({ rule }))];
   let scopesQuery = false;
   await watchStatements(
     judge.session.em.config,

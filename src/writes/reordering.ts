@@ -9,7 +9,7 @@ import { ConditionSql } from '../sql/ConditionSql.js';
 import { equalSql, keysSql } from '../sql/sql.js';
 import { sql } from '../sql/template.js';
 import { automaticValues } from './automaticValues.js';
-import { applying, type Change, type ChangeOptions } from './Change.js';
+import { applying, type RowChange, type ChangeOptions } from './RowChange.js';
 import { draftsOf } from './draftsOf.js';
 import { flush } from './flush.js';
 import { orderOf } from './positions.js';
@@ -21,7 +21,7 @@ export function reordering(
   keys: readonly Key[],
   limits: Limits,
   { resolver }: ChangeOptions,
-): Change {
+): RowChange {
   const { model } = change;
   const order = orderOf(model);
   if (!order) throw new Error(`${model.name} has no orderWithRespectTo.`);

@@ -7,7 +7,7 @@ import { always } from '../policy/condition.js';
 import type { Args } from '../policy/Evaluator.js';
 import { needsCheck, type Permission } from '../policy/permission.js';
 import { automaticValues } from './automaticValues.js';
-import { applying, type Change, type ChangeOptions, type Prepared } from './Change.js';
+import { applying, type RowChange, type ChangeOptions, type Prepared } from './RowChange.js';
 import { soundnessOf, withNested } from './creating.js';
 import { draftsOf, entitiesOf, intended } from './draftsOf.js';
 import { flush, remove } from './flush.js';
@@ -23,7 +23,7 @@ export function updating(
   objects: readonly ObjectInput[],
   whole: WriteInput,
   options: ChangeOptions = {},
-): Change[] {
+): RowChange[] {
   const own = updatingOnly(model, objects, whole, options);
   const changes = withNested(objects, whole, own);
   const { permission, keys = [], args } = own;
@@ -36,7 +36,7 @@ function updatingOnly(
   objects: readonly ObjectInput[],
   whole: WriteInput,
   options: ChangeOptions,
-): Change {
+): RowChange {
   const { resolver } = options;
   const { policy } = whole.engine;
   const permission = policy.of(model, 'change');
@@ -106,7 +106,7 @@ function updatingOnly(
 }
 
 /** What points at the objects follows its own `onDelete`, whatever the viewer may do to it. */
-export function deleting(permission: Permission, keys: readonly Key[], options: ChangeOptions = {}): Change {
+export function deleting(permission: Permission, keys: readonly Key[], options: ChangeOptions = {}): RowChange {
   const { model } = permission;
   const { resolver, args = { id: idOf(keys[0] ?? []) } } = options;
   async function prepare(judge: Judge): Promise<Prepared> {
@@ -114,7 +114,7 @@ export function deleting(permission: Permission, keys: readonly Key[], options: 
     const work = async () => (resolver ? resolver(judge) : remove(judge, await entitiesOf(judge, model, keys)));
     return { apply: applying(keys, work) };
   }
-  const alone = (key: Key): Change => ({
+  const alone = (key: Key): RowChange => ({
     ...deleting(permission, [key]),
     // It may have gone with an earlier one.
     isDone: async (judge) => !(await judge.objects.test(model, key, always)),
@@ -124,7 +124,7 @@ export function deleting(permission: Permission, keys: readonly Key[], options: 
 }
 
 /** Writes nothing, but locks the objects and judges them, for the rest of the transaction. */
-export function locking(permission: Permission, keys: readonly Key[], args?: Args): Change {
+export function locking(permission: Permission, keys: readonly Key[], args?: Args): RowChange {
   return { model: permission.model, permission, keys, args, prepare: async () => ({ apply: async () => keys }) };
 }
 

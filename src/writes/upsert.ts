@@ -7,7 +7,7 @@ import { idOf } from '../model/ids.js';
 import type { Column, Field, Key, Model } from '../model/model.js';
 import { and, never, not, related, type Condition } from '../policy/condition.js';
 import { automaticValues } from './automaticValues.js';
-import type { Change, Search } from './Change.js';
+import type { RowChange, Search } from './RowChange.js';
 import { creating } from './creating.js';
 import { findKeys } from './lock.js';
 import { invalid, type Assignment } from './parseValue.js';
@@ -15,23 +15,26 @@ import { runWrite, type Write } from './pipeline.js';
 import { locking, updating } from './updating.js';
 import { WriteInput, type Input, type ObjectInput } from './WriteInput.js';
 
+/** Makes the step that reads an object, which is known only once it is written. */
+export type ReadOf = (written: () => ObjectInput | undefined) => Write['read'];
+
 /**
  * Updates the viewable object that has the input's values in the fields `on`, or else creates one. A hidden object is
- * no match, so it is met only as the constraint that the create breaks. `written` is told the object before `read`.
+ * no match, so it is met only as the constraint that the create breaks.
  */
 export async function upsert(
   caller: Judge,
   model: Model,
   { on, input }: { on: readonly string[]; input: Input },
-  written: (object: ObjectInput) => void,
-  read: Write['read'],
+  readOf: ReadOf,
 ): Promise<void> {
   const { engine } = caller;
   const fields = uniqueFields(model, on);
   const whole = new WriteInput(engine);
   const fresh = whole.read(model, input, { path: ['input'] });
   if (fresh.state === 'malformed') throw new InputError(whole.failures);
-  let creates = false;
+  let written: ObjectInput | undefined;
+  const read = readOf(() => written);
 
   const search: Search = {
     permission: engine.policy.of(model, 'change'),
@@ -49,21 +52,20 @@ export async function upsert(
     },
     changesFor([key, second]) {
       if (second) throw new GrantlineError('CONFLICT', `Several ${model.verboseNamePlural} have these values.`);
-      creates = !key;
       if (key) return updatingMatch(key);
-      written(fresh);
+      written = fresh;
       return creating(model, [fresh], whole);
     },
   };
 
-  function updatingMatch(key: Key): Change[] {
+  function updatingMatch(key: Key): RowChange[] {
     const isFixed = (field: Field) => !isEditable(field, 'UPDATE') || (field.kind !== 'computed' && field.primary);
     const fixed = fresh.assignments.filter(({ field }) => isFixed(field) && !fields.includes(field));
     const left = new Set([...fields, ...fixed.map(({ field }) => field)].map(({ name }) => name));
     const rest = Object.fromEntries(Object.entries(input).filter(([name]) => !left.has(name)));
     const own = new WriteInput(engine);
     const object = own.read(model, rest, { path: ['input'], key });
-    written(object);
+    written = object;
     const args = { id: idOf(key), input: rest };
     const prepare = async (judge: Judge) => {
       await requireUnchanged(judge, key, fixed);
@@ -76,14 +78,14 @@ export async function upsert(
   try {
     await runWrite(caller, { changes: search, read });
   } catch (error) {
-    const lostRace = creates && error instanceof GrantlineError && error.code === 'CONFLICT';
+    const lostRace = written === fresh && error instanceof GrantlineError && error.code === 'CONFLICT';
     if (!lostRace || (await findKeys(caller.with(), search)).length === 0) throw error;
     await runWrite(caller, { changes: search, read });
   }
 }
 
 /** The sets of fields that name one object. */
-export function uniqueSetsOf(model: Model): string[][] {
+function uniqueSetsOf(model: Model): string[][] {
   const stored = [...model.fields.values()].filter((field) => field.kind !== 'computed');
   const sets = [
     stored.filter(({ primary }) => primary).map(({ name }) => name),

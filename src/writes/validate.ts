@@ -1,11 +1,11 @@
 import type { Failure } from '../base/errors.js';
 import type { Judge } from '../decisions/Judge.js';
 import type { Key } from '../model/model.js';
-import { always } from '../policy/condition.js';
+import { subtypeOf } from '../policy/condition.js';
 import { noArgs } from '../policy/Evaluator.js';
 import { needsCheck, permissionsUsedBy, type Rule } from '../policy/permission.js';
 import { validationsOf, type Validation } from '../policy/validation.js';
-import type { Change } from './Change.js';
+import type { RowChange } from './RowChange.js';
 
 /** For each object, and for each validation. */
 type Answers = readonly (readonly (boolean | undefined)[])[];
@@ -20,7 +20,7 @@ export class Validator {
 
   constructor(
     { engine }: Judge,
-    private readonly change: Change,
+    private readonly change: RowChange,
   ) {
     const { model, validated } = change;
     this.#validations = validationsOf(engine.policy, model).filter(({ on }) => validated && on.includes(validated.on));
@@ -50,7 +50,11 @@ export class Validator {
         if (!(await this.#fails(judge, validation, key, (answers) => answers[index]?.[place]))) return [];
         const own = judge.code.refusalOf([validation.require], key);
         const field = own?.extensions.field ?? validation.field;
-        return { message: own?.message ?? validation.message, field, path: this.change.validated?.paths?.[index] ?? [] };
+        return {
+          message: own?.message ?? validation.message,
+          field,
+          path: this.change.validated?.paths?.[index] ?? [],
+        };
       }),
     );
     return (await Promise.all(failures)).flat();
@@ -61,9 +65,7 @@ export class Validator {
     const { discriminator } = model;
     // Asked together they share a statement, but a check runs only where it counts.
     const [isOfType, applies, passes] = await Promise.all([
-      !discriminator ||
-        model === this.change.model ||
-        judge.objects.test(model, key, (await judge.engine.storage.subtype(model)) ?? always),
+      !discriminator || model === this.change.model || judge.objects.test(model, key, subtypeOf(model)),
       !when || this.#matches(judge, when, key),
       needsCheck(require) ? undefined : this.#matches(judge, require, key),
     ]);
@@ -74,7 +76,9 @@ export class Validator {
 
   #answers(judge: Judge, keys: readonly Key[], partOf: (validation: Validation) => Rule | undefined): Promise<Answers> {
     const parts = this.#validations.map(partOf);
-    return Promise.all(keys.map((key) => Promise.all(parts.map(async (rule) => rule && this.#matches(judge, rule, key)))));
+    return Promise.all(
+      keys.map((key) => Promise.all(parts.map(async (rule) => rule && this.#matches(judge, rule, key)))),
+    );
   }
 
   #matches(judge: Judge, rule: Rule, key: Key): Promise<boolean> {

@@ -2,18 +2,19 @@ import { GrantlineError } from '../base/errors.js';
 import { remember } from '../base/maybePromise.js';
 import { sqlState } from '../database/databaseErrors.js';
 import type { Judge } from '../decisions/Judge.js';
-import { partsOf } from '../model/filter.js';
+import { partsOf, thisValuesOf } from '../model/filter.js';
 import { idOf } from '../model/ids.js';
 import type { Key, Model } from '../model/model.js';
 import { CodeError } from '../policy/code.js';
 import { rulesOf, type Rule } from '../policy/permission.js';
-import type { Change, Intent, Prepared } from './Change.js';
+import type { RowChange, Intent, Prepared } from './RowChange.js';
 import type { Draft } from './Draft.js';
 import { copyOf } from './draftsOf.js';
 import { isWatched } from './flush.js';
 import { asDrafted, asStored, keepAsItIs } from './overlays.js';
 import { reachOf } from './reach.js';
 import { supposing } from './supposing.js';
+import type { Validator } from './validate.js';
 import type { Verdict } from './verdicts.js';
 
 // A write is never its own warrant: what it asks must hold on its result, and also without its effect on other rows.
@@ -30,19 +31,21 @@ type JudgeResult = (keys: readonly Key[]) => Promise<void>;
  */
 export async function judgeAround(
   judge: Judge,
-  { model, keys: storedKeys = [], runsResolver, oneByOne }: Change,
+  { model, keys: storedKeys = [], runsResolver, oneByOne }: RowChange,
   { verdict, linked = [] }: Intent,
+  validator: Validator,
 ): Promise<(prepared: Prepared) => Promise<JudgeResult>> {
   const onResult: JudgeResult = async (keys) => verdict?.require(judge.renewed(), keys);
-  if (!verdict || judge.binder.isSuperuser || !looksBeyondRow(verdict)) return async () => onResult;
+  const rules = [...(verdict?.rules ?? []), ...validator.asking.map((rule) => ({ rule }))];
+  if (!verdict || judge.binder.isSuperuser || !looksBeyondRow({ rules })) return async () => onResult;
 
   const { session } = judge;
   // A fork, so that no query of a scope or a check flushes the write.
   const before = judge.renewed(session.fork());
-  await before.binder.runScopes(verdict.rules);
+  await before.binder.runScopes(rules);
   const surveyed = !runsResolver && !model.builtin;
   const [reach, asItWas] = await session.together(
-    () => (surveyed ? reachOf(before, model, linked, verdict.rules) : undefined),
+    () => (surveyed ? reachOf(before, model, linked, rules) : undefined),
     // Objects that are written together do not reach one another.
     () => (oneByOne ? () => asStored : keepAsItIs(session, model, storedKeys, linked)),
   );
@@ -58,6 +61,7 @@ export async function judgeAround(
       await session.together(
         () => onResult(keys),
         () => verdict.require(withoutEffect, keys),
+        () => validator.noteWithoutEffect(withoutEffect, keys),
       );
       // The very same draft passes now, so it is the write that has opened the way.
       if (refusal && !(await tryDrafts?.())) throw refusal;
@@ -123,14 +127,17 @@ function isDenial(error: Error): boolean {
   return error instanceof GrantlineError && (error.code === 'FORBIDDEN' || error.code === 'UNAUTHENTICATED');
 }
 
-function looksBeyondRow({ rules }: Verdict): boolean {
+function looksBeyondRow({ rules }: Pick<Verdict, 'rules'>): boolean {
   return rules.some(({ rule }) => readsBeyondRow(rule));
 }
 
 function readsBeyondRow({ requirements }: Rule): boolean {
   return requirements.some((requirement) => {
     if (requirement.kind === 'filter')
-      return [...partsOf(requirement.filter)].some(({ kind }) => kind === 'some' || kind === 'can');
+      return (
+        [...partsOf(requirement.filter)].some(({ kind }) => kind === 'some' || kind === 'can') ||
+        thisValuesOf(requirement.filter).length > 0
+      );
     if (requirement.kind === 'holds') return rulesOf(requirement.permission).some(readsBeyondRow);
     return requirement.kind !== 'audience' && requirement.kind !== 'role';
   });

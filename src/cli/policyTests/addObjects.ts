@@ -2,10 +2,11 @@ import { quoted } from '../../base/errors.js';
 import { didYouMean } from '../../base/wording.js';
 import type { Judge } from '../../decisions/Judge.js';
 import { idOf } from '../../model/ids.js';
-import type { Field, Model } from '../../model/model.js';
-import { creating, updating } from '../../writes/changes.js';
-import type { Input } from '../../writes/WriteInput.js';
+import type { Field, Key, Model } from '../../model/model.js';
+import { creating } from '../../writes/creating.js';
 import { write as writeChanges } from '../../writes/pipeline.js';
+import { updating } from '../../writes/updating.js';
+import { WriteInput, type Input } from '../../writes/WriteInput.js';
 import type { Entry } from './Entry.js';
 import type { Fixture, Fixtures } from './Fixtures.js';
 
@@ -52,8 +53,7 @@ export async function addObjects(trusted: Judge, fixtures: Fixtures, section: En
       const { fixture } = object;
       requireOwners(object);
       const create = async (input: Input) => {
-        const [keys] = await writeChanges(trusted, creating(trusted.engine.policy.of(fixture.model, 'add'), input));
-        fixture.key = keys?.[0];
+        fixture.key = await store(trusted, fixture.model, input);
       };
       await write(object, create, values);
       if (missing.length > 0) unlinked.push(object);
@@ -67,12 +67,16 @@ export async function addObjects(trusted: Judge, fixtures: Fixtures, section: En
   for (const object of unlinked) {
     const { model, key = [] } = object.fixture;
     const values = valuesOf(object).filter(({ field }) => field.kind === 'computed' || !field.primary);
-    await write(
-      object,
-      (input) => writeChanges(trusted, updating(trusted.engine.policy.of(model, 'change'), key, input)),
-      values,
-    );
+    await write(object, (input) => store(trusted, model, input, key), values);
   }
+}
+
+/** Without `key` it creates the object. */
+async function store(trusted: Judge, model: Model, input: Input, key?: Key): Promise<Key | undefined> {
+  const whole = new WriteInput(trusted.engine, { trusted: true });
+  const object = whole.read(model, input, { path: [], key });
+  await writeChanges(trusted, ...(key ? updating : creating)(model, [object], whole));
+  return object.key;
 }
 
 function hasDefault(field: Field): boolean {

@@ -70,6 +70,9 @@ function passes(call: Call, rule: Rule): MaybePromise<boolean | 'absent'> {
 
 function denial({ operation, parent, info }: Call, rule: Rule): GrantlineError {
   const hiddenField = parent instanceof Row || info.path.prev !== undefined;
-  if (!hiddenField || rule.requirements[0]?.kind === 'audience') return operation.judge.denial(neededBy(rule));
-  return new GrantlineError('FORBIDDEN', `This needs ${neededBy(rule)}.`);
+  const { judge, lookedUp } = operation;
+  const subject = rule.model && parent instanceof Row ? parent.key : (lookedUp.get(info.path) ?? parent);
+  const own = judge.code.refusalOf([rule], subject);
+  if (!hiddenField || rule.requirements[0]?.kind === 'audience') return judge.denial(neededBy(rule), own);
+  return new GrantlineError('FORBIDDEN', own?.message ?? `This needs ${neededBy(rule)}.`);
 }

@@ -1,6 +1,6 @@
 import { GrantlineError } from '../../base/errors.js';
 import type { Operation } from '../Operation.js';
-import type { Resolve } from './Resolve.js';
+import type { Call, Resolve } from './Resolve.js';
 
 export function requireWritable({ caller }: Operation): void {
   if (caller.actor) throw new GrantlineError('FORBIDDEN', 'An operation that runs as another user may only read.');
@@ -12,18 +12,27 @@ export function mutationResolver(resolve: Resolve, atomic: boolean): Resolve {
     const { operation } = call;
     requireWritable(operation);
     operation.reset();
+    const callbacks: Operation['afterField'] = (operation.afterField = []);
+    let result: unknown;
     try {
-      if (!atomic) return await resolve(call);
-      // Not `judge.transaction`, which would run the user's code again after a deadlock.
-      return await operation.judge.session.transaction(async (session) => {
-        const judge = operation.judge.with({ session });
-        await judge.hold();
-        const result = await operation.within(judge, () => resolve(call));
-        if (result instanceof Error) throw result;
-        return result;
-      });
+      result = await (atomic ? inTransaction(call, resolve) : resolve(call));
     } finally {
+      operation.afterField = undefined;
       operation.reset();
     }
+    if (!(result instanceof Error)) for (const callback of callbacks) await callback();
+    return result;
   };
+}
+
+/** Not `judge.transaction`, which would run the user's code again after a deadlock. */
+function inTransaction(call: Call, resolve: Resolve): Promise<unknown> {
+  const { operation } = call;
+  return operation.judge.session.transaction(async (session) => {
+    const judge = operation.judge.with({ session });
+    await judge.hold();
+    const result = await operation.within(judge, () => resolve(call));
+    if (result instanceof Error) throw result;
+    return result;
+  });
 }

@@ -6,14 +6,14 @@ import type { Key, Model } from '../../model/model.js';
 import { isPlainObject } from '../../model/values.js';
 import type { Permission } from '../../policy/permission.js';
 import type { Row } from '../../reads/Row.js';
-import type { ChangeOptions, Search } from '../../writes/Change.js';
+import type { ChangeOptions, Search } from '../../writes/RowChange.js';
 import { creating } from '../../writes/creating.js';
 import { listOf } from '../../writes/parseValue.js';
-import { runWrite, write, type Write } from '../../writes/pipeline.js';
+import { runWrite, write } from '../../writes/pipeline.js';
 import { reordering } from '../../writes/reordering.js';
 import { deleting, updating } from '../../writes/updating.js';
-import { upsert } from '../../writes/upsert.js';
-import { WriteInput, type Input, type ObjectInput } from '../../writes/WriteInput.js';
+import { upsert, type ReadOf } from '../../writes/upsert.js';
+import { WriteInput, type Input } from '../../writes/WriteInput.js';
 import { traceWrite } from '../provenance/traceWrite.js';
 import { actionOf, type WriteOperation } from '../schema/generatedNames.js';
 import { enforceGuards, isAboutViewer } from './enforceGuards.js';
@@ -36,7 +36,7 @@ export function writeResolver(model: Model, kind: WriteOperation, custom: Resolv
     const { operation, args } = call;
     const { judge } = operation;
     const permission = judge.engine.policy.of(model, actionOf(kind));
-    await enforceGuards(call, permission.guards.filter(isAboutViewer), 'viewer');
+    if (kind !== 'upsert') await enforceGuards(call, permission.guards.filter(isAboutViewer), 'viewer');
     const options: ChangeOptions = {
       args,
       resolver: custom && ((inner) => operation.within(inner, () => custom(call))),
@@ -83,7 +83,9 @@ const writers: Record<WriteOperation, (write: WriteCall) => Promise<unknown>> = 
   },
 
   async createMany({ call, judge, model, whole }) {
-    const objects = listOf(call.args.inputs).map((it, index) => whole.read(model, inputOf(it), { path: ['inputs', index] }));
+    const objects = listOf(call.args.inputs).map((it, index) =>
+      whole.read(model, inputOf(it), { path: ['inputs', index] }),
+    );
     let shown: Key[] = [];
     async function read(after: Judge) {
       const keys = objects.map(({ key = [] }) => key);
@@ -100,7 +102,9 @@ const writers: Record<WriteOperation, (write: WriteCall) => Promise<unknown>> = 
     const keys = await writeMatching(given, (found) => {
       const whole = new WriteInput(judge.engine);
       // An input that is wrong is so whether or not anything matches.
-      const objects = (found.length > 0 ? found : [[]]).map((key) => whole.read(model, input, { path: ['input'], key }));
+      const objects = (found.length > 0 ? found : [[]]).map((key) =>
+        whole.read(model, input, { path: ['input'], key }),
+      );
       if (found.length === 0 && whole.failures.length > 0) throw new InputError(whole.failures);
       return found.length > 0 ? updating(model, objects, whole) : [];
     });
@@ -128,8 +132,6 @@ async function writeMatching({ call, judge, model, permission }: WriteCall, chan
   await runWrite(judge, { changes: { permission, where, changesFor: (keys) => changesFor((matched = keys)) } });
   return matched;
 }
-
-type ReadOf = (written: () => ObjectInput | undefined) => Write['read'];
 
 /** Gives the object that `run` writes, as the field selects it. */
 async function readingBack(call: Call, model: Model, run: (read: ReadOf) => Promise<unknown>): Promise<Row | null> {

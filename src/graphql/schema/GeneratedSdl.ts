@@ -1,14 +1,15 @@
 import { getNamedType, isEnumType, parse, Source, type DefinitionNode, type GraphQLSchema } from 'graphql';
 import { remember } from '../../base/maybePromise.js';
+import type { WriteKind } from '../../model/fieldRules.js';
 import { operatorsFor, takesList, type Operator } from '../../model/filter.js';
 import { isOrderable, type Field, type Model, type ScalarField } from '../../model/model.js';
 import type { DirectiveReader } from './DirectiveReader.js';
 import { described, fieldsOf, rootOf, type GeneratedNames, type GeneratedOperation } from './generatedNames.js';
-import { inputFieldsSdl } from './inputFieldsSdl.js';
 import { filterWords } from './listNames.js';
 import { OWN_SOURCE } from './locate.js';
 import type { Names } from './Names.js';
 import { totalsSdl } from './totalsSdl.js';
+import { inputArgument, inputType } from './writeInputsSdl.js';
 
 /** Writes the types and fields that models get. Each type is written once, and only if something uses it. */
 export class GeneratedSdl {
@@ -63,34 +64,55 @@ export class GeneratedSdl {
 
   #operations(model: Model, own: GeneratedNames): string[] {
     const { name, verboseName: one, verboseNamePlural: many } = model;
-    const input = (creating: boolean) => {
-      const fields = inputFieldsSdl(this, model, creating);
-      return fields.length === 0
-        ? []
-        : [`input: ${this.define('input', creating ? own.createInput : own.updateInput, () => fields)}!`];
-    };
+    const input = (kind: WriteKind) => inputArgument(this, model, kind);
+    const expect = () =>
+      described('CONFLICT unless the stored object still matches.', `expect: ${this.#filter(model)}`);
+    const batch = () =>
+      this.define('type', own.batch, () => [
+        described('How many were written.', 'count: Int!'),
+        described('Of new objects, only of those that the viewer may view.', 'ids: [ID!]!'),
+        described('Those that the viewer may view now; none after a delete.', `nodes: [${name}!]!`),
+      ]);
+    const matching = `all viewable ${many} that match, or else none.`;
     const taking = (args: readonly string[]) => (args.length === 0 ? '' : `(${args.join(', ')})`);
     const written = 'Null without an error means that it was written, but that the viewer may not view it.';
-    const signatures: Record<GeneratedOperation, () => [description: string, signature: string]> = {
+    const signatures: Record<GeneratedOperation, () => [description: string, signature: string] | undefined> = {
       get: () => [`One ${one}; null if it is missing or hidden.`, `(id: ID!): ${name}`],
       list: () => [`The ${many} that the viewer may view.`, this.#paged(model)],
       latest: () => [
         `The latest ${one} that the viewer may view, by \`${model.latestBy?.field.name}\`.`,
         `${taking(model.operations.includes('LIST') ? [`where: ${this.#filter(model)}`] : [])}: ${name}`,
       ],
-      create: () => [`Adds one ${one}. ${written}`, `${taking(input(true))}: ${name}`],
+      create: () => [`Adds one ${one}. ${written}`, `${taking(input('CREATE'))}: ${name}`],
       update: () => [
         `Changes the fields that are given. ${written}`,
-        `${taking(['id: ID!', ...input(false)])}: ${name}`,
+        `${taking(['id: ID!', ...input('UPDATE'), expect()])}: ${name}`,
       ],
-      delete: () => [`Deletes one ${one}, and returns its id.`, '(id: ID!): ID'],
+      delete: () => [`Deletes one ${one}, and returns its id.`, `(id: ID!, ${expect()}): ID`],
+      createMany: () => {
+        const type = inputType(this, model, 'CREATE');
+        return type ? [`Adds all of these ${many}, or else none.`, `(inputs: [${type}!]!): ${batch()}`] : undefined;
+      },
+      updateMany: () =>
+        input('UPDATE').length > 0
+          ? [`Changes ${matching}`, `(where: ${this.#filter(model)}!, ${input('UPDATE')}): ${batch()}`]
+          : undefined,
+      deleteMany: () => [`Deletes ${matching}`, `(where: ${this.#filter(model)}!): ${batch()}`],
+      upsert: () =>
+        input('CREATE').length > 0
+          ? [
+              `Changes the viewable ${one} that has the input's values in the unique fields \`on\`, or else adds one. ${written}`,
+              `(on: [String!]!, ${input('CREATE')}): ${name}`,
+            ]
+          : undefined,
       reorder: () => [
         `Puts these ${many} of one ${model.orderWithRespectTo?.verboseName} in this order.`,
         '(ids: [ID!]!): [ID!]',
       ],
     };
-    return (Object.entries(own.operations) as [GeneratedOperation, string][]).map(([operation, field]) => {
-      const [description, signature] = signatures[operation]();
+    return (Object.entries(own.operations) as [GeneratedOperation, string][]).flatMap(([operation, field]) => {
+      const [description, signature] = signatures[operation]() ?? [];
+      if (signature === undefined) return [];
       return `extend type ${this.names.roots[rootOf(operation)]} { ${described(description, field + signature)} }`;
     });
   }
@@ -106,7 +128,7 @@ export class GeneratedSdl {
 
   /** The arguments and the type of a connection field. */
   #paged(model: Model): string {
-    const { connection, edge, totals } = this.#namesOf(model);
+    const { connection, edge, totals } = this.namesOf(model);
     const pageInfo = this.#pageInfo();
     this.define('type', edge, () => ['cursor: String!', `node: ${model.name}!`]);
     this.define('type', connection, () => [
@@ -132,7 +154,7 @@ export class GeneratedSdl {
   }
 
   #order(model: Model): string {
-    const { order, sortedRelations } = this.#namesOf(model);
+    const { order, sortedRelations } = this.namesOf(model);
     const direction = this.define(
       'enum',
       this.names.generatedType('Direction'),
@@ -153,12 +175,12 @@ export class GeneratedSdl {
   #isSortable(model: Model, asked = new Set<Model>()): boolean {
     if (asked.has(model) || !this.models.has(model)) return false;
     asked.add(model);
-    const relations = [...this.#namesOf(model).sortedRelations.keys()];
+    const relations = [...this.namesOf(model).sortedRelations.keys()];
     return this.#filterable(model).some(isOrderable) || relations.some(({ target }) => this.#isSortable(target, asked));
   }
 
   #filter(model: Model): string {
-    const { filter } = this.#namesOf(model);
+    const { filter } = this.namesOf(model);
     const can = this.names.canEntry();
     return this.define('input', filter, () => [
       ...this.#filterable(model)
@@ -174,7 +196,7 @@ export class GeneratedSdl {
     if (field.kind === 'scalar') return this.#scalarFilter(field);
     const filter = this.#filter(field.target);
     if (!field.many) return filter;
-    return this.define('input', this.#namesOf(field.target).listFilter, () => [
+    return this.define('input', this.namesOf(field.target).listFilter, () => [
       `some: ${filter} none: ${filter} every: ${filter}`,
     ]);
   }
@@ -208,7 +230,7 @@ export class GeneratedSdl {
       .filter((field) => field.exposed && field.filterable);
   }
 
-  #namesOf(model: Model): GeneratedNames {
+  namesOf(model: Model): GeneratedNames {
     const names = this.models.get(model);
     if (!names) throw new Error(`${model.name} has no GraphQL type.`);
     return names;

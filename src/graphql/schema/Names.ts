@@ -1,8 +1,11 @@
 import { quoted } from '../../base/errors.js';
 import type { Problems } from '../../base/problems.js';
-import { didYouMean } from '../../base/wording.js';
+import { didYouMean, upperFirst } from '../../base/wording.js';
 
 export type RootName = 'Query' | 'Mutation';
+
+/** The types that came after the first release, so that a user may have the name already. */
+export const laterTypes: readonly string[] = ['Editable', 'Format', 'ValidationDoc'];
 
 /** The served name of each of Grantline's own directives, types and root fields. */
 export class Names {
@@ -15,17 +18,22 @@ export class Names {
     wishes: Readonly<Record<string, string>> = {},
     /** The names of the root types. */
     readonly roots: Readonly<Record<RootName, string>> = { Query: 'Query', Mutation: 'Mutation' },
-    /** The names of the user's own types. */
+    /** The names of the user's own types, and of their own directives with an `@` in front. */
     private readonly taken: ReadonlySet<string> = new Set(),
   ) {
     this.#wishes = new Map(Object.entries(wishes).map(([usual, name]) => [usual, String(name).replace(/^@/, '')]));
   }
 
   directive(usual: string): string {
-    return this.#pick(`@${usual}`, usual);
+    const wished = [...this.#wishes].some(
+      ([key, wish]) => wish === usual && key.startsWith('@') && key !== `@${usual}`,
+    );
+    const yields = usual === 'validate' && (wished || this.taken.has(`@${usual}`));
+    return this.#pick(`@${usual}`, usual, yields ? `grantline${upperFirst(usual)}` : usual);
   }
 
   type(usual: string): string {
+    if (laterTypes.includes(usual)) return this.generatedType(usual);
     return this.#pick(usual, usual, this.#afterModel(usual));
   }
 

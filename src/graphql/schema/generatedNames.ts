@@ -6,11 +6,32 @@ import type { ListNames } from './listNames.js';
 import { OWN_SOURCE, type Locate } from './locate.js';
 import type { Names, RootName } from './Names.js';
 import { customResolverOf } from './readDeclarations.js';
+import type { WriteNames } from './writeNames.js';
 
-export type GeneratedOperation = 'get' | 'list' | 'latest' | 'create' | 'update' | 'delete' | 'reorder';
+const actions = {
+  get: 'view',
+  list: 'view',
+  latest: 'view',
+  create: 'add',
+  update: 'change',
+  delete: 'delete',
+  reorder: 'change',
+  createMany: 'add',
+  updateMany: 'change',
+  deleteMany: 'delete',
+  upsert: 'add',
+} as const;
+
+export type GeneratedOperation = keyof typeof actions;
+export type WriteOperation = Exclude<GeneratedOperation, 'get' | 'list' | 'latest'>;
+
+/** What an operation needs. An upsert that finds its object needs `change` instead. */
+export function actionOf(operation: GeneratedOperation): string {
+  return actions[operation];
+}
 
 /** What is generated for a model, by served name. */
-export interface GeneratedNames extends ListNames {
+export interface GeneratedNames extends ListNames, WriteNames {
   /** Root fields. One is absent where `operations` leaves it out, or where the user declares that name. */
   readonly operations: Readonly<Partial<Record<GeneratedOperation, string>>>;
   readonly filter: string;
@@ -75,7 +96,7 @@ export function generatedNames(
     return operations;
   }
 
-  function namesOf(model: Model): Omit<GeneratedNames, keyof ListNames> {
+  function namesOf(model: Model): Omit<GeneratedNames, keyof ListNames | keyof WriteNames> {
     const declared = fieldsOf(draft, model.name);
     const paged = [...model.fields.values()]
       .filter((field) => field.kind === 'relation')

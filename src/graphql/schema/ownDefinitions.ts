@@ -11,13 +11,21 @@ import {
 } from 'graphql';
 import type { SchemaOptions } from '../SchemaOptions.js';
 import { OWN_SOURCE } from './locate.js';
-import { Names } from './Names.js';
+import { laterTypes, Names } from './Names.js';
 
 const sdlFile = (name: string) => new URL(`../sdl/${name}.graphql`, import.meta.url);
 
 /** The definitions of Grantline's directives and scalars, for a schema that is built before Grantline sees it. */
 export function directiveTypeDefs({ rename }: Pick<SchemaOptions, 'rename'> = {}): DocumentNode {
-  return { kind: Kind.DOCUMENT, definitions: read([sdlFile('directives')], new Names(rename)) };
+  // The user's own names are not known here, so later ones keep out of their way. And a merge with their own `@validate`
+  // joins the arguments of the two, so none may be required.
+  const definitions = read([sdlFile('directives')], new Names(rename, undefined, new Set(laterTypes)));
+  return visit({ kind: Kind.DOCUMENT, definitions } as DocumentNode, {
+    InputValueDefinition: (node) =>
+      node.name.value === 'message' && node.type.kind === Kind.NON_NULL_TYPE
+        ? { ...node, type: node.type.type }
+        : undefined,
+  });
 }
 
 /** All that Grantline adds to every schema, under the names that are served. */

@@ -76,7 +76,7 @@ export function readDeclarations(
       hasArguments: field.args.length > 0,
       options: unknown.has(named.name)
         ? { computed: true }
-        : Object.assign({}, ...options.toReversed().map(({ args }) => args)),
+        : withTextBounds(Object.assign({}, ...options.toReversed().map(({ args }) => args))),
     };
   }
 
@@ -90,4 +90,10 @@ export function readDeclarations(
       fields: Object.values(type.getFields()).map((field) => declare(type, field)),
     };
   });
+}
+
+/** A schema's own `Decimal` may give a number or an object. */
+function withTextBounds(options: FieldOptions): FieldOptions {
+  const { min, max } = options;
+  return { ...options, ...(min !== undefined && { min: String(min) }), ...(max !== undefined && { max: String(max) }) };
 }

@@ -37,9 +37,15 @@ export function warnOfLooseWrites(policy: Policy, sourceOf: (field: Field) => st
   }
 }
 
-function isForgeable(policy: Policy, model: Model, field: Exclude<Field, { kind: 'computed' }>, kind: WriteKind): boolean {
+function isForgeable(
+  policy: Policy,
+  model: Model,
+  field: Exclude<Field, { kind: 'computed' }>,
+  kind: WriteKind,
+): boolean {
   if ((field.default !== '$user.id' && field.default !== '$now') || field.rules?.editable === 'ALWAYS') return false;
-  if (!model.operations.includes(kind) || !isEditable(field, kind) || (kind === 'UPDATE' && field.primary)) return false;
+  if (!model.operations.includes(kind) || !isEditable(field, kind) || (kind === 'UPDATE' && field.primary))
+    return false;
   const guards = policy.writeGuards.get(field) ?? [];
   if (guards.some(({ requirements }) => requirements.some((it) => it.kind !== 'audience'))) return false;
   const validations = validationsOf(policy, model).filter(({ on }) => on.includes(kind));
@@ -66,7 +72,9 @@ function mentions(rule: Rule, field: Field): boolean {
 /** Whether every way to match the filter says something of the field's value. */
 function ties(filter: Filter, field: Field): boolean {
   if ('items' in filter)
-    return filter.kind === 'and' ? filter.items.some((it) => ties(it, field)) : filter.items.every((it) => ties(it, field));
+    return filter.kind === 'and'
+      ? filter.items.some((it) => ties(it, field))
+      : filter.items.every((it) => ties(it, field));
   if (subjectOf(filter) !== field || filter.kind === 'present') return false;
   const comparisons = [...partsOf(filter)].filter((part) => part.kind === 'compare');
   return comparisons.some(({ operand }) => isViewerId(operand) || operand.kind === 'now');

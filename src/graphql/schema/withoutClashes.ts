@@ -10,7 +10,7 @@ import {
 } from 'graphql';
 import type { Problems } from '../../base/problems.js';
 import type { Locate } from './locate.js';
-import type { Names } from './Names.js';
+import { Names } from './Names.js';
 
 interface Setting {
   schema: GraphQLSchema | undefined;
@@ -33,7 +33,7 @@ export function withoutClashes(written: readonly DefinitionNode[], own: readonly
   const built = schema ? claimsOfSchema(schema, names) : [];
   for (const { name, shape, node } of [...built, ...written.flatMap((definition) => claimsOf(definition, names))]) {
     const rival = ours.get(name);
-    if (!rival || (shape !== undefined && shape === rival.shape)) continue;
+    if (!rival || isCopy(shape, rival.shape)) continue;
     const example = `my${name.replace(/^@|^\w+\./, '').replace(/^./, (first) => first.toUpperCase())}`;
     const other =
       name === 'User'
@@ -50,6 +50,34 @@ export function withoutClashes(written: readonly DefinitionNode[], own: readonly
   const outside = (claimed: { has(name: string): boolean }) => (node: DefinitionNode) =>
     !claimsOf(node, names).some(({ name }) => claimed.has(name));
   return [...written.filter(outside(ours)), ...own.filter(outside(new Set(built.map(({ name }) => name))))];
+}
+
+/** The names, each with its `@`, of the user's directives that are no copies of Grantline's. */
+export function foreignDirectives(
+  written: readonly DefinitionNode[],
+  schema: GraphQLSchema | undefined,
+  own: readonly DefinitionNode[],
+): string[] {
+  const names = new Names();
+  const ours = new Map(own.flatMap((node) => claimsOf(node, names)).map(({ name, shape }) => [name, shape]));
+  return [...(schema ? claimsOfSchema(schema, names) : []), ...written.flatMap((node) => claimsOf(node, names))]
+    .filter(({ name, shape }) => name.startsWith('@') && !isCopy(shape, ours.get(name)))
+    .map(({ name }) => name);
+}
+
+/** `@model` and `@field` as they were first released. They only ever gain arguments. */
+const firstShapes = [
+  'OBJECT app table managed verboseName verboseNamePlural display ordering getLatestBy orderWithRespectTo uniqueTogether indexTogether permissions operations proxyFor',
+  'FIELD_DEFINITION column primary unique default maxLength verboseName inverseOf through throughColumns onDelete computed',
+].map((shape) => shape.split(' '));
+
+/** Of this release's definition, or of an earlier one's. */
+function isCopy(theirs: string | undefined, ours: string | undefined): boolean {
+  if (theirs === undefined || ours === undefined || theirs === ours) return theirs !== undefined && theirs === ours;
+  const [given, own] = [theirs.split(' '), ours.split(' ')];
+  return (
+    given.every((part) => own.includes(part)) && firstShapes.some((it) => it.every((part) => given.includes(part)))
+  );
 }
 
 const shapeOf = (parts: readonly string[]) => parts.toSorted().join(' ');

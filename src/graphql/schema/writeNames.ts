@@ -66,7 +66,8 @@ export function withWriteNames<Own extends Pick<GeneratedNames, 'operations' | '
       const isAdded = [own.createInput, own.updateInput].some((input) => addedToInputs.has(`${input}.${name}`));
       if (model.fields.has(name) || isAdded || listInputs.has(name)) continue;
       listInputs.set(name, list);
-      if (back) nestedInputs.set(list, names.generatedType(`Create${back.model.name}Without${upperFirst(back.name)}Input`));
+      if (back)
+        nestedInputs.set(list, names.generatedType(`Create${back.model.name}Without${upperFirst(back.name)}Input`));
     }
     return { ...own, operations, batch: names.generatedType(`${one}Batch`), listInputs, nestedInputs, untouched };
   }

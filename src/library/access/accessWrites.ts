@@ -6,7 +6,7 @@ import { idOf } from '../../model/ids.js';
 import type { Key, Model } from '../../model/model.js';
 import { isPlainObject } from '../../model/values.js';
 import type { FilterInput } from '../../policy/code.js';
-import type { ChangeOptions } from '../../writes/Change.js';
+import type { ChangeOptions } from '../../writes/RowChange.js';
 import { creating } from '../../writes/creating.js';
 import { write } from '../../writes/pipeline.js';
 import { deleting, updating } from '../../writes/updating.js';
@@ -82,7 +82,8 @@ function writableModel({ engine: { policy } }: Judge, name: string): Model {
   const names = policy.models.map((each) => each.name);
   if (!model) throw new TypeError(`There is no model ${quoted(name)}.${didYouMean(String(name), names)}`);
   if (model.isView) throw new TypeError(`${model.name} is a view, so it cannot be written.`);
-  if (model.builtin) throw new TypeError(`${model.name} is built in. Use access.grant, or the methods of access.trusted().`);
+  if (model.builtin)
+    throw new TypeError(`${model.name} is built in. Use access.grant, or the methods of access.trusted().`);
   return model;
 }
 
@@ -98,12 +99,14 @@ function expecting(model: Model, filter: FilterInput | undefined): ChangeOptions
 
 /** Does for code what GraphQL does for clients: refuses unknown names. And it takes entities for their ids. */
 function withIds(judge: Judge, model: Model, input: unknown): Input {
-  if (!isPlainObject(input)) throw new TypeError(`The input of a ${model.name} must be a plain object, but is ${quoted(input)}.`);
+  if (!isPlainObject(input))
+    throw new TypeError(`The input of a ${model.name} must be a plain object, but is ${quoted(input)}.`);
   const lists = judge.engine.listInputs.get(model);
   const entries = Object.entries(input).map(([name, value]) => {
     const field = model.fields.get(name);
     const list = lists?.get(name);
-    if (!field && !list) throw badInput(`${model.name} has no field ${quoted(name)}.${didYouMean(name, model.fields.keys())}`, name);
+    if (!field && !list)
+      throw badInput(`${model.name} has no field ${quoted(name)}.${didYouMean(name, model.fields.keys())}`, name);
     const relation = list?.relation ?? (field?.kind === 'relation' ? field : undefined);
     if (!relation || value === null || value === undefined) return [name, value];
     const item = (given: unknown) => {

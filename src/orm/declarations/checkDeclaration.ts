@@ -3,8 +3,11 @@ import { isComputed, type FieldDeclaration, type ModelDeclaration } from '../../
 import { positionField, standardActions } from '../../model/model.js';
 import { fitName } from '../../sql/grantTableOf.js';
 import { reportField } from '../entities/Binding.js';
+import { isStorableScalar } from './scalarTypes.js';
 
 const MAX_VARCHAR = 10_485_760;
+/** Whether these have an effect depends on how the field is stored. */
+const writeOptions = ['editable', 'onUpdate', 'min', 'max', 'minLength', 'pattern', 'format'];
 
 /** Reports the mistakes that show in a type by itself. False where they leave nothing to bind. */
 export function checkDeclaration(declaration: ModelDeclaration, problems: Problems): boolean {
@@ -47,7 +50,11 @@ function* fieldMistakes(field: FieldDeclaration): Generator<string> {
   const { options } = field;
   const { kind, allowed } = optionsFor(field);
   for (const [option, value] of Object.entries(options)) {
-    if (value === undefined || ['verboseName', 'computed', ...allowed].includes(option)) continue;
+    if (
+      value === undefined ||
+      ['verboseName', 'computed', ...(isComputed(field) ? [] : writeOptions), ...allowed].includes(option)
+    )
+      continue;
     yield `is ${kind}, so @field(${option}:) has no effect on it.`;
   }
   if (field.name === positionField && !isComputed(field) && field.typeName !== 'BigInt') {
@@ -64,7 +71,8 @@ function optionsFor(field: FieldDeclaration): { kind: string; allowed: string[] 
   if (isComputed(field))
     return { kind: field.options.computed ? 'computed' : 'computed (it takes arguments)', allowed: [] };
   if (field.typeKind !== 'model') {
-    const isText = field.typeKind === 'scalar' && ['String', 'ID'].includes(field.typeName);
+    const isText =
+      field.typeKind === 'scalar' && (['String', 'ID'].includes(field.typeName) || !isStorableScalar(field));
     const allowed = [
       'column',
       'unique',

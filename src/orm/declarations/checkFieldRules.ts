@@ -28,7 +28,8 @@ export function* fieldRuleMistakes(field: Field, { options }: FieldDeclaration):
     yield `has @field(${option}:), which has no effect on ${field.writable ? 'a value of its kind' : 'a field that is not written'}.`;
   if (idle.length > 0) return;
 
-  if (min !== undefined && max !== undefined && compareDecimals(min, max) > 0) yield `has min ${min} above its max ${max}.`;
+  if (min !== undefined && max !== undefined && compareDecimals(min, max) > 0)
+    yield `has min ${min} above its max ${max}.`;
   const maxLength = field.kind === 'scalar' ? field.maxLength : undefined;
   if (minLength !== undefined && (minLength < 0 || minLength > (maxLength ?? Infinity)))
     yield `has minLength ${minLength}; expected 0${maxLength === undefined ? ' or more' : ` to its maxLength ${maxLength}`}.`;

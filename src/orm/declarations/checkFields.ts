@@ -1,7 +1,7 @@
 import { quoted } from '../../base/errors.js';
 import { didYouMean } from '../../base/wording.js';
 import { operatorsFor } from '../../model/filter.js';
-import type { FieldDeclaration } from '../../model/declaration.js';
+import { isComputed, type FieldDeclaration } from '../../model/declaration.js';
 import {
   columnsOf,
   holdsForeignKey,
@@ -13,6 +13,7 @@ import {
 } from '../../model/model.js';
 import { tableLabel } from '../../sql/tableNames.js';
 import { concreteOf, hasExistingTable, reportField, type Binding } from '../entities/Binding.js';
+import { fieldRuleMistakes } from './checkFieldRules.js';
 import type { ModelOutline } from './ModelOutline.js';
 import type { Outlines } from './Outlines.js';
 import { parseDefault } from './parseDefault.js';
@@ -35,6 +36,7 @@ export function checkFields(outlines: Outlines, outline: ModelOutline): void {
       ...(field.kind === 'scalar' && !misfit ? enumMistakes(outlines, outline, field, declared) : []),
       ...(field.kind === 'relation' ? relationMistakes(field) : []),
       ...defaultMistakes(field, declared),
+      ...(isComputed(declared) ? [] : fieldRuleMistakes(field, declared)),
       ...(binding.proxyFor || hasExistingTable(binding)
         ? idleOptions(outlines, outline, binding, field, declared)
         : []),

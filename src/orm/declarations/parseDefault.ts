@@ -22,13 +22,18 @@ export function parseDefault(value: unknown, subject: DefaultSubject): ParsedDef
     const fits = !array && ['text', 'uuid', 'int', 'bigint', 'decimal', 'other'].includes(kind);
     return fits ? { sql: undefined } : { mistake: `but a column of type ${type} cannot hold a user's id.` };
   }
+  if (value === '$uuid') {
+    if (array || !['text', 'uuid', 'other'].includes(kind) || subject.choices || (subject.maxLength ?? 36) < 36)
+      return { mistake: `but a column of type ${type} cannot hold a UUID.` };
+    return { sql: kind === 'uuid' ? 'gen_random_uuid()' : '(gen_random_uuid())::text' };
+  }
   if (value === '$now') {
     if (array || !(isInstantKind(kind) || kind === 'date')) return { mistake: 'but it is not a date or time.' };
     return { sql: kind === 'timestamptz' ? 'now()' : `(now() at time zone 'UTC')${kind === 'date' ? '::date' : ''}` };
   }
   if (typeof value === 'string' && /^\$(?!\$)/.test(value)) {
     return {
-      mistake: `which is no variable.${didYouMean(value, ['$now', '$user.id'])} Write $$ for a plain dollar sign.`,
+      mistake: `which is no variable.${didYouMean(value, ['$now', '$uuid', '$user.id'])} Write $$ for a plain dollar sign.`,
     };
   }
   if (array && !Array.isArray(value)) return { mistake: 'but expected a list.' };

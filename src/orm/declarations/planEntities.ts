@@ -60,8 +60,9 @@ function ownsStorage(mapping: Mapping, binding: Binding, field: FieldDeclaration
     );
   }
   if (field.typeKind === 'model' || isStorableScalar(field)) return true;
-  // An existing column says what a custom scalar is stored as.
-  if (field.typeKind === 'scalar' && hasExistingTable(binding)) return true;
+  // A custom scalar is stored as text, or as its existing column says. On a managed table, a resolver computes it.
+  const computes = field.hasResolver && field.options.computed !== false;
+  if (field.typeKind === 'scalar' && (hasExistingTable(binding) || !computes)) return true;
   return refuse(
     `has a type that cannot be stored. Give it a resolver, or use one or a flat list of these: a model, ${storableTypes}.`,
   );

@@ -17,7 +17,7 @@ const scalars = new Map<string, { type: string; serves: readonly ValueKind[] }>(
   ['ID', { type: 'text', serves: ['text', 'uuid', 'int', 'bigint', 'decimal', 'other'] }],
 ]);
 
-export const storableTypes = listOf([...scalars.keys(), 'an enum'], 'or');
+export const storableTypes = listOf([...scalars.keys(), 'a custom scalar', 'an enum'], 'or');
 
 export function isStorableScalar({ typeKind, typeName }: FieldDeclaration): boolean {
   return typeKind === 'enum' || (typeKind === 'scalar' && scalars.has(typeName));

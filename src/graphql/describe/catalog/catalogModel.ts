@@ -1,5 +1,6 @@
 import { upperFirst } from '../../../base/wording.js';
 import type { Model } from '../../../model/model.js';
+import { validationsOf } from '../../../policy/validation.js';
 import { fieldsOf, rootOf } from '../../schema/generatedNames.js';
 import { usable, type CatalogContext } from './CatalogContext.js';
 import { catalogFields, keyFieldsOf } from './catalogFields.js';
@@ -37,6 +38,8 @@ export async function catalogModel(context: CatalogContext, model: Model): Promi
     name === null
       ? null
       : catalogOperation(context, { model, root: 'Mutation', name, title: upperFirst(purpose), purpose, shown });
+  const rootField = (name: string | null | undefined) =>
+    name && fieldsOf(schema, names.roots.Mutation)[name] ? name : null;
   const list = viewable ? own.operations.list : undefined;
   const onConnection = (name = '') => (viewable && fieldsOf(schema, own.connection)[name] ? name : null);
   const display = fields.find(
@@ -65,6 +68,17 @@ export async function catalogModel(context: CatalogContext, model: Model): Promi
     create: await form(add, 'add'),
     update: await form(change, 'change'),
     delete: remove,
+    createMany: rootField(add && own.operations.createMany),
+    updateMany: rootField(change && own.operations.updateMany),
+    deleteMany: rootField(remove && own.operations.deleteMany),
+    upsert: rootField(add && change && own.operations.upsert),
+    validations:
+      add || change
+        ? validationsOf(policy, model).map(({ field, message }) => ({
+            field: field && shown.includes(field) ? field : null,
+            message,
+          }))
+        : [],
     actions: await usable(
       context.actions.filter((action) => action.model === model),
       ({ root, field: name, title }) =>

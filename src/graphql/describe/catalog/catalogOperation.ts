@@ -7,7 +7,9 @@ import {
   type GraphQLInputField,
 } from 'graphql';
 import { verboseName } from '../../../base/wording.js';
+import { valueRulesOf } from '../../../model/fieldRules.js';
 import type { Filter } from '../../../model/filter.js';
+import type { ListInput } from '../../../model/listInputs.js';
 import { columnsOf, type Field, type Model } from '../../../model/model.js';
 import type { Rule } from '../../../policy/permission.js';
 import { fieldsOf } from '../../schema/generatedNames.js';
@@ -29,8 +31,11 @@ export interface OperationPlace {
 
 const defaultHints = new Map<unknown, string>([
   ['$now', 'Left empty, it is the present moment.'],
+  ['$uuid', 'Left empty, it is a new random UUID.'],
   ['$user.id', 'Left empty, it is you.'],
 ]);
+
+const noLists: ReadonlyMap<string, ListInput> = new Map();
 
 export async function catalogOperation(
   context: CatalogContext,
@@ -46,11 +51,15 @@ export async function catalogOperation(
   const lookUps = rules.flatMap(({ requirements }) => requirements).filter((it) => it.kind === 'lookUp');
   const compared = lookUps.flatMap(({ filter }) => comparedArguments(filter));
 
+  const expect = purpose === 'change' ? operation.args.find((argument) => argument.name === 'expect') : undefined;
+
   async function describe(
     input: GraphQLArgument | GraphQLInputField,
     within?: GraphQLArgument,
   ): Promise<CatalogInput | null> {
     const at = within ? `${getNamedType(within.type).name}.${input.name}` : `${coordinate}(${input.name}:)`;
+    const lists = (within && purpose !== 'action' && context.generated.get(model)?.listInputs) || noLists;
+    if (lists.has(input.name) || input === expect) return null;
     const field = within && purpose !== 'action' ? model.fields.get(input.name) : undefined;
     const own = [...(guards.inputs.get(at) ?? []), ...((field && policy.writeGuards.get(field)) ?? [])];
     if (!(await abilities.guards(own, purpose === 'add' ? model : undefined))) return null;
@@ -79,6 +88,7 @@ export async function catalogOperation(
           ? await usable(Object.values(type.getFields()), (it) => describe(it, input as GraphQLArgument))
           : null,
       ...(field && storedTraits(field, input.description, purpose === 'add')),
+      ...(within && field && linkInputs(lists, field, within)),
     };
   }
 
@@ -91,6 +101,7 @@ export async function catalogOperation(
     description: operation.description ?? null,
     mutation: root === 'Mutation',
     arguments: await usable(operation.args, (argument) => describe(argument)),
+    expectType: expect ? String(expect.type) : null,
     selection: await selectionOf(context, getNamedType(operation.type)),
     needs: onObject.map(({ permission }) => permission.action).filter((action) => action !== 'add'),
   };
@@ -109,6 +120,16 @@ function fillerOf({ model, purpose, shown }: OperationPlace, path: string, match
   if (!match) return path === 'id' && purpose !== 'add' ? '_id' : null;
   if (match.model !== model) return null;
   return isWholeKey(match) ? '_id' : shown.includes(match.name) ? match.name : null;
+}
+
+function linkInputs(lists: ReadonlyMap<string, ListInput>, field: Field, { type }: GraphQLArgument) {
+  const input = getNamedType(type);
+  const nameOf = (kind: ListInput['kind']) =>
+    [...lists].find(
+      ([name, list]) =>
+        list.relation === field && list.kind === kind && isInputObjectType(input) && input.getFields()[name],
+    )?.[0];
+  return { addInput: nameOf('Add'), removeInput: nameOf('Remove') };
 }
 
 function isWholeKey(field: Field): boolean {
@@ -131,6 +152,7 @@ function storedTraits(field: Field, description: string | null | undefined, crea
     description: [description, hint].filter(Boolean).join(' ') || null,
     nullable: columnsOf(field).some(({ nullable }) => nullable),
     maxLength: scalar?.maxLength ?? null,
+    ...valueRulesOf(field),
     default: creating && !hint ? (choice?.name ?? literal ?? null) : null,
   };
 }

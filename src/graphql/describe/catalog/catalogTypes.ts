@@ -31,6 +31,11 @@ export interface CatalogModel {
   create: CatalogOperation | null;
   update: CatalogOperation | null;
   delete: string | null;
+  createMany: string | null;
+  updateMany: string | null;
+  deleteMany: string | null;
+  upsert: string | null;
+  validations: { field: string | null; message: string }[];
   actions: CatalogOperation[];
 }
 
@@ -65,6 +70,7 @@ export interface CatalogOperation {
   description: string | null;
   mutation: boolean;
   arguments: CatalogInput[];
+  expectType: string | null;
   selection: string | null;
   needs: string[];
 }
@@ -80,6 +86,13 @@ export interface CatalogInput {
   nullable: boolean;
   default: unknown;
   maxLength: number | null;
+  min?: string | null;
+  max?: string | null;
+  minLength?: number | null;
+  pattern?: string | null;
+  format?: 'EMAIL' | 'URL' | null;
+  addInput?: string | null;
+  removeInput?: string | null;
   choices: string[] | null;
   relatedModel: string | null;
   fromField: string | null;

@@ -34,6 +34,7 @@ export function directiveDocs({ unguarded }: Blueprint) {
 export function checkDocs({ engine: { policy }, guards, sources }: Blueprint) {
   const places = [
     ...[...policy.permissions.values()].map((permission) => [permission.model.name, rulesOf(permission)] as const),
+    ...policy.validations.map(({ model, require }) => [model.name, [require]] as const),
     ...[...policy.writeGuards].map(([field, rules]) => [`${field.model.name}.${field.name}`, rules] as const),
     ...guards.types,
     ...guards.fields,

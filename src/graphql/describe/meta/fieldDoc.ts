@@ -1,4 +1,5 @@
 import { getNamedType, getNullableType, isEnumType, isListType, isNonNullType } from 'graphql';
+import { editableOf, fieldRulesOf, valueRulesOf } from '../../../model/fieldRules.js';
 import { columnsOf, type Field } from '../../../model/model.js';
 import type { Blueprint } from '../../Blueprint.js';
 import { declarationsOf, type AnyField, type FieldHolder } from '../../schema/typesOf.js';
@@ -49,6 +50,9 @@ export function fieldDoc({ blueprint, model, type, docOf }: FieldPlace, field: F
     computed: !stored && !ownWay,
     declaredDefault: stored?.default ?? (field.model.derived ? undefined : literalDefault(property)),
     maxLength: scalar?.maxLength,
+    ...valueRulesOf(field),
+    onUpdate: fieldRulesOf(field).onUpdate,
+    editable: field.writable ? editableOf(field) : 'NEVER',
     choices: isEnumType(named) ? named.getValues().map((value) => value.name) : property?.items?.map(String),
     relatedModel: docOf(field.kind === 'relation' ? field.target.name : (named?.name ?? '')),
     arguments: argumentDocs(declared?.args ?? []),

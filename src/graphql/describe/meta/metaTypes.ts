@@ -1,5 +1,6 @@
-import type { Table } from '../../../model/model.js';
+import type { FieldRules, Table } from '../../../model/model.js';
 import type { Permission } from '../../../policy/permission.js';
+import type { Validation } from '../../../policy/validation.js';
 
 // The values behind the types of meta.graphql. What the database or the viewer decides is added in metaResolvers.ts.
 
@@ -25,6 +26,7 @@ export interface ModelDoc {
   readonly existingTable: boolean;
   readonly permissions: readonly Permission[];
   readonly rules: readonly RuleDoc[];
+  readonly validations: readonly Validation[];
   readonly operations: ResolverDoc[];
   readonly parents: ModelDoc[];
   /** Fields and methods, and the parts of the key that the type leaves out. */
@@ -34,7 +36,7 @@ export interface ModelDoc {
   concreteModel?: ModelDoc;
 }
 
-export interface FieldDoc {
+export interface FieldDoc extends FieldRules {
   readonly name: string;
   readonly model: ModelDoc;
   readonly type: string;

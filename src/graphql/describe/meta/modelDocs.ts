@@ -2,6 +2,7 @@ import { isInterfaceType, isObjectType, type GraphQLInterfaceType } from 'graphq
 import { plural, verboseName } from '../../../base/wording.js';
 import type { Model, OrderTerm } from '../../../model/model.js';
 import { rulesOf, type Rule } from '../../../policy/permission.js';
+import { validationsOf } from '../../../policy/validation.js';
 import { tableLabel } from '../../../sql/tableNames.js';
 import type { Blueprint } from '../../Blueprint.js';
 import { guardDirectives } from '../../schema/DirectiveReader.js';
@@ -87,6 +88,7 @@ function concreteDoc({ engine: { policy, storage } }: Blueprint, model: Model, t
     existingTable: !model.builtin && !(concreteOf(model).derived && model.managed),
     permissions,
     rules: distinct(permissions.flatMap(rulesOf)),
+    validations: validationsOf(blueprint.engine.policy, model),
     operations: [],
     parents: [],
     members: [],
@@ -119,6 +121,7 @@ function abstractDoc(
     existingTable: false,
     permissions: [],
     rules: distinct(policy.allOf(first).flatMap(rulesOf).filter(isOwn)),
+    validations: validationsOf(policy, first).filter(isOwn),
     operations: [],
     parents: [],
     members: [],

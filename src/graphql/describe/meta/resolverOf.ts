@@ -1,7 +1,7 @@
 import type { GraphQLObjectType } from 'graphql';
 import type { Model } from '../../../model/model.js';
 import type { Blueprint } from '../../Blueprint.js';
-import { rootOf, type GeneratedOperation } from '../../schema/generatedNames.js';
+import { actionOf, rootOf, type GeneratedOperation } from '../../schema/generatedNames.js';
 import { totalsTypesOf } from '../../schema/listNames.js';
 import { OWN_SOURCE } from '../../schema/locate.js';
 import { customResolverOf } from '../../schema/readDeclarations.js';
@@ -36,28 +36,18 @@ export function resolverOf(blueprint: Blueprint, type: GraphQLObjectType, field:
 export function generatedOperationAt({ generated, names }: Blueprint, typeName: string, fieldName: string) {
   for (const [model, { operations, lookUps }] of generated) {
     if (typeName === names.roots.Query && [...lookUps.values()].includes(fieldName))
-      return { model, operation: 'get' as GeneratedOperation, action: actions.get };
+      return { model, operation: 'get' as GeneratedOperation, action: actionOf('get') };
     for (const [operation, field] of Object.entries(operations) as [GeneratedOperation, string][]) {
       if (field !== fieldName || names.roots[rootOf(operation)] !== typeName) continue;
-      return { model, operation, action: actions[operation] };
+      return { model, operation, action: actionOf(operation) };
     }
   }
   return undefined;
 }
 
-const actions: Record<GeneratedOperation, string> = {
-  get: 'view',
-  list: 'view',
-  latest: 'view',
-  create: 'add',
-  update: 'change',
-  delete: 'delete',
-  reorder: 'change',
-};
-
 function modelBehind(blueprint: Blueprint, type: GraphQLObjectType, field: AnyField): Model | undefined {
-  for (const [model, { connection, edge, permissions, totals }] of blueprint.generated) {
-    if ([model.name, connection, edge, permissions, ...totalsTypesOf(totals)].includes(type.name)) return model;
+  for (const [model, { connection, edge, permissions, totals, batch }] of blueprint.generated) {
+    if ([model.name, connection, edge, permissions, batch, ...totalsTypesOf(totals)].includes(type.name)) return model;
   }
   return generatedOperationAt(blueprint, type.name, field.name)?.model;
 }

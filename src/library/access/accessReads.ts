@@ -1,16 +1,16 @@
-import { badInput, quoted } from '../base/errors.js';
-import type { Judge } from '../decisions/Judge.js';
-import { idOf } from '../model/ids.js';
-import type { Field, Model, ScalarField } from '../model/model.js';
-import { canTotal, totalNames, type Interval } from '../model/totals.js';
-import type { FilterInput } from '../policy/code.js';
-import { countList, readList } from '../reads/readList.js';
-import { bindPlan, keysPlan, ReadPlan } from '../reads/ReadPlan.js';
-import { readTotals, type GroupTotals, type Totals } from '../reads/readTotals.js';
-import { Listed, ListedObject, type Listing } from './execution/Listed.js';
-import { connectionOf, pageQueryOf } from './execution/connectionResolver.js';
-import { filterOf, requireReadable } from './execution/listArguments.js';
-import { allGroups, fieldsNamed, totalsQueryOf } from './execution/totalsArguments.js';
+import { badInput, quoted } from '../../base/errors.js';
+import type { Judge } from '../../decisions/Judge.js';
+import { idOf } from '../../model/ids.js';
+import type { Field, Model, ScalarField } from '../../model/model.js';
+import { canTotal, totalNames, type Interval } from '../../model/totals.js';
+import type { FilterInput } from '../../policy/code.js';
+import { countList, readList } from '../../reads/readList.js';
+import { bindPlan, keysPlan, ReadPlan } from '../../reads/ReadPlan.js';
+import { readTotals, type GroupTotals, type Totals } from '../../reads/readTotals.js';
+import { Listed, ListedObject, type Listing } from '../../graphql/execution/Listed.js';
+import { connectionOf, pageQueryOf } from '../../graphql/execution/connectionResolver.js';
+import { filterOf, requireReadable } from '../../graphql/execution/listArguments.js';
+import { allGroups, fieldsNamed, totalsQueryOf } from '../../graphql/execution/totalsArguments.js';
 
 type OrderInput = { readonly [field: string]: 'ASC' | 'DESC' | OrderInput };
 

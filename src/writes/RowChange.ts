@@ -9,7 +9,7 @@ import type { Draft } from './Draft.js';
 import type { Verdict } from './verdicts.js';
 
 /** One thing that a mutation does to the objects of one model. */
-export interface Change {
+export interface RowChange {
   readonly model: Model;
   /** What the viewer must hold beforehand: on each of `keys` or, without them, on some new object. */
   readonly permission?: Permission;
@@ -25,7 +25,7 @@ export interface Change {
   /** Set where this is known without the database. `prepare` then starts beside the judging, to share its round trip. */
   readonly intent?: Intent;
   /** The same change for each of its objects alone, for where their order could matter. */
-  oneByOne?(): Change[];
+  oneByOne?(): RowChange[];
   /** Whether an earlier change of the same write has left nothing to do. */
   isDone?(judge: Judge): Promise<boolean>;
   /** Locks other rows than `keys`. What its judge learns decides nothing, since permissions are not yet held. */
@@ -56,7 +56,7 @@ export interface Search {
   readonly permission: Permission;
   where(judge: Judge): Promise<Condition>;
   /** Gets the keys in their order. */
-  changesFor(keys: readonly Key[], judge: Judge): Change[] | Promise<Change[]>;
+  changesFor(keys: readonly Key[], judge: Judge): RowChange[] | Promise<RowChange[]>;
 }
 
 export interface ChangeOptions {

@@ -1,22 +1,25 @@
 import { raw, TransactionContext, type EntityManager, type FilterQuery } from '@mikro-orm/postgresql';
 import type { GraphQLResolveInfo } from 'graphql';
-import { notFound } from '../base/errors.js';
-import { neverCached } from '../database/ormInternals.js';
-import { Session } from '../database/Session.js';
-import { whileDeciding } from '../database/statementWatch.js';
-import type { Judge } from '../decisions/Judge.js';
-import { grant, type GrantInput } from '../grants/grant.js';
-import { revoke } from '../grants/revoke.js';
-import { branchesOf } from '../policy/branchesOf.js';
-import type { Viewer } from '../policy/viewer.js';
-import { ConditionSql } from '../sql/ConditionSql.js';
-import { rowSql } from '../sql/sql.js';
-import { compileForOrm, sql } from '../sql/template.js';
+import { notFound } from '../../base/errors.js';
+import { afterCommit } from '../../database/afterCommit.js';
+import { neverCached } from '../../database/ormInternals.js';
+import { Session } from '../../database/Session.js';
+import { whileDeciding } from '../../database/statementWatch.js';
+import type { Judge } from '../../decisions/Judge.js';
+import { grant, type GrantInput } from '../../grants/grant.js';
+import { revoke } from '../../grants/revoke.js';
+import { namedObject, type NamedObject, type ObjectName } from '../../graphql/provenance/namedObject.js';
+import { branchesOf } from '../../policy/branchesOf.js';
+import { trustedViewer, type Viewer } from '../../policy/viewer.js';
+import { ConditionSql } from '../../sql/ConditionSql.js';
+import { rowSql } from '../../sql/sql.js';
+import { compileForOrm, sql } from '../../sql/template.js';
 import { accessReads, type AccessReads } from './accessReads.js';
-import { namedObject, type NamedObject, type ObjectName } from './provenance/namedObject.js';
+import { accessWrites, type AccessWrites, type WriteSource } from './accessWrites.js';
+import { trustedPowers, type TrustedPowers } from './trustedAccess.js';
 
 /** One viewer's permissions. An `object` is an entity, a reference, a plain object with the key, or an id. */
-export interface Access extends AccessReads {
+export interface Access extends AccessReads, AccessWrites {
   readonly viewer: Viewer | null;
   readonly em: EntityManager;
   /** On the object as it is stored, which must be viewable too; without one, on the whole model. */
@@ -28,11 +31,21 @@ export interface Access extends AccessReads {
   /** As the `grant` mutation does. Returns the ids of the grants. */
   grant(input: GrantInput): Promise<string[]>;
   revoke(grantId: string): Promise<void>;
+  /** Acts as trusted code, in the same transaction. No rule is asked, but validations are. */
+  trusted(): TrustedAccess;
+  /**
+   * Runs `callback` once the current transaction is committed, and never if it is rolled back. Without one, it runs when
+   * the mutation field has succeeded or, outside such a field, at once. Its failure is reported, and fails nothing.
+   */
+  afterCommit(callback: () => unknown): void;
   /** The entity that this field's `@hasPermission(object:)` found. */
   object<Entity extends object = object>(info: GraphQLResolveInfo): Entity;
   /** Names, for provenance and the headers, the object behind a result that is not itself a model's object. */
   served(info: GraphQLResolveInfo, object: ObjectName): void;
 }
+
+/** A superuser's access, for seeds, jobs and resolvers. The audit trail records no actor for it. */
+export interface TrustedAccess extends Access, TrustedPowers {}
 
 /** What Grantline adds to the context of each operation. */
 export interface GrantlineContext {
@@ -40,16 +53,16 @@ export interface GrantlineContext {
   access: Access;
 }
 
-export interface AccessSource {
-  judge(): Judge;
-  /** Runs a change to permissions, after which no earlier decision may be used. */
-  write<T>(change: () => Promise<T>): Promise<T>;
+export interface AccessSource extends WriteSource {
+  report(error: unknown): void;
+  /** What is to follow the mutation field that is running, if one is. */
+  afterField?(): (() => Promise<void>)[] | undefined;
   lookedUp?(info: GraphQLResolveInfo): object | undefined;
   served?(info: GraphQLResolveInfo, named: NamedObject): void;
 }
 
 /** Inside the user's own `em.transactional`, decisions must see its writes, and must not wait for its connection. */
-export function inCurrentTransaction(judge: Judge): Judge {
+function inCurrentTransaction(judge: Judge): Judge {
   const { em } = judge.session;
   const current = TransactionContext.getEntityManager(em.name) as EntityManager | undefined;
   const applies =
@@ -97,6 +110,20 @@ export function createAccess(source: AccessSource): Access {
 
   const methods: Omit<Access, 'viewer' | 'em'> = {
     ...accessReads(current),
+    ...accessWrites({ ...source, judge: current }),
+    trusted() {
+      const judge = () => source.judge().with({ viewer: trustedViewer });
+      return Object.assign(createAccess({ ...source, judge }), trustedPowers({ ...source, judge: current }));
+    },
+    afterCommit(callback) {
+      if (typeof callback !== 'function') throw new TypeError('access.afterCommit takes a function.');
+      const run = () =>
+        Promise.resolve()
+          .then(callback)
+          .then(() => {}, source.report);
+      if (afterCommit(current().session.em, run)) return;
+      if (!source.afterField?.()?.push(run)) void run();
+    },
     async can(name, ...object) {
       const { judge, permission, absent, key } = question(name, object);
       return !absent && whileDeciding(() => judge.can(permission, key));
