@@ -63,7 +63,7 @@ export class Operations {
         request.extensions?.provenance === true || request.headers.get('x-grantline-trace') === '1';
       const setting = { blueprint: this.blueprint, session, context, request, asksForProvenance, identify };
       const operation = new Operation(
-        { ...setting, clientError: (error) => this.#clientError(error, context) },
+        { ...setting, clientError: (error) => this.#clientError(error, context), report: (error) => this.report(error, context) },
         caller,
       );
       if (restricted || definition?.operation !== 'query') operation.sharing.restsOnViewer();
@@ -87,9 +87,15 @@ export class Operations {
     return new Judge(this.blueprint.engine, new Session(this.#entityManager(context)), viewer, { context });
   }
 
+  /** Outside an operation the context is empty. */
+  report(error: unknown, context: object = {}): void {
+    const { onError = (bug) => console.error(bug) } = this.options;
+    onError(error, context);
+  }
+
   #clientError(error: unknown, context: object): unknown {
-    const { maskErrors = true, onError = (bug) => console.error(bug) } = this.options;
-    return clientError(error, { maskErrors, report: (bug) => onError(bug, context) });
+    const { maskErrors = true } = this.options;
+    return clientError(error, { maskErrors, report: (bug) => this.report(bug, context) });
   }
 
   /** The user's own, so that its filters and its transaction count. The global one must not be shared by operations. */

@@ -111,7 +111,7 @@ export async function createGrantline<Context extends object = object>(
     createAccess({
       judge: judgeFor(viewer, em),
       write: (change) => change(),
-      report: operations.report,
+      report: (error) => operations.report(error),
       detached: !em,
     });
 

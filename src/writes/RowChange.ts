@@ -56,7 +56,7 @@ export interface Search {
   readonly permission: Permission;
   where(judge: Judge): Promise<Condition>;
   /** Gets the keys in their order. */
-  changesFor(keys: readonly Key[], judge: Judge): RowChange[] | Promise<RowChange[]>;
+  changesFor(keys: readonly Key[]): RowChange[];
 }
 
 export interface ChangeOptions {

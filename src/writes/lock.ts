@@ -29,7 +29,7 @@ export interface Locked {
  */
 export async function lock(judge: Judge, given: readonly RowChange[] | Search, patient: boolean): Promise<Locked> {
   if ('where' in given) {
-    const changes = await given.changesFor(await lockMatching(judge, given, patient), judge);
+    const changes = given.changesFor(await lockMatching(judge, given, patient));
     return { changes, takeLocks: async () => {} };
   }
   for (const change of given) await change.pin?.(judge.with());

@@ -90,7 +90,7 @@ class ReadTables extends ConditionSql {
   filtered = false;
   readonly #own = rowSql('own');
 
-  constructor(private readonly linked: readonly Relation[]) {
+  constructor(private readonly written: readonly Relation[]) {
     super();
   }
 
@@ -116,7 +116,7 @@ class ReadTables extends ConditionSql {
   }
 
   protected override joinTable(through: JoinTable, source: RowSql) {
-    const isOwn = source === this.#own && this.linked.some((relation) => isDeepStrictEqual(relation.through, through));
+    const isOwn = source === this.#own && this.written.some((relation) => isDeepStrictEqual(relation.through, through));
     return isOwn ? super.table(through) : this.table(through);
   }
 }

@@ -56,7 +56,7 @@ export function verdictOnNew(
         if (guards.some(needsCheck)) await added;
         await inOrder(keys.map((key, index) => requireGuards(judge, chosen[index] ?? [], key, given)));
       };
-      await inOrder([added, guarded()]);
+      await inOrder<unknown>([added, guarded()]);
     },
   };
 }

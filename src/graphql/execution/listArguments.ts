@@ -28,7 +28,7 @@ export async function filterOf(operation: Asker, model: Model, where: unknown): 
   const { judge } = operation;
   const filter = parseFilter(model, where, { kind: 'client', limits: judge.engine.limits });
   for (const part of partsOf(filter)) {
-    if (part.kind === 'can') operation.sharing.restsOnViewer();
+    if (part.kind === 'can') operation.sharing?.restsOnViewer();
     if ('field' in part || 'relation' in part)
       await requireReadable(operation, 'field' in part ? part.field : part.relation, 'filter on');
   }

@@ -88,7 +88,7 @@ function concreteDoc({ engine: { policy, storage } }: Blueprint, model: Model, t
     existingTable: !model.builtin && !(concreteOf(model).derived && model.managed),
     permissions,
     rules: distinct(permissions.flatMap(rulesOf)),
-    validations: validationsOf(blueprint.engine.policy, model),
+    validations: validationsOf(policy, model),
     operations: [],
     parents: [],
     members: [],
@@ -101,8 +101,8 @@ function abstractDoc(
   first: Model,
   type: GraphQLInterfaceType,
 ): ModelDoc {
-  const written = lineageOf(type).flatMap((holder) => directives.on(holder, 'allow', 'deny', ...guardDirectives));
-  const isOwn = (rule: Rule) => written.some(({ text, source }) => text === rule.directive && source === rule.source);
+  const written = lineageOf(type).flatMap((holder) => directives.on(holder, 'allow', 'deny', 'validate', ...guardDirectives));
+  const isOwn = (rule: RuleDoc) => written.some(({ text, source }) => text === rule.directive && source === rule.source);
   return {
     objectName: type.name,
     modelName: type.name.toLowerCase(),
