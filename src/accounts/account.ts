@@ -4,7 +4,7 @@ import type { Judge } from '../decisions/Judge.js';
 import { actorOf } from '../grants/audit.js';
 import { checkedName, checkedText } from '../grants/input.js';
 import type { Viewer } from '../policy/viewer.js';
-import { param, sql, type Sql } from '../sql/template.js';
+import { param, sql } from '../sql/template.js';
 
 export interface Account {
   id: string;
@@ -33,11 +33,6 @@ export async function lockAccount(session: Session, id: string): Promise<Account
     sql`select ${accountColumns} from grantline."user" u where id = ${param(id, 'uuid')} for no key update`,
   );
   return account;
-}
-
-/** The form in which names are compared: letter case and Unicode spelling do not count. */
-export function foldedSql(username: string): Sql {
-  return sql`lower(${param(checkedText(username, 'username', MAX_PASSWORD).normalize('NFKC'))})`;
 }
 
 export function checkedUsername(username: string): string {

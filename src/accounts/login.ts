@@ -4,10 +4,11 @@ import type { Judge } from '../decisions/Judge.js';
 import { checkedText } from '../grants/input.js';
 import { valueText } from '../model/values.js';
 import { param, sql, type Sql } from '../sql/template.js';
-import { checkedPassword, foldedSql, lockAccount, MAX_PASSWORD, type Account } from './account.js';
+import { checkedPassword, lockAccount, MAX_PASSWORD, type Account } from './account.js';
 import { countAttempt, forgetAttempts } from './loginAttempts.js';
 import { hashPassword, verifyPassword } from './passwords.js';
 import { issueToken } from './tokens.js';
+import { namedSql } from './usernames.js';
 import { storePassword } from './users.js';
 
 export interface Login {
@@ -25,7 +26,7 @@ export async function login(outer: Judge, username: string, password: string): P
   checkedText(password, 'password', MAX_PASSWORD);
   const wrong = new GrantlineError('UNAUTHENTICATED', 'The username or the password is wrong.');
   await countAttempt(outer, username);
-  const stored = await readCredentials(outer.session, sql`lower(username) = ${foldedSql(username)}`);
+  const stored = await readCredentials(outer.session, namedSql(username));
   if (!(await verifyPassword(password, stored?.hash)) || !stored) throw wrong;
   return outer.transaction(async (judge) => {
     const account = await lockUnchanged(judge.session, stored);

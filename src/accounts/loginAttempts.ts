@@ -1,7 +1,7 @@
 import { GrantlineError } from '../base/errors.js';
 import type { Session } from '../database/Session.js';
 import type { Judge } from '../decisions/Judge.js';
-import { foldedSql } from './account.js';
+import { foldedSql } from './usernames.js';
 import { fromNowSql } from './tokens.js';
 import { sql } from '../sql/template.js';
 

@@ -1,5 +1,6 @@
 import type { Judge } from '../decisions/Judge.js';
-import { accountColumns, foldedSql, type Account, type AccountChanges } from './account.js';
+import { accountColumns, type Account, type AccountChanges } from './account.js';
+import { namedSql } from './usernames.js';
 import { createUser, setPassword, updateUser, type NewAccount } from './users.js';
 import { sql } from '../sql/template.js';
 
@@ -18,7 +19,7 @@ export function trustedAccounts(judge: () => Judge): Accounts {
     create: async (account) => createUser(judge(), account),
     async find(username) {
       const [account] = await judge().session.query<Account>(
-        sql`select ${accountColumns} from grantline."user" u where lower(username) = ${foldedSql(username)}`,
+        sql`select ${accountColumns} from grantline."user" u where ${namedSql(username)}`,
       );
       return account;
     },

@@ -10,6 +10,7 @@ import { checkedPassword, checkedUsername, lockAccount, type Account, type Accou
 import { forgetAttempts } from './loginAttempts.js';
 import { hashPassword } from './passwords.js';
 import { endTokensOf } from './tokens.js';
+import { requireFreeName } from './usernames.js';
 
 export type NewAccount = AccountChanges & { username: string; password: string };
 
@@ -33,6 +34,7 @@ export async function createUser(outer: Judge, input: NewAccount): Promise<Accou
   const hash = await hashPassword(checkedPassword(outer, input.password));
   const prepare = async (judge: Judge) =>
     saving(judge, change.permission, id, details, async () => {
+      await requireFreeName(judge.session, account.username, id);
       const insert = judge.session.query(
         sql`with created as (insert into grantline."user" (id, ${columns}) values (${param(id, 'uuid')}, ${valuesSql(account)}))
        insert into grantline.password (user_id, hash) values (${param(id, 'uuid')}, ${param(hash)})`,
@@ -55,6 +57,7 @@ export async function updateUser(outer: Judge, givenId: string, input: AccountCh
     const pick = (from: Account) => Object.fromEntries(differing.map((field) => [field, from[field]]));
     return saving(judge, builtinPermission(judge, 'User', 'change'), id, pick(account), async () => {
       if (differing.length === 0) return;
+      if (account.username !== was.username) await requireFreeName(judge.session, account.username, id);
       const update = judge.session.query(
         sql`update grantline."user" set (${columns}) = (${valuesSql(account)}) where id = ${param(id, 'uuid')}`,
       );

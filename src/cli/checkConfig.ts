@@ -1,6 +1,7 @@
 import { quoted } from '../base/errors.js';
 import { defaultLimits } from '../base/limits.js';
 import type { Problems } from '../base/problems.js';
+import { parseDatabaseUrl } from '../database/databaseUrl.js';
 import { claimMistakes } from '../library/tokenClaims.js';
 import type { Config } from '../server/config.js';
 import { defaultHttpLimits } from '../server/httpLimits.js';
@@ -44,7 +45,7 @@ const settings: Record<keyof Config, Expectation> = {
   trustedProxies: ranges,
   publicIntrospection: oneOf(true, false),
   poolSize: count,
-  replicas: listOf('connection strings', (url) => URL.canParse(url)),
+  replicas: listOf('connection strings', (url) => parseDatabaseUrl(url) !== undefined),
   readFromReplicas: oneOf(true, false),
   rename: object,
   unguardedRootFields: oneOf('refuse', 'open'),

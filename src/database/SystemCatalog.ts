@@ -14,6 +14,7 @@ export interface ExistingColumn {
   generated: boolean;
   /** The values of an enum type. */
   labels: string[] | null;
+  comment: string | null;
   base: BaseType;
   /** Whether the search path lacks `base.operators`. */
   hidesOperators: boolean;
@@ -43,6 +44,7 @@ export interface ExistingForeignKey {
 export interface ExistingTable {
   oid: string;
   isView: boolean;
+  partitioned: boolean;
   /** Null for the database's default. */
   tablespace: string | null;
   /** Whether this connection's role may point a foreign key at it. */
@@ -61,6 +63,7 @@ const namesOf = (numbers: string, table = 'c.oid') => `array(
 const columnsSql = `select a.attname as name, format_type(base.oid, base.modifier) as type, not a.attnotnull as nullable,
     pg_get_expr(d.adbin, d.adrelid) as default, a.attidentity <> '' as identity, a.attgenerated <> '' as generated,
     (select array_agg(enumlabel order by enumsortorder) from pg_enum where enumtypid = item.oid) as labels,
+    col_description(a.attrelid, a.attnum) as comment,
     json_build_object('name', item.name, 'operators', operators.nspname, 'ignoresCase', item.typname = 'citext') as base,
     operators.nspname <> all(current_schemas(true)) is true as "hidesOperators"
   from pg_attribute a
@@ -107,6 +110,7 @@ export class SystemCatalog {
     const list = (statement: string) => `(select coalesce(json_agg(item), '[]') from (${statement}) item)`;
     const rows = await session.query<ExistingTable & { name: string }>(
       sql`select wanted.name, c.oid::text as oid, c.relkind in ('v', 'm', 'f') as "isView",
+         c.relkind = 'p' as partitioned,
          has_any_column_privilege(c.oid, 'references') as referable,
          (select spcname from pg_tablespace where oid = c.reltablespace) as tablespace,
          array(select k.relname::text from pg_inherits join pg_class k on k.oid = inhrelid

@@ -1,4 +1,6 @@
 import { MikroORM, type Options } from '@mikro-orm/postgresql';
+import { databaseName, unreachable } from './databaseUrl.js';
+import type { EmbeddedDatabase } from './embedded/embeddedDatabase.js';
 import { serverPoolOptions, type StatementTimeout } from './serverPoolOptions.js';
 
 export interface DatabaseOptions {
@@ -23,9 +25,29 @@ export interface Database {
   close(): Promise<void>;
 }
 
+const CONNECT_TIMEOUT_MS = 10_000;
+
 export async function openDatabase(options: DatabaseOptions = {}): Promise<Database> {
-  const { url, dataDir, poolSize = 10, connectTimeoutMs = 10_000 } = options;
+  const { url, dataDir } = options;
   if (url !== undefined && dataDir !== undefined) throw new Error('Give a database URL or a data folder, not both.');
+  const embedded = url === undefined ? await openEmbedded(options) : undefined;
+  try {
+    const database = await connect(options, embedded);
+    return { ...database, close: () => database.close().finally(() => embedded?.close()) };
+  } catch (error) {
+    await embedded?.close();
+    throw error;
+  }
+}
+
+/** Imported on demand, so that a process on a server never loads PGlite. */
+export async function openEmbedded({ dataDir, connectTimeoutMs = CONNECT_TIMEOUT_MS }: DatabaseOptions) {
+  return (await import('./embedded/embeddedDatabase.js')).embeddedDatabase(dataDir, connectTimeoutMs);
+}
+
+/** An ORM on the server at `url`, or on an embedded database that outlives it. */
+export async function connect(options: DatabaseOptions, embedded: EmbeddedDatabase | undefined): Promise<Database> {
+  const { url, poolSize = 10, connectTimeoutMs = CONNECT_TIMEOUT_MS } = options;
   if (url === undefined && options.replicas?.length) throw new Error('Read replicas need a database URL.');
 
   const timeout: StatementTimeout = { ms: options.statementTimeoutMs ?? 0, lifted: 0 };
@@ -33,17 +55,9 @@ export async function openDatabase(options: DatabaseOptions = {}): Promise<Datab
     dbName: databaseName(connectionString),
     driverOptions: serverPoolOptions({ connectionString, poolSize, connectTimeoutMs, timeout }),
   });
-  // Imported on demand, so that a process on a server never loads PGlite.
-  const embedded =
-    url === undefined
-      ? await (await import('./embedded/embeddedDatabase.js')).embeddedDatabase(dataDir, connectTimeoutMs)
-      : null;
 
   let orm: MikroORM | undefined;
-  const close = async () => {
-    await orm?.close();
-    await embedded?.close();
-  };
+  const close = async () => void (await orm?.close());
   try {
     orm = await MikroORM.init({
       entities: options.entities ?? [],
@@ -75,20 +89,4 @@ export async function openDatabase(options: DatabaseOptions = {}): Promise<Datab
     },
     close,
   };
-}
-
-function databaseName(url: string): string {
-  // The URL is not echoed, since it may hold a password.
-  if (!/^postgres(ql)?:\/\//.test(url) || !URL.canParse(url)) {
-    throw new Error(
-      'The database URL must look like postgres://user:password@host:5432/name, with special characters percent-encoded.',
-    );
-  }
-  return new URL(url).pathname.slice(1) || 'postgres';
-}
-
-function unreachable(url: string, cause: Error | undefined): Error {
-  const { host, pathname } = new URL(url);
-  const reason = cause instanceof AggregateError ? (cause.errors[0] as Error).message : cause?.message;
-  return new Error(`Cannot connect to the database at ${host}${pathname}: ${reason}.`, { cause });
 }

@@ -16,7 +16,7 @@ export interface Engine {
    * list of users, so that only an id is known of them.
    */
   readonly findViewers: ((session: Session, ids: readonly string[]) => Promise<(Viewer | null)[]>) | undefined;
-  /** Set only while a pending migration makes decisions unsafe. */
+  /** Set only where a pending migration or a dropped partition can make decisions unsafe. */
   requireMigrated?: (session: Session) => Promise<void>;
   /** Set only where row-level security could hide from some role the rows for which a rule refuses. */
   requireAllRows?: (session: Session) => Promise<void>;

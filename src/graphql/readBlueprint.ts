@@ -27,6 +27,7 @@ import { readDeclarations } from './schema/readDeclarations.js';
 import { readDefinitions } from './schema/readDefinitions.js';
 import { readGuards } from './schema/readGuards.js';
 import { readRules } from './schema/readRules.js';
+import { storedEnumValues } from './schema/storedEnumValues.js';
 import { warnOfWaysRound } from './schema/waysRound/warnOfWaysRound.js';
 import { renamedResolvers, withResolvers } from './schema/withResolvers.js';
 import { listed, type SchemaOptions } from './SchemaOptions.js';
@@ -61,7 +62,8 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
   function build(all: readonly DefinitionNode[], final: boolean) {
     try {
       const { schema: bare, unknown } = assemble(base, all);
-      const schema = withResolvers(bare, resolvers, names, final ? problems : undefined);
+      const stored = storedEnumValues(bare, new DirectiveReader(bare, names, locate, problems), problems);
+      const schema = withResolvers(bare, [stored, ...resolvers], names, final ? problems : undefined);
       return { schema, unknown, names, directives: new DirectiveReader(schema, names, locate, problems) };
     } catch (error) {
       report(error instanceof GraphQLError ? [error] : validateSDL(documentOf(all), base));

@@ -98,12 +98,11 @@ export async function createGrantline<Context extends object = object>(
   const operations = new Operations(options as GrantlineOptions, blueprint);
   const schema = servedSchema(blueprint, options);
   await requireSoundTables(engine, new Session(orm.em.fork()), blueprint.guards.all());
-  if (options.migrate === false) {
-    const session = new Session(orm.em.fork());
-    // Called only for its refusal of a database of a newer release.
-    await builtinChanges(session);
-    await guardAgainstStaleGrants(engine, session);
-  } else await migrate(orm, engine.storage, { policy: engine.policy });
+  const migrates = options.migrate !== false;
+  if (migrates) await migrate(orm, engine.storage, { policy: engine.policy });
+  // Called only for its refusal of a database of a newer release.
+  else await builtinChanges(new Session(orm.em.fork()));
+  await guardAgainstStaleGrants(engine, new Session(orm.em.fork()), migrates);
   await markIndexed(orm, engine);
 
   function judgeFor(viewer: Viewer | null, given?: EntityManager): () => Judge {

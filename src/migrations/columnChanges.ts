@@ -71,7 +71,7 @@ export function columnChanges(
   // A generated column, such as a search vector, is someone's own addition and holds no data of its own.
   for (const { name, generated } of wanted.isJoinTable ? [] : stored.columns) {
     if (generated || wanted.columns.some((column) => column.name === name)) continue;
-    const description = `Drop the column ${label}.${name}, which no field of ${wanted.subject} uses (a renamed field keeps it with @field(column: "${name}"))`;
+    const description = `Drop the column ${label}.${name}, which no field of ${wanted.subject} uses (a renamed field keeps it with renamedFrom, or with @field(column: "${name}"))`;
     add('drop-column', name, description, [`${alter} drop column ${ident(name)}`], true);
   }
   return changes;

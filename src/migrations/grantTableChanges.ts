@@ -3,7 +3,7 @@ import type { Model } from '../model/model.js';
 import { grantTableOf } from '../sql/grantTableOf.js';
 import { tableSql } from '../sql/sql.js';
 import { ident, join, param, sql, stringConstant } from '../sql/template.js';
-import { commentSql, grantTableSql } from './grantTableSql.js';
+import { commentSql, grantTableSql, objectKeySql } from './grantTableSql.js';
 import type { Change } from './migrate.js';
 import { readGrantTables, type StoredGrantTable } from './readGrantTables.js';
 
@@ -14,27 +14,47 @@ const nameOf = (model: Model) => grantTableOf(model).name;
 
 /**
  * Gives each table that takes object grants its grant table. A grant table follows its subject through a rename. One
- * that has lost its foreign key is replaced, because its keys may now name other objects.
+ * that has lost its foreign key is replaced, because its keys may now name other objects, unless `allow` asks to
+ * keep it.
  */
-export async function grantTableChanges(session: Session, models: readonly Model[]): Promise<Change[]> {
+export async function grantTableChanges(
+  session: Session,
+  models: readonly Model[],
+  allow: readonly string[] = [],
+): Promise<Change[]> {
   const subjects = subjectsOf(models);
   const stored = await readGrantTables(session, subjects);
   const pairs = subjects.map((model, index) => {
     const linked = stored.filter(({ serves }) => serves === index);
-    return { model, table: linked.find(({ name }) => name === nameOf(model)) ?? linked[0] };
+    const rescued = allow.includes(`keep-${nameOf(model)}`) ? stored.filter(({ serves }) => serves === null) : [];
+    return { model, table: [...linked, ...rescued].find(({ name }) => name === nameOf(model)) ?? linked[0] };
   });
   const kept = new Set(pairs.map(({ table }) => table));
   const wanted = new Set(subjects.map(nameOf));
-  const stale = stored.filter((table) => !kept.has(table) && (table.abandoned || wanted.has(table.name)));
+  const declined = new Set(models.filter(declinesGrants).map(nameOf));
+  const stale = stored.filter(
+    (table) => !kept.has(table) && (table.abandoned || wanted.has(table.name) || declined.has(table.name)),
+  );
   const filled = await withRows(session, stale);
   const moves = pairs.flatMap(({ model, table }) =>
     table && table.name !== nameOf(model) ? { model, from: table.name } : [],
   );
   return [
-    ...stale.map((table) => drop(table, filled.has(table.name) && !table.abandoned, models)),
+    ...stale.map((table) =>
+      drop(
+        table,
+        filled.has(table.name) && !table.abandoned,
+        models,
+        moves.some(({ model }) => nameOf(model) === table.name),
+      ),
+    ),
     ...(moves.length > 0 ? [rename(moves)] : []),
-    ...pairs.flatMap(({ model, table }) => (table ? [] : create(model))),
+    ...pairs.flatMap(({ model, table }) => (!table ? create(model) : table.serves === null ? relink(model) : [])),
   ];
+}
+
+function declinesGrants({ objectGrants, referable, exposed, builtin, proxyFor }: Model): boolean {
+  return !objectGrants && referable && exposed && !builtin && !proxyFor;
 }
 
 /** One model for each table. */
@@ -67,9 +87,21 @@ function create(model: Model): Change {
   };
 }
 
-function drop({ name, abandoned }: StoredGrantTable, lossy: boolean, models: readonly Model[]): Change {
-  const labels = models.filter((model) => nameOf(model) === name).map(({ label }) => stringConstant(label));
-  const cause = abandoned ? 'their table was dropped' : 'their table was recreated or its key has changed';
+/** `makesWay` where the grants of a renamed table are to take its name. */
+function drop(
+  { name, abandoned }: StoredGrantTable,
+  lossy: boolean,
+  models: readonly Model[],
+  makesWay: boolean,
+): Change {
+  const labels = models
+    .filter((model) => nameOf(model) === name && !makesWay)
+    .map(({ label }) => stringConstant(label));
+  const cause = abandoned
+    ? 'their table was dropped'
+    : models.some((model) => model.objectGrants && nameOf(model) === name)
+      ? `their table was recreated or its key has changed, or a partition was dropped (if no row has taken an old one's key, allow keep-${name} instead)`
+      : 'their model takes none on objects';
   return {
     name: `drop-${name}`,
     description: `End the grants in grantline.${name}, since ${cause}`,
@@ -81,6 +113,23 @@ function drop({ name, abandoned }: StoredGrantTable, lossy: boolean, models: rea
       ...labels.map((label) => `delete from only grantline."grant" where object_id is not null and model = ${label}`),
     ],
     lossy,
+  };
+}
+
+/** Ends only the grants whose rows are gone. */
+function relink(model: Model): Change {
+  const table = own(nameOf(model));
+  const isIts = model.key.map(({ name }, index) => `o.${ident(name)} = g.key_${index}`).join(' and ');
+  return {
+    name: `keep-${nameOf(model)}`,
+    description: `Link the grants on ${model.name} objects to their table again, and end those whose rows are gone`,
+    sql: [
+      `with ended as (delete from ${table} g where not exists (select from ${tableSql(model.table)} o where ${isIts})
+         returning model, object_id, grantline.grant_details(g) as details)
+       insert into grantline.audit_event (action, model, object_id, details) select 'grant.end', * from ended`,
+      `alter table ${table} drop constraint if exists object, add ${objectKeySql(model)}`,
+    ],
+    lossy: true,
   };
 }
 

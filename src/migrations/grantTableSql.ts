@@ -11,6 +11,13 @@ export function commentSql(model: Model): string {
   return `comment on table ${tableSql(grantTableOf(model))} is ${stringConstant(subjectComment + model.table.name)}`;
 }
 
+/** The foreign key that ends a grant with its object. */
+export function objectKeySql({ table, key }: Model): string {
+  return `constraint object foreign key (${key.map((_, index) => `key_${index}`).join(', ')})
+        references ${tableSql(table)} (${key.map(({ name }) => ident(name)).join(', ')})
+        on update cascade on delete cascade`;
+}
+
 /**
  * Creates the table of the grants on a model's objects. Key columns have the widest type of their kind, so that the
  * subject's key can grow without a change here. PostgreSQL names the indexes, so that none is in the way after a rename.
@@ -30,9 +37,7 @@ export function grantTableSql(model: Model): string[] {
       primary key (id),
       unique nulls not distinct (${key}, user_id, group_id, permission, role_id, model) include (status, expires_at),
       constraint object_grant check (object_id is not null and status in ('APPROVED', 'SUSPENDED')),
-      constraint object foreign key (${key})
-        references ${tableSql(model.table)} (${model.key.map(({ name }) => ident(name)).join(', ')})
-        on update cascade on delete cascade,
+      ${objectKeySql(model)},
       foreign key (group_id) references grantline."group" on delete cascade,
       foreign key (role_id) references grantline.role on delete cascade
     ) inherits (grantline."grant")`,

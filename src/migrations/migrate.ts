@@ -5,8 +5,10 @@ import { Session } from '../database/Session.js';
 import type { Storage } from '../orm/Storage.js';
 import type { Policy } from '../policy/Policy.js';
 import { builtinChanges } from './builtinChanges.js';
+import { enumChanges } from './enumChanges.js';
 import { grantTableChanges } from './grantTableChanges.js';
 import { managedChanges } from './managedChanges.js';
+import { renameChanges } from './renameChanges.js';
 
 export interface Change {
   /** What `allow` takes. */
@@ -44,9 +46,14 @@ function shellWord(text: string): string {
 /** Distinct from the keys in locks.ts. */
 const MIGRATION_LOCK = '1735549296, 0';
 
-/** What the database lacks. With `policy`, the columns that its rules compare with the viewer get indexes too. */
-export function planMigration(orm: MikroORM, storage: Storage, policy?: Policy): Promise<Change[]> {
-  return plan(new Session(orm.em.fork()), storage, policy);
+/**
+ * What the database lacks, or only the renames while there are any. With `policy`, the columns that its rules compare
+ * with the viewer get indexes too.
+ */
+export async function planMigration(orm: MikroORM, storage: Storage, policy?: Policy): Promise<Change[]> {
+  const session = new Session(orm.em.fork());
+  const renames = await renameChanges(session, storage.models);
+  return renames.length > 0 ? renames : plan(session, storage, policy);
 }
 
 /** Applies all pending changes in one transaction, or none, and returns them. */
@@ -65,22 +72,30 @@ export async function migrate(
     await session.query(`select pg_advisory_xact_lock(${MIGRATION_LOCK})`);
     // Opening a catalog table also makes this connection drop the names that it has cached.
     await session.query('select from pg_class limit 0');
-    const changes = await plan(session, storage, policy);
+    // While a change waits for a table, every request for that table waits behind it.
+    await session.query(`set local lock_timeout = '10s'`);
+    const renames = await renameChanges(session, storage.models);
+    for (const change of renames) await apply(session, change);
+    const changes = await plan(session, storage, policy, allow);
     const refused = changes.filter(({ name, lossy }) => lossy && !allow.includes(name));
     const unknown = allow.filter((name) => !changes.some((change) => change.name === name));
     if (refused.length > 0) throw new MigrationRefused(refused, unknown);
-    // While a change waits for a table, every request for that table waits behind it.
-    await session.query(`set local lock_timeout = '10s'`);
     for (const change of changes) await apply(session, change);
-    return changes;
+    return [...renames, ...changes];
   }, options);
 }
 
-async function plan(session: Session, storage: Storage, policy: Policy | undefined): Promise<Change[]> {
+async function plan(
+  session: Session,
+  storage: Storage,
+  policy: Policy | undefined,
+  allow: readonly string[] = [],
+): Promise<Change[]> {
   return [
     ...(await builtinChanges(session)),
     ...(await managedChanges(session, storage, policy)),
-    ...(await grantTableChanges(session, storage.models)),
+    ...(await enumChanges(session, storage.models)),
+    ...(await grantTableChanges(session, storage.models, allow)),
   ];
 }
 

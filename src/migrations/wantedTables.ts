@@ -57,8 +57,8 @@ export function wantedTables(storage: Storage, policy: Policy | undefined): Want
 const namesOf = (columns: readonly Column[]) => columns.map(({ name }) => name);
 
 /** No foreign key can point at a view, or at columns without a unique index. */
-function isReferable({ objectGrants, builtin }: Model): boolean {
-  return objectGrants || builtin !== undefined;
+function isReferable({ referable, exposed, builtin }: Model): boolean {
+  return (referable && exposed) || builtin !== undefined;
 }
 
 function modelTable(storage: Storage, model: Model, indexes: readonly WantedIndex[]): WantedTable {

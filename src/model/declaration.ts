@@ -27,6 +27,7 @@ export interface FieldOptions {
   throughColumns?: readonly string[];
   onDelete?: 'RESTRICT' | 'CASCADE' | 'SET_NULL';
   computed?: boolean;
+  renamedFrom?: string;
 }
 
 export interface ModelOptions {
@@ -44,6 +45,8 @@ export interface ModelOptions {
   permissions?: readonly string[];
   operations?: readonly OperationKind[];
   proxyFor?: string;
+  objectGrants?: boolean;
+  renamedFrom?: string;
 }
 
 export interface ModelDeclaration {

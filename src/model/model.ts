@@ -60,6 +60,7 @@ interface FieldBase {
   /** False where a resolver stands between the column and the client, so that a filter would see past it. */
   readonly filterable: boolean;
   readonly verboseName: string;
+  readonly renamedFrom?: string;
 }
 
 interface StoredField extends FieldBase {
@@ -140,6 +141,8 @@ export interface Model {
   /** What filters call `_can`, where `rename` has given it another name. */
   canEntry?: string;
   /** False where no foreign key can point at the table. */
+  readonly referable: boolean;
+  /** False there too, and where the type asks for it. */
   readonly objectGrants: boolean;
   readonly key: readonly Column[];
   /** False where no index keeps two rows from sharing a key. */
@@ -154,6 +157,7 @@ export interface Model {
   readonly uniqueTogether: readonly (readonly string[])[];
   readonly indexTogether: readonly (readonly string[])[];
   readonly proxyFor: Model | undefined;
+  readonly renamedFrom: { readonly app: string; readonly name: string } | undefined;
   /** The models of one inheritance hierarchy, this one included. A grant on a row counts for them all. */
   readonly family: readonly Model[];
   /** Narrows a shared table to the rows of this subtype. */

@@ -1,5 +1,5 @@
 import { scryptSync } from 'node:crypto';
-import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { startApp } from '../support/app.js';
 
 const sdl = 'type Note @model(app: "site") { id: Int! }';
@@ -240,4 +240,20 @@ describe('managing accounts', () => {
     expect(await trail(made)).toMatchObject([{ action: 'user.create', actor_id: null, details: { isStaff: true } }]);
     await expect(accounts.setPassword(made.id, '')).rejects.toThrow('The password is empty.');
   });
+});
+
+test('a name is taken in any letter case, also where the locale knows only ASCII', async () => {
+  const site = await startApp(sdl, { accounts: true });
+  onTestFinished(() => site.close());
+  await site.sql('alter table grantline."user" alter username type varchar(150) collate "C"');
+  await site.sql(`insert into grantline."user" (username) values ('Émile.Σοφός'), ('other')`);
+  const { accounts } = site.grantline;
+  const { id } = await accounts.find('other');
+  await expect(accounts.create({ username: 'éMILE.ΣΟΦΌΣ', password: PASSWORD })).rejects.toMatchObject({
+    code: 'CONFLICT',
+  });
+  await expect(accounts.update(id, { username: 'émile.σοφός' })).rejects.toMatchObject({ code: 'CONFLICT' });
+  expect(await accounts.find('ÉMILE.σοφόσ')).toMatchObject({ username: 'Émile.Σοφός' });
+  expect(await accounts.update(id, { username: 'émile-σοφός' })).toMatchObject({ id });
+  expect(await accounts.update(id, { username: 'Émile-σοφός' })).toMatchObject({ id });
 });

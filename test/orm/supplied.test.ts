@@ -176,7 +176,7 @@ describe('decorated entities', () => {
         "schema.graphql:3: Article has ["title","status"] in indexTogether, which has no effect: the entity Article decides, and has no such index.",
         "schema.graphql:5: Article.title has the type Int, but its column "headline" is character varying(255). Expected String.",
         "schema.graphql:5: Article.title has @field(column: "title"), which has no effect: the entity Article decides, and has "headline".",
-        "schema.graphql:6: Article.status cannot store Status.DRAFT as "DRAFT". Did you mean "draft"? A resolver map gives enum values, as in { Status: { DRAFT: … } }.",
+        "schema.graphql:6: Article.status cannot store Status.DRAFT as "DRAFT". Did you mean "draft"? Give it @storedAs(value:), or a value in a resolver map, as in { Status: { DRAFT: … } }.",
         "schema.graphql:7: Article.author has @field(unique: true), which has no effect: the entity Article decides, and has false.",
         "schema.graphql:8: Article.topics has the type [String], but is stored as a relation to [Topic]. Give Topic a @model type, or mark the field @field(computed: true).",
         "schema.graphql:10: Note.articles goes through the table of the entity article_topics, which then needs a @model type.",

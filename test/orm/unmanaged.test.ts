@@ -195,7 +195,7 @@ test('every mismatch with the database is reported at once', async () => {
       "schema.graphql:3: B has ["state","placed"] in uniqueTogether, which has no effect: the table "orders" decides, and has no such index.",
       "schema.graphql:5: B.prise needs the column "prise", which "orders" does not have. Did you mean "price"? Name the column with @field(column:).",
       "schema.graphql:6: B.placed has the type Date, but its column "placed" is timestamp without time zone. Expected DateTime.",
-      "schema.graphql:7: B.state cannot store State.SEND as "SEND". Did you mean "SENT"? A resolver map gives enum values, as in { State: { SEND: … } }.",
+      "schema.graphql:7: B.state cannot store State.SEND as "SEND". Did you mean "SENT"? Give it @storedAs(value:), or a value in a resolver map, as in { State: { SEND: … } }.",
       "schema.graphql:7: B.state has @field(unique: true), which has no effect: the table "orders" decides, and has false.",
       "schema.graphql:8: B.client has the column "client" of type integer, but the key of D is uuid.",
       "schema.graphql:8: B.client has @field(onDelete: "RESTRICT"), which has no effect: the table "orders" decides, and has "CASCADE".",

@@ -17,7 +17,7 @@ import type { Locate } from './locate.js';
 import type { Names } from './Names.js';
 
 export const guardDirectives = ['authenticated', 'hasRole', 'hasPermission', 'check'] as const;
-const ownDirectives = ['model', 'field', 'allow', 'deny', 'public', 'action', ...guardDirectives] as const;
+const ownDirectives = ['model', 'field', 'storedAs', 'allow', 'deny', 'public', 'action', ...guardDirectives] as const;
 
 export type DirectiveName = (typeof ownDirectives)[number];
 

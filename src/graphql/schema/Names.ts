@@ -1,8 +1,11 @@
 import { quoted } from '../../base/errors.js';
 import type { Problems } from '../../base/problems.js';
-import { didYouMean } from '../../base/wording.js';
+import { didYouMean, upperFirst } from '../../base/wording.js';
 
 export type RootName = 'Query' | 'Mutation';
+
+/** These came after the first release, so they give way to the user's own of the same name. */
+const laterDirectives = new Set(['storedAs']);
 
 /** The served name of each of Grantline's own directives, types and root fields. */
 export class Names {
@@ -15,14 +18,15 @@ export class Names {
     wishes: Readonly<Record<string, string>> = {},
     /** The names of the root types. */
     readonly roots: Readonly<Record<RootName, string>> = { Query: 'Query', Mutation: 'Mutation' },
-    /** The names of the user's own types. */
+    /** The names of the user's own types and, as `@name`, directives. */
     private readonly taken: ReadonlySet<string> = new Set(),
   ) {
     this.#wishes = new Map(Object.entries(wishes).map(([usual, name]) => [usual, String(name).replace(/^@/, '')]));
   }
 
   directive(usual: string): string {
-    return this.#pick(`@${usual}`, usual);
+    const yields = laterDirectives.has(usual) && this.taken.has(`@${usual}`);
+    return this.#pick(`@${usual}`, usual, yields ? `grantline${upperFirst(usual)}` : usual);
   }
 
   type(usual: string): string {

@@ -12,8 +12,8 @@ import { listed, type SchemaOptions } from '../SchemaOptions.js';
 import { joinRootBlocks } from './joinRootBlocks.js';
 import type { Locate } from './locate.js';
 import { Names } from './Names.js';
-import { ownDefinitions } from './ownDefinitions.js';
-import { withoutClashes } from './withoutClashes.js';
+import { directiveTypeDefs, ownDefinitions } from './ownDefinitions.js';
+import { usersDirectives, withoutClashes } from './withoutClashes.js';
 
 const usualRoots = { query: 'Query', mutation: 'Mutation', subscription: 'Subscription' } as const;
 
@@ -44,6 +44,7 @@ export function readDefinitions(
   const taken = [
     ...written.filter(isTypeDefinitionNode).map(({ name }) => name.value),
     ...Object.keys(schema?.getTypeMap() ?? {}),
+    ...usersDirectives(written, schema, directiveTypeDefs().definitions),
   ];
   const names = new Names(options.rename, { Query: roots.query, Mutation: roots.mutation }, new Set(taken));
   const all = withoutClashes(written, ownDefinitions(names, extraFiles), { schema, names, locate, problems });

@@ -10,7 +10,7 @@ import {
 } from 'graphql';
 import type { Problems } from '../../base/problems.js';
 import type { Locate } from './locate.js';
-import type { Names } from './Names.js';
+import { Names } from './Names.js';
 
 interface Setting {
   schema: GraphQLSchema | undefined;
@@ -33,7 +33,7 @@ export function withoutClashes(written: readonly DefinitionNode[], own: readonly
   const built = schema ? claimsOfSchema(schema, names) : [];
   for (const { name, shape, node } of [...built, ...written.flatMap((definition) => claimsOf(definition, names))]) {
     const rival = ours.get(name);
-    if (!rival || (shape !== undefined && shape === rival.shape)) continue;
+    if (!rival || (shape !== undefined && shape === rival.shape) || isEarlierCopy(name, shape, rival, names)) continue;
     const example = `my${name.replace(/^@|^\w+\./, '').replace(/^./, (first) => first.toUpperCase())}`;
     const other =
       name === 'User'
@@ -50,6 +50,35 @@ export function withoutClashes(written: readonly DefinitionNode[], own: readonly
   const outside = (claimed: { has(name: string): boolean }) => (node: DefinitionNode) =>
     !claimsOf(node, names).some(({ name }) => claimed.has(name));
   return [...written.filter(outside(ours)), ...own.filter(outside(new Set(built.map(({ name }) => name))))];
+}
+
+/** The directives that have gained arguments, with the arguments and places that they were first released with. */
+const firstShapes = {
+  model: `OBJECT app table managed verboseName verboseNamePlural display ordering getLatestBy orderWithRespectTo
+    uniqueTogether indexTogether permissions operations proxyFor`,
+  field: `FIELD_DEFINITION column primary unique default maxLength verboseName inverseOf through throughColumns onDelete
+    computed`,
+};
+
+function isEarlierCopy(name: string, shape: string | undefined, ours: Claim, names: Names): boolean {
+  const [, first] = Object.entries(firstShapes).find(([usual]) => `@${names.directive(usual)}` === name) ?? [];
+  const has = (whole: string | undefined, part: string) =>
+    part.split(/\s+/).every((it) => whole?.split(' ').includes(it));
+  return first !== undefined && shape !== undefined && has(shape, first) && has(ours.shape, shape);
+}
+
+/** The user's directives, as `@name`, that are no copies of the definitions in `own`. */
+export function usersDirectives(
+  written: readonly DefinitionNode[],
+  schema: GraphQLSchema | undefined,
+  own: readonly DefinitionNode[],
+) {
+  const names = new Names();
+  const claims = (nodes: readonly DefinitionNode[]) => nodes.flatMap((node) => claimsOf(node, names));
+  const ours = new Map(claims(own).map(({ name, shape }) => [name, shape]));
+  return [...claims(written), ...(schema ? claimsOfSchema(schema, names) : [])]
+    .filter(({ name, shape }) => name.startsWith('@') && shape !== ours.get(name))
+    .map(({ name }) => name);
 }
 
 const shapeOf = (parts: readonly string[]) => parts.toSorted().join(' ');

@@ -1,5 +1,10 @@
 import type { Problems } from '../../base/problems.js';
-import { isComputed, type FieldDeclaration, type ModelDeclaration } from '../../model/declaration.js';
+import {
+  isComputed,
+  type FieldDeclaration,
+  type ModelDeclaration,
+  type ModelOptions,
+} from '../../model/declaration.js';
 import { positionField, standardActions } from '../../model/model.js';
 import { fitName } from '../../sql/grantTableOf.js';
 import { reportField } from '../entities/Binding.js';
@@ -25,9 +30,27 @@ export function checkDeclaration(declaration: ModelDeclaration, problems: Proble
   if (options.orderWithRespectTo !== undefined && options.ordering?.length) {
     report('has both orderWithRespectTo and ordering, but the kept position is its order. Remove one.');
   }
+  if (options.renamedFrom !== undefined && !formerNameOf(options)) {
+    report(`has renamedFrom: "${options.renamedFrom}"; expected a type's name, such as "Post" or "blog.Post".`);
+  }
+  if (!options.managed || options.proxyFor !== undefined) {
+    for (const field of declaration.fields.filter((each) => each.options.renamedFrom !== undefined)) {
+      reportField(
+        problems,
+        declaration,
+        field,
+        'has renamedFrom, but its table is not its own to alter. Use "column".',
+      );
+    }
+  }
   if (options.table === undefined || isTableName(options.table)) return true;
   report(`has the table "${options.table}"; expected "name" or "schema.name", each of 1 to 63 bytes.`);
   return false;
+}
+
+export function formerNameOf(options: ModelOptions): { app: string; name: string } | undefined {
+  const [, app = options.app, name] = /^(?:([a-z][a-z0-9_]*)\.)?([A-Za-z_]\w*)$/.exec(options.renamedFrom ?? '') ?? [];
+  return name === undefined ? undefined : { app, name };
 }
 
 export function isActionName(action: string): boolean {
@@ -53,7 +76,10 @@ function* fieldMistakes(field: FieldDeclaration): Generator<string> {
   if (field.name === positionField && !isComputed(field) && field.typeName !== 'BigInt') {
     yield 'holds the position of orderWithRespectTo, so its type must be BigInt.';
   }
-  const { maxLength } = options;
+  const { maxLength, renamedFrom } = options;
+  if (renamedFrom !== undefined && (options.column ?? options.through) !== undefined) {
+    yield 'names its column or join table, so @field(renamedFrom:) has no effect on it.';
+  }
   if (maxLength !== undefined && (maxLength < 1 || maxLength > MAX_VARCHAR)) {
     yield `has maxLength ${maxLength}; expected 1 to ${MAX_VARCHAR}.`;
   }
@@ -69,6 +95,7 @@ function optionsFor(field: FieldDeclaration): { kind: string; allowed: string[] 
       'column',
       'unique',
       'default',
+      'renamedFrom',
       ...(field.list ? [] : ['primary']),
       ...(field.typeName === 'String' && !field.list ? ['search'] : []),
       ...(isText ? ['maxLength'] : []),
@@ -76,6 +103,10 @@ function optionsFor(field: FieldDeclaration): { kind: string; allowed: string[] 
     return { kind: field.list ? `a list of ${field.typeName}` : `of type ${field.typeName}`, allowed };
   }
   if (field.options.inverseOf !== undefined) return { kind: 'the inverse side of a relation', allowed: ['inverseOf'] };
-  if (field.list) return { kind: 'a many-to-many list (it has no inverseOf)', allowed: ['through', 'throughColumns'] };
-  return { kind: 'a relation to one object', allowed: ['column', 'primary', 'unique', 'default', 'onDelete'] };
+  if (field.list)
+    return { kind: 'a many-to-many list (it has no inverseOf)', allowed: ['through', 'throughColumns', 'renamedFrom'] };
+  return {
+    kind: 'a relation to one object',
+    allowed: ['column', 'primary', 'unique', 'default', 'onDelete', 'renamedFrom'],
+  };
 }

@@ -68,8 +68,14 @@ function* enumMistakes(
   const stored = labels?.map(String) ?? [];
   for (const { name, value } of stored.length > 0 ? (declared.choices ?? []) : []) {
     if (stored.includes(String(value))) continue;
-    yield `cannot store ${declared.typeName}.${name} as ${quoted(value)}.${didYouMean(String(value), stored)} A resolver map gives enum values, as in { ${declared.typeName}: { ${name}: … } }.`;
+    yield `cannot store ${declared.typeName}.${name} as ${quoted(value)}.${didYouMean(String(value), stored)} Give it @storedAs(value:), or a value in a resolver map, as in { ${declared.typeName}: { ${name}: … } }.`;
   }
+  const unnamed = stored.filter((label) => declared.choices?.every(({ value }) => String(value) !== label));
+  if (unnamed.length === 0 || declared.hasResolver) return;
+  mapping.problems.warn(
+    declared.source,
+    `${model.name}.${declared.name} can hold ${unnamed.map(quoted).join(', ')}, which ${declared.typeName} lacks. Reading such a row is an error.`,
+  );
 }
 
 function* relationMistakes({ target, owning, local, remote, through }: Relation) {

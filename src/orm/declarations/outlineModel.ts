@@ -5,7 +5,7 @@ import type { ModelOptions } from '../../model/declaration.js';
 import { standardActions, type Field, type Model, type OperationKind } from '../../model/model.js';
 import { concreteOf, hasExistingTable, type Binding, type Mapping } from '../entities/Binding.js';
 import type { EntityColumns } from '../entities/EntityColumns.js';
-import { isActionName } from './checkDeclaration.js';
+import { formerNameOf, isActionName } from './checkDeclaration.js';
 import type { ModelOutline } from './ModelOutline.js';
 
 export const readOperations: readonly OperationKind[] = ['GET', 'LIST'];
@@ -32,6 +32,7 @@ export function outlineModel(
       key.map((column) => column.name),
     );
   const referable = !isView && (!stored || (stored.referable && keyIndex?.deferrable === false));
+  const wantsGrants = options.objectGrants !== false && concrete?.options.objectGrants !== false;
   const builtin = declaration?.builtin;
   const verbose = options.verboseName ?? verboseName(name);
   const writeOperations: OperationKind[] = isView
@@ -55,7 +56,9 @@ export function outlineModel(
     derived: binding !== undefined && !binding.supplied,
     isView,
     indexed: false,
-    objectGrants: binding !== undefined && referable && (!builtin || builtin === 'User' || builtin === 'Group'),
+    referable,
+    objectGrants:
+      binding !== undefined && referable && wantsGrants && (!builtin || builtin === 'User' || builtin === 'Group'),
     key,
     uniqueKey: !stored || isUniqueOn(stored, key),
     fields,
@@ -68,6 +71,7 @@ export function outlineModel(
     uniqueTogether: setsOf(entity.uniques),
     indexTogether: setsOf(entity.indexes),
     proxyFor: undefined,
+    renamedFrom: formerNameOf(options),
     family: [],
     discriminator: discriminatorOf(mapping, columns, entity),
   };

@@ -29,6 +29,7 @@ export function readModels(
   }
   checkJoinTables(outlines);
   checkPermissionNames(mapping, outlines.all);
+  checkRenames(mapping, outlines.all);
   return outlines.all;
 }
 
@@ -42,5 +43,26 @@ function checkPermissionNames({ problems }: Mapping, outlines: readonly ModelOut
         problems.add(model.source, `${holder} and ${model.name} both have the permission "${name}". Rename one.`);
       holders.set(name, model.name);
     }
+  }
+}
+
+/** Each start-up moves the grants of a former name, so no other model may have it or claim it. */
+function checkRenames({ problems }: Mapping, outlines: readonly ModelOutline[]): void {
+  const holders = new Map(outlines.flatMap(({ model }) => (model.exposed ? [[model.label, model.name]] : [])));
+  for (const { model, binding, fields } of outlines) {
+    for (const { name, renamedFrom } of binding?.supplied ? fields.values() : []) {
+      if (renamedFrom === undefined) continue;
+      problems.add(model.source, `${model.name}.${name} has renamedFrom, but its entity's table is yours to migrate.`);
+    }
+    if (!model.renamedFrom) continue;
+    const label = `${model.renamedFrom.app}.${model.renamedFrom.name.toLowerCase()}`;
+    const holder = holders.get(label);
+    if (holder) {
+      problems.add(
+        model.source,
+        `${model.name} is renamed from ${label}, which is the name of ${holder} too. Remove renamedFrom.`,
+      );
+    }
+    holders.set(label, model.name);
   }
 }

@@ -17,6 +17,7 @@ export function fieldBase(model: Model, name: string, declared: FieldDeclaration
     exposed: declared !== undefined,
     filterable: declared !== undefined && !declared.hasResolver,
     verboseName: declared?.options.verboseName ?? verboseName(name),
+    renamedFrom: declared?.options.renamedFrom,
   };
 }
 
