@@ -62,7 +62,8 @@ export async function whoCan(
     return remember(verdicts, likeness, () => holds(viewer, facts));
   }
 
-  let exact = listable && complete;
+  // No table lists who has a role or a group on the word of their identity.
+  let exact = listable && complete && !caller.viewer?.asserted;
   const candidates = await candidatesSql(caller.binder, places);
   const userIds: string[] = [];
   const batch = Math.max(first + 1, MIN_BATCH);
@@ -111,7 +112,8 @@ function isListable(requirement: Requirement): boolean {
   if (requirement.kind !== 'filter') return !['scope', 'check', 'lookUp'].includes(requirement.kind);
   return [...partsOf(requirement.filter)].every((part) => {
     if (part.kind !== 'compare') return true;
-    const byEquality = part.column.array || ['eq', 'ne', 'in', 'notIn'].includes(part.operator);
+    const { column, operator } = part;
+    const byEquality = column.kind !== 'json' && (column.array || ['eq', 'ne', 'in', 'notIn'].includes(operator));
     return variablesOf(part).every((variable) => isViewerId(variable) && byEquality);
   });
 }
