@@ -18,7 +18,7 @@ export function createProgram(): Command {
     .addOption(
       new Option('--host <address>', '0.0.0.0 for all').env('GRANTLINE_HOST').default('127.0.0.1').argParser(filled),
     )
-    .option('--dev', 'open introspection to all, and _meta and provenance to this machine')
+    .option('--dev', 'reload on changes; open introspection to all, and _meta and provenance to this machine')
     .option('--no-migrate', 'leave the tables to "grantline migrate"')
     .addOption(
       new Option('--log-level <level>', 'debug adds a line for each request')
@@ -42,6 +42,18 @@ export function createProgram(): Command {
   inProject(program.command('init'))
     .description('write a starter project')
     .action(async (dir) => (await import('./init.js')).init(dir));
+
+  program
+    .command('introspect')
+    .description('print the SDL of an existing database, closed')
+    .addOption(
+      new Option('--database <url>', 'a PostgreSQL server, which is only read')
+        .env('DATABASE_URL')
+        .argParser(filled)
+        .makeOptionMandatory(),
+    )
+    .option('--schema <name>', 'a schema of the database (default: public); repeatable', collect)
+    .action(async (flags) => (await import('./introspect/introspect.js')).introspect(flags));
 
   withIdentity(inProject(program.command('check')))
     .description('check the project, and print who may do what')

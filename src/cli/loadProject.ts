@@ -29,7 +29,7 @@ const SEED = /^seed\.m?[jt]s$/i;
 const moduleNamed = (name: string) => new RegExp(`(^|[/.])${name}(/index)?\\.m?[jt]s$`, 'i');
 
 /** Reads the schema files and modules below `dir`. Throws a `SchemaError` that lists every file at fault. */
-export async function loadProject(dir: string, flags: Pick<Config, 'identity'> = {}): Promise<Project> {
+export async function loadProject(dir: string, flags: Pick<Config, 'identity'> = {}, reload = 0): Promise<Project> {
   const root = resolve(dir);
   const stats = statSync(root, { throwIfNoEntry: false });
   if (!stats) throw new Error(`There is no folder "${dir}". Name the folder of your schema, or run "grantline init".`);
@@ -37,7 +37,7 @@ export async function loadProject(dir: string, flags: Pick<Config, 'identity'> =
 
   const files = projectFiles(root);
   const problems = new Problems();
-  const importModule = moduleImporter();
+  const importModule = moduleImporter(reload);
 
   /** Loads each matching file, and turns a failure into a problem so that the others are still looked at. */
   async function each<T>(pattern: RegExp, load: (file: string) => T | Promise<T>): Promise<T[]> {

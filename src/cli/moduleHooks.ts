@@ -13,16 +13,19 @@ const OWN_FOLDER = new URL('..', import.meta.url).href;
 const TYPESCRIPT = /\.m?ts$/i;
 const ES_SYNTAX = /(^|[;}])\s*(import|export)[\s{*'"]/m;
 
-export const resolve: ResolveHook = (specifier, context, next) => {
+export const resolve: ResolveHook = async (specifier, context, next) => {
   if (specifier === 'grantline') return next(`${OWN_FOLDER}index${extname(import.meta.url)}`, context);
   if (ONE_COPY.test(specifier)) return next(specifier, { ...context, parentURL: import.meta.url });
   const { parentURL = '' } = context;
   const found = isProjectFile(parentURL) ? candidates(specifier, parentURL).find(isFile) : undefined;
-  return next(found ? pathToFileURL(found).href : specifier, context);
+  const resolved = await next(found ? pathToFileURL(found).href : specifier, context);
+  // What a reloaded module imports from the project is reloaded with it.
+  const [reload] = /\?reload=\d+$/.exec(parentURL) ?? [];
+  return reload && isProjectFile(resolved.url) ? { ...resolved, url: withoutQuery(resolved.url) + reload } : resolved;
 };
 
 export const load: LoadHook = async (url, context, next) => {
-  if (!isProjectFile(url) || !/\.m?[jt]s$/i.test(url)) return next(url, context);
+  if (!isProjectFile(url) || !/\.m?[jt]s$/i.test(withoutQuery(url))) return next(url, context);
   const file = fileURLToPath(url);
   const shownAs = relative('.', file);
   const text = readText(file, shownAs);
@@ -30,7 +33,7 @@ export const load: LoadHook = async (url, context, next) => {
   const { code } = await transform(text, {
     loader: TYPESCRIPT.test(file) ? 'ts' : 'js',
     target: `node${process.versions.node}`,
-    sourcefile: url,
+    sourcefile: withoutQuery(url),
     sourcemap: 'inline',
     keepNames: true,
     tsconfigRaw: getTsconfig(file)?.config as TransformOptions['tsconfigRaw'],
@@ -40,9 +43,13 @@ export const load: LoadHook = async (url, context, next) => {
   return { format: 'module', source: code, shortCircuit: true };
 };
 
+const withoutQuery = (url: string) => url.replace(/\?.*/, '');
+
 function isProjectFile(url: string): boolean {
   return (
-    url.startsWith('file:') && !url.startsWith(OWN_FOLDER) && (TYPESCRIPT.test(url) || !url.includes('/node_modules/'))
+    url.startsWith('file:') &&
+    !url.startsWith(OWN_FOLDER) &&
+    (TYPESCRIPT.test(withoutQuery(url)) || !url.includes('/node_modules/'))
   );
 }
 

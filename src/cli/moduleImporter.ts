@@ -4,9 +4,13 @@ import { pathToFileURL } from 'node:url';
 
 export type ImportModule = (file: string, shownAs: string) => Promise<Record<string, unknown>>;
 
-/** Imports a project's TypeScript or JavaScript, which needs no build step and no node_modules of its own. */
-export function moduleImporter(): ImportModule {
-  let registered = false;
+let registered = false;
+
+/**
+ * Imports a project's TypeScript or JavaScript, which needs no build step and no node_modules of its own. Node never
+ * forgets a module, so each `reload` after the start has URLs of its own.
+ */
+export function moduleImporter(reload = 0): ImportModule {
   return async (file, shownAs) => {
     if (!registered) {
       registered = true;
@@ -14,7 +18,10 @@ export function moduleImporter(): ImportModule {
       register(`./moduleHooks${extname(import.meta.url)}`, import.meta.url);
     }
     try {
-      return (await import(pathToFileURL(file).href)) as Record<string, unknown>;
+      return (await import(pathToFileURL(file).href + (reload > 0 ? `?reload=${reload}` : ''))) as Record<
+        string,
+        unknown
+      >;
     } catch (cause) {
       const { message = String(cause), stack = '' } = cause as Partial<Error>;
       if (/^\S.*:\d+: /.test(message)) throw cause;

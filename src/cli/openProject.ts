@@ -1,5 +1,6 @@
 import { embeddedEntityTables } from '../database/embedded/embeddedEntityTables.js';
-import { openDatabase, type Database, type DatabaseOptions } from '../database/openDatabase.js';
+import type { EmbeddedDatabase } from '../database/embedded/embeddedDatabase.js';
+import { connect, openDatabase, type Database, type DatabaseOptions } from '../database/openDatabase.js';
 import { createGrantline, type Grantline } from '../library/createGrantline.js';
 import type { GrantlineOptions } from '../library/options.js';
 import type { Config } from '../server/config.js';
@@ -22,17 +23,23 @@ interface Overrides extends Partial<GrantlineOptions<ServerContext>> {
   migrateEntities?: boolean;
 }
 
-/** Opens the project's database and builds its guarded schema, under the project's config. */
+/** A server's URL, or else the embedded database's folder. */
+export function placeOf(flags: ProjectFlags): Pick<DatabaseOptions, 'url' | 'dataDir'> {
+  const url = flags.database ?? (flags.data === undefined ? process.env.DATABASE_URL || undefined : undefined);
+  return { url, dataDir: url === undefined ? (flags.data ?? '.grantline') : undefined };
+}
+
+/** Opens the project's database and builds its guarded schema, under the project's config. An `embedded` one stays open. */
 export async function openProject(
   { schemaOptions, entities, config }: Project,
   flags: ProjectFlags,
   { migrateEntities, ...overrides }: Overrides = {},
-  databaseOverrides: DatabaseOptions = {},
+  { embedded, ...databaseOverrides }: DatabaseOptions & { embedded?: EmbeddedDatabase } = {},
 ): Promise<OpenProject> {
-  const url = flags.database ?? (flags.data === undefined ? process.env.DATABASE_URL || undefined : undefined);
-  const dataDir = url === undefined ? (flags.data ?? '.grantline') : undefined;
+  const { url, dataDir } = placeOf(flags);
   const { poolSize, ormOptions, findViewer, internalIps, trustedProxies, publicIntrospection, limits } = config;
-  const database = await openDatabase({ url, dataDir, entities, poolSize, ormOptions, ...databaseOverrides });
+  const options = { url, dataDir, entities, poolSize, ormOptions, ...databaseOverrides };
+  const database = await (embedded ? connect(options, embedded) : openDatabase(options));
   try {
     if (dataDir !== undefined && entities.length > 0 && (migrateEntities ?? overrides.migrate !== false)) {
       await embeddedEntityTables(database.orm);

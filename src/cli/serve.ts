@@ -1,14 +1,18 @@
 import { setTimeout } from 'node:timers/promises';
 import { DefaultLogger, type LogContext, type LoggerOptions } from '@mikro-orm/postgresql';
 import type { Logger } from 'pino';
+import type { EmbeddedDatabase } from '../database/embedded/embeddedDatabase.js';
+import { openEmbedded } from '../database/openDatabase.js';
 import { tuneHeap } from '../database/v8Flags.js';
 import { jwtIdentity } from '../library/jwtIdentity.js';
+import { MigrationRefused } from '../migrations/migrate.js';
 import { createLogger } from '../server/createLogger.js';
 import type { Metrics } from '../server/createMetrics.js';
 import { defaultHttpLimits } from '../server/httpLimits.js';
-import { startServer } from '../server/startServer.js';
+import { startServer, type Served } from '../server/startServer.js';
 import { loadProject, type Project } from './loadProject.js';
-import { openProject, type OpenProject, type ProjectFlags } from './openProject.js';
+import { openProject, placeOf, type OpenProject, type ProjectFlags } from './openProject.js';
+import { fingerprint, watchProject } from './watchProject.js';
 
 export interface ServeFlags extends ProjectFlags {
   port: number;
@@ -29,9 +33,8 @@ const MIN_SECRET_BYTES = 32;
 export async function serve(dir: string, flags: ServeFlags): Promise<void> {
   tuneHeap();
   const log = createLogger(flags.logLevel);
+  const loaded = flags.dev ? fingerprint(dir) : '';
   const project = await loadProject(dir, flags);
-  const { config } = project;
-  const limits = { ...defaultHttpLimits, ...config.limits };
   const metrics =
     flags.metricsPort === undefined
       ? undefined
@@ -40,41 +43,18 @@ export async function serve(dir: string, flags: ServeFlags): Promise<void> {
           port: flags.metricsPort,
           recorder: (await import('../server/createMetrics.js')).createMetrics(),
         };
+  const { dataDir } = placeOf(flags);
+  // Only one process can open it, and only once, so each reload uses this one.
+  const embedded = dataDir === undefined ? undefined : await openEmbedded({ dataDir });
+  const open = (each: Project) => openToServe(each, flags, { log, metrics: metrics?.recorder, embedded });
 
-  const opened = await openProject(
-    project,
-    flags,
-    {
-      authenticate: config.authenticate ?? (project.identity === 'jwt' ? jwtFromEnvironment(config, log) : undefined),
-      internalIps: [...(config.internalIps ?? []), ...(flags.dev ? LOOPBACK : [])],
-      publicIntrospection: flags.dev || config.publicIntrospection,
-      readFromReplicas: config.readFromReplicas,
-      migrate: flags.migrate,
-      onError: (err, { requestId }) => log.error({ err, requestId }, 'operation failed'),
-      onWarning: ({ source, message }) => log.warn({ source }, message),
-    },
-    {
-      replicas: config.replicas,
-      statementTimeoutMs: limits.statementTimeoutMs,
-      ormOptions: { colors: false, loggerFactory: ormLogger(log, metrics?.recorder), ...config.ormOptions },
-    },
-  );
-  const { grantline, orm, dataDir } = opened;
-
+  let served: Awaited<ReturnType<typeof open>> | undefined;
   try {
-    const notes = dataDir === undefined ? [] : await runSeed(project, opened);
-    for (const { model, sql } of await grantline.missingIndexes()) log.warn({ model, sql }, 'a rule lacks this index');
-    const { host, port } = flags;
-    const server = await startServer({
-      grantline,
-      orm,
-      limits,
-      log,
-      metrics,
-      host,
-      port,
-      corsOrigins: config.corsOrigins,
-    });
+    served = await open(project);
+    const notes = embedded ? await runSeed(project, served) : [];
+    for (const { model, sql } of await served.grantline.missingIndexes())
+      log.warn({ model, sql }, 'a rule lacks this index');
+    const server = await startServer({ ...served, log, metrics, host: flags.host, port: flags.port });
     // The listeners stay, because a terminal and npm both pass on one Ctrl-C.
     const signal = new Promise<string>((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
     process.on('unhandledRejection', (err) => log.error({ err }, 'a promise was rejected and nothing waited for it'));
@@ -89,16 +69,66 @@ export async function serve(dir: string, flags: ServeFlags): Promise<void> {
     ];
     console.log(lines.join('\n'));
 
+    let reloads = 0;
+    async function reload(): Promise<void> {
+      const started = performance.now();
+      try {
+        // With an ORM of its own, so that a mistake leaves the entities of the served schema as they are.
+        const next = await open(await loadProject(dir, flags, ++reloads));
+        const earlier = served;
+        served = next;
+        await server.replace(next);
+        console.log(`Reloaded in ${Math.round(performance.now() - started)} ms.`);
+        await earlier?.close();
+      } catch (error) {
+        const advice = embedded && error instanceof MigrationRefused ? ' Stop it before you migrate.' : '';
+        console.error(`${(error as Error).message}\nThe server keeps the last good schema.${advice}`);
+      }
+    }
+    const stopping = new AbortController();
+    const watching = flags.dev && watchProject(dir, loaded, reload, stopping.signal);
+
     log.info({ signal: await signal }, 'stopping');
-    const drained = await Promise.race([server.stop().then(() => true), setTimeout(DRAIN_MS, false, { ref: false })]);
-    if (!drained) {
+    stopping.abort();
+    const stopped = Promise.resolve(watching).then(server.stop);
+    if (!(await Promise.race([stopped.then(() => true), setTimeout(DRAIN_MS, false, { ref: false })]))) {
       // Closing the pool would wait for them too. The database rolls back what they have not committed.
       log.error(`operations were still running after ${DRAIN_MS / 1000} s`);
       process.exit(1);
     }
   } finally {
-    await opened.close();
+    await served?.close();
+    await embedded?.close();
   }
+}
+
+async function openToServe(
+  project: Project,
+  flags: ServeFlags,
+  { log, metrics, embedded }: { log: Logger; metrics: Metrics | undefined; embedded: EmbeddedDatabase | undefined },
+): Promise<OpenProject & Served> {
+  const { config } = project;
+  const limits = { ...defaultHttpLimits, ...config.limits };
+  const opened = await openProject(
+    project,
+    flags,
+    {
+      authenticate: config.authenticate ?? (project.identity === 'jwt' ? jwtFromEnvironment(config, log) : undefined),
+      internalIps: [...(config.internalIps ?? []), ...(flags.dev ? LOOPBACK : [])],
+      publicIntrospection: flags.dev || config.publicIntrospection,
+      readFromReplicas: config.readFromReplicas,
+      migrate: flags.migrate,
+      onError: (err, { requestId }) => log.error({ err, requestId }, 'operation failed'),
+      onWarning: ({ source, message }) => log.warn({ source }, message),
+    },
+    {
+      embedded,
+      replicas: config.replicas,
+      statementTimeoutMs: limits.statementTimeoutMs,
+      ormOptions: { colors: false, loggerFactory: ormLogger(log, metrics), ...config.ormOptions },
+    },
+  );
+  return { ...opened, limits, corsOrigins: config.corsOrigins };
 }
 
 async function runSeed(project: Project, { grantline, orm }: OpenProject): Promise<string[]> {

@@ -20,6 +20,8 @@ export interface BaseType {
   /** The schema of its own comparison operators, unless they are built in. */
   readonly operators: string | null;
   readonly ignoresCase: boolean;
+  /** False for a type such as `point`, whose values PostgreSQL cannot sort. */
+  readonly comparable?: boolean;
 }
 
 export interface Column {

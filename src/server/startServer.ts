@@ -20,11 +20,15 @@ export interface Address {
   port: number;
 }
 
-export interface ServerOptions extends Address {
+/** What a running server can be given anew. */
+export interface Served {
   grantline: Grantline;
   orm: MikroORM;
   limits: HttpLimits;
   corsOrigins?: readonly string[];
+}
+
+export interface ServerOptions extends Address, Served {
   log: Logger;
   metrics?: Address & { recorder: Metrics };
 }
@@ -33,6 +37,8 @@ export interface RunningServer {
   /** The origin, with the port that was bound. */
   url: string;
   metricsUrl?: string;
+  /** Gives new requests to `next`. Resolves once those before have ended, and their sockets are closed. */
+  replace(next: Served): Promise<void>;
   /** Takes no more connections, and waits for the operations that are running. */
   stop(): Promise<void>;
 }
@@ -41,9 +47,9 @@ export interface RunningServer {
 const KEEP_ALIVE_MS = 65_000;
 
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
-  const { grantline, limits, log, corsOrigins = [] } = options;
+  const { log } = options;
   const running = new Set<Promise<unknown>>();
-  const service: GraphQLService = {
+  const serviceFor = ({ grantline, limits, corsOrigins = [] }: Served): GraphQLService => ({
     grantline,
     limits,
     corsOrigins,
@@ -54,21 +60,31 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
       running.add(work);
       return work.finally(() => running.delete(work));
     },
-  };
+  });
 
-  const app = await routes(service, options.orm);
+  const service = serviceFor(options);
+  let app = await routes(service, options.orm);
   let stopping = false;
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS, ...messageClasses(app) }, (req, res) => {
     if (stopping) res.setHeader('connection', 'close');
     app(req, res);
   });
-  const closeSockets = socketEndpoint(server, '/graphql', service);
+  let closeSockets = socketEndpoint(server, '/graphql', service);
   const metricsServer = options.metrics && createServer(options.metrics.recorder.handler).unref();
   const metricsUrl = options.metrics && metricsServer && `${await listen(metricsServer, options.metrics)}/metrics`;
   const url = await listen(server, options).catch((error: unknown) => {
     metricsServer?.close();
     throw error;
   });
+
+  async function replace(next: Served): Promise<void> {
+    const nextService = serviceFor(next);
+    app = await routes(nextService, next.orm);
+    const closeEarlier = closeSockets;
+    closeSockets = socketEndpoint(server.removeAllListeners('upgrade'), '/graphql', nextService);
+    await closeEarlier();
+    await Promise.allSettled(running);
+  }
 
   async function stop(): Promise<void> {
     stopping = true;
@@ -82,7 +98,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     clearInterval(sweep);
     metricsServer?.close();
   }
-  return { url, metricsUrl, stop };
+  return { url, metricsUrl, replace, stop };
 }
 
 async function routes(service: GraphQLService, orm: MikroORM): Promise<Express> {
