@@ -63,7 +63,11 @@ export class Operations {
         request.extensions?.provenance === true || request.headers.get('x-grantline-trace') === '1';
       const setting = { blueprint: this.blueprint, session, context, request, asksForProvenance, identify };
       const operation = new Operation(
-        { ...setting, clientError: (error) => this.#clientError(error, context), report: (error) => this.report(error, context) },
+        {
+          ...setting,
+          clientError: (error) => this.#clientError(error, context),
+          report: (error) => this.report(error, context),
+        },
         caller,
       );
       if (restricted || definition?.operation !== 'query') operation.sharing.restsOnViewer();

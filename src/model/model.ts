@@ -20,6 +20,8 @@ export interface BaseType {
   /** The schema of its own comparison operators, unless they are built in. */
   readonly operators: string | null;
   readonly ignoresCase: boolean;
+  /** False for a type such as `point`, whose values PostgreSQL cannot sort. */
+  readonly comparable?: boolean;
 }
 
 export interface Column {
@@ -73,6 +75,7 @@ interface FieldBase {
   readonly verboseName: string;
   /** As its own type declares them; `fieldRulesOf` gives those in force. */
   readonly rules?: FieldRules;
+  readonly renamedFrom?: string;
 }
 
 interface StoredField extends FieldBase {
@@ -153,6 +156,8 @@ export interface Model {
   /** What filters call `_can`, where `rename` has given it another name. */
   canEntry?: string;
   /** False where no foreign key can point at the table. */
+  readonly referable: boolean;
+  /** False there too, and where the type asks for it. */
   readonly objectGrants: boolean;
   readonly key: readonly Column[];
   /** False where no index keeps two rows from sharing a key. */
@@ -167,6 +172,7 @@ export interface Model {
   readonly uniqueTogether: readonly (readonly string[])[];
   readonly indexTogether: readonly (readonly string[])[];
   readonly proxyFor: Model | undefined;
+  readonly renamedFrom: { readonly app: string; readonly name: string } | undefined;
   /** The models of one inheritance hierarchy, this one included. A grant on a row counts for them all. */
   readonly family: readonly Model[];
   /** Narrows a shared table to the rows of this subtype. */

@@ -4,7 +4,8 @@ import { didYouMean, upperFirst } from '../../base/wording.js';
 
 export type RootName = 'Query' | 'Mutation';
 
-/** The types that came after the first release, so that a user may have the name already. */
+/** These came after the first release, so they give way to the user's own of the same name. */
+const laterDirectives = new Set(['storedAs', 'validate']);
 export const laterTypes: readonly string[] = ['Editable', 'Format', 'ValidationDoc'];
 
 /** The served name of each of Grantline's own directives, types and root fields. */
@@ -18,7 +19,7 @@ export class Names {
     wishes: Readonly<Record<string, string>> = {},
     /** The names of the root types. */
     readonly roots: Readonly<Record<RootName, string>> = { Query: 'Query', Mutation: 'Mutation' },
-    /** The names of the user's own types, and of their own directives with an `@` in front. */
+    /** The names of the user's own types and, as `@name`, directives. */
     private readonly taken: ReadonlySet<string> = new Set(),
   ) {
     this.#wishes = new Map(Object.entries(wishes).map(([usual, name]) => [usual, String(name).replace(/^@/, '')]));
@@ -28,7 +29,7 @@ export class Names {
     const wished = [...this.#wishes].some(
       ([key, wish]) => wish === usual && key.startsWith('@') && key !== `@${usual}`,
     );
-    const yields = usual === 'validate' && (wished || this.taken.has(`@${usual}`));
+    const yields = laterDirectives.has(usual) && (wished || this.taken.has(`@${usual}`));
     return this.#pick(`@${usual}`, usual, yields ? `grantline${upperFirst(usual)}` : usual);
   }
 

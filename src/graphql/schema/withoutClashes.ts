@@ -33,7 +33,7 @@ export function withoutClashes(written: readonly DefinitionNode[], own: readonly
   const built = schema ? claimsOfSchema(schema, names) : [];
   for (const { name, shape, node } of [...built, ...written.flatMap((definition) => claimsOf(definition, names))]) {
     const rival = ours.get(name);
-    if (!rival || isCopy(shape, rival.shape)) continue;
+    if (!rival || (shape !== undefined && shape === rival.shape) || isEarlierCopy(name, shape, rival, names)) continue;
     const example = `my${name.replace(/^@|^\w+\./, '').replace(/^./, (first) => first.toUpperCase())}`;
     const other =
       name === 'User'
@@ -52,32 +52,33 @@ export function withoutClashes(written: readonly DefinitionNode[], own: readonly
   return [...written.filter(outside(ours)), ...own.filter(outside(new Set(built.map(({ name }) => name))))];
 }
 
-/** The names, each with its `@`, of the user's directives that are no copies of Grantline's. */
-export function foreignDirectives(
+/** The directives that have gained arguments, with the arguments and places that they were first released with. */
+const firstShapes = {
+  model: `OBJECT app table managed verboseName verboseNamePlural display ordering getLatestBy orderWithRespectTo
+    uniqueTogether indexTogether permissions operations proxyFor`,
+  field: `FIELD_DEFINITION column primary unique default maxLength verboseName inverseOf through throughColumns onDelete
+    computed`,
+};
+
+function isEarlierCopy(name: string, shape: string | undefined, ours: Claim, names: Names): boolean {
+  const [, first] = Object.entries(firstShapes).find(([usual]) => `@${names.directive(usual)}` === name) ?? [];
+  const has = (whole: string | undefined, part: string) =>
+    part.split(/\s+/).every((it) => whole?.split(' ').includes(it));
+  return first !== undefined && shape !== undefined && has(shape, first) && has(ours.shape, shape);
+}
+
+/** The user's directives, as `@name`, that are no copies of the definitions in `own`. */
+export function usersDirectives(
   written: readonly DefinitionNode[],
   schema: GraphQLSchema | undefined,
   own: readonly DefinitionNode[],
-): string[] {
+) {
   const names = new Names();
-  const ours = new Map(own.flatMap((node) => claimsOf(node, names)).map(({ name, shape }) => [name, shape]));
-  return [...(schema ? claimsOfSchema(schema, names) : []), ...written.flatMap((node) => claimsOf(node, names))]
-    .filter(({ name, shape }) => name.startsWith('@') && !isCopy(shape, ours.get(name)))
+  const claims = (nodes: readonly DefinitionNode[]) => nodes.flatMap((node) => claimsOf(node, names));
+  const ours = new Map(claims(own).map(({ name, shape }) => [name, shape]));
+  return [...claims(written), ...(schema ? claimsOfSchema(schema, names) : [])]
+    .filter(({ name, shape }) => name.startsWith('@') && shape !== ours.get(name))
     .map(({ name }) => name);
-}
-
-/** `@model` and `@field` as they were first released. They only ever gain arguments. */
-const firstShapes = [
-  'OBJECT app table managed verboseName verboseNamePlural display ordering getLatestBy orderWithRespectTo uniqueTogether indexTogether permissions operations proxyFor',
-  'FIELD_DEFINITION column primary unique default maxLength verboseName inverseOf through throughColumns onDelete computed',
-].map((shape) => shape.split(' '));
-
-/** Of this release's definition, or of an earlier one's. */
-function isCopy(theirs: string | undefined, ours: string | undefined): boolean {
-  if (theirs === undefined || ours === undefined || theirs === ours) return theirs !== undefined && theirs === ours;
-  const [given, own] = [theirs.split(' '), ours.split(' ')];
-  return (
-    given.every((part) => own.includes(part)) && firstShapes.some((it) => it.every((part) => given.includes(part)))
-  );
 }
 
 const shapeOf = (parts: readonly string[]) => parts.toSorted().join(' ');

@@ -18,6 +18,7 @@ export function fieldBase(model: Model, name: string, declared: FieldDeclaration
     filterable: declared !== undefined && !declared.hasResolver,
     verboseName: declared?.options.verboseName ?? verboseName(name),
     rules: declared?.options,
+    renamedFrom: declared?.options.renamedFrom,
   };
 }
 

@@ -101,8 +101,11 @@ function abstractDoc(
   first: Model,
   type: GraphQLInterfaceType,
 ): ModelDoc {
-  const written = lineageOf(type).flatMap((holder) => directives.on(holder, 'allow', 'deny', 'validate', ...guardDirectives));
-  const isOwn = (rule: RuleDoc) => written.some(({ text, source }) => text === rule.directive && source === rule.source);
+  const written = lineageOf(type).flatMap((holder) =>
+    directives.on(holder, 'allow', 'deny', 'validate', ...guardDirectives),
+  );
+  const isOwn = (rule: RuleDoc) =>
+    written.some(({ text, source }) => text === rule.directive && source === rule.source);
   return {
     objectName: type.name,
     modelName: type.name.toLowerCase(),
