@@ -13,6 +13,7 @@ import {
   type EntityMetadata,
   type EntityName,
   type EntityProperty,
+  type EventSubscriber,
   type MikroORM,
   type QueryBuilder,
   type SchemaDifference,
@@ -94,6 +95,11 @@ export function markUnchanged(em: EntityManager, entity: object, names: readonly
   const original = em.getUnitOfWork().getOriginalEntityData(entity) ?? {};
   const snapshot = snapshotOf(em, entity);
   for (const name of names) Reflect.set(original, name, Reflect.get(snapshot, name));
+}
+
+/** Each transaction gets a subscriber that tells the manager outside it of deletions. */
+export function isTransactionsOwn(subscriber: EventSubscriber): boolean {
+  return Object.keys(subscriber).join() === 'afterFlush' && String(subscriber.afterFlush).includes('.unsetIdentity(');
 }
 
 const unbatched = new WeakMap<Configuration, { flushes: number; batchSize: number }>();

@@ -1,6 +1,6 @@
 import { EventType, ValidationError, type EventSubscriber, type FlushEventArgs } from '@mikro-orm/postgresql';
 import { Instant } from '../base/instants.js';
-import { inOneBatch, markChanged, markUnchanged, snapshotOf } from '../database/ormInternals.js';
+import { inOneBatch, isTransactionsOwn, markChanged, markUnchanged, snapshotOf } from '../database/ormInternals.js';
 import type { Judge } from '../decisions/Judge.js';
 import { columnsOf, type Model } from '../model/model.js';
 import type { Draft } from './Draft.js';
@@ -13,7 +13,9 @@ const flushEvents = Object.values(EventType).filter((event) => event.endsWith('F
 export function isWatched({ session, engine }: Judge, model: Model): boolean {
   const events = session.em.getEventManager();
   const hearsFlush = (subscriber: EventSubscriber) =>
-    !(subscriber instanceof ExactPayloads) && flushEvents.some((event) => event in subscriber);
+    !(subscriber instanceof ExactPayloads) &&
+    !isTransactionsOwn(subscriber) &&
+    flushEvents.some((event) => event in subscriber);
   const hears = (member: Model) => entityEvents.some((it) => events.hasListeners(it, engine.storage.entityOf(member)));
   return [...events.getSubscribers()].some(hearsFlush) || [model, ...model.family].some(hears);
 }
@@ -70,14 +72,11 @@ class ExactPayloads implements EventSubscriber {
   }
 
   onFlush({ uow }: FlushEventArgs): void {
-    const alone = this.#entities.size === 1;
     for (const { entity, payload, originalEntity } of uow.getChangeSets()) {
       if (!this.#entities.delete(entity)) continue;
-      if (this.trigger !== undefined && this.#touched.has(entity)) {
+      // Hooks that compare the two find it unchanged.
+      if (this.trigger !== undefined && this.#touched.has(entity))
         Object.assign(originalEntity ?? {}, { [this.trigger]: this.#touched.get(entity) });
-        // A statement for several rows must set something.
-        if (alone) Reflect.deleteProperty(payload, this.trigger);
-      }
       // The ORM writes a Date in milliseconds.
       const exact = Object.keys(payload).flatMap((name) => {
         const value: unknown = Reflect.get(entity, name);

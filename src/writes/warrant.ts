@@ -6,7 +6,7 @@ import { partsOf, thisValuesOf } from '../model/filter.js';
 import { idOf } from '../model/ids.js';
 import type { Key, Model } from '../model/model.js';
 import { CodeError } from '../policy/code.js';
-import { rulesOf, type Rule } from '../policy/permission.js';
+import { needsCheck, rulesOf, type Rule } from '../policy/permission.js';
 import type { RowChange, Intent, Prepared } from './RowChange.js';
 import type { Draft } from './Draft.js';
 import { copyOf } from './draftsOf.js';
@@ -58,9 +58,14 @@ export async function judgeAround(
     if (refusal && oneByOne) throw new NeedsOrder();
     return async (keys) => {
       const withoutEffect = supposing(before, { model, keys, linked, own: asStored, beyond: asItWas(keys) });
+      const result = onResult(keys);
       await session.together(
-        () => onResult(keys),
-        () => verdict.require(withoutEffect, keys),
+        () => result,
+        // A check is not run again once it has refused.
+        async () => {
+          if (rules.some(({ rule }) => needsCheck(rule))) await result;
+          await verdict.require(withoutEffect, keys);
+        },
         () => validator.noteWithoutEffect(withoutEffect, keys),
       );
       // The very same draft passes now, so it is the write that has opened the way.
