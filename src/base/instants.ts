@@ -39,9 +39,18 @@ export function instantText(date: Date): string {
   return date instanceof Instant ? date.exactText : date.toISOString();
 }
 
-/** Turns PostgreSQL's text for a UTC timestamp into the form that `instantText` gives. */
+/** Turns PostgreSQL's text for a UTC timestamp into the form that `instantText` gives, and keeps a " BC" at its end. */
 export function instantFromSql(text: string): string {
-  if (text.length < 19) return text;
-  const fraction = text.slice(20);
-  return `${text.slice(0, 10)}T${text.slice(11, 19)}.${fraction.padEnd(fraction.length > 3 ? 6 : 3, '0')}Z`;
+  const space = text.indexOf(' ');
+  if (space < 0) return text;
+  const era = text.endsWith(' BC') ? ' BC' : '';
+  const fraction = text.slice(space + 10, text.length - era.length);
+  return `${text.slice(0, space)}T${text.slice(space + 1, space + 9)}.${fraction.padEnd(fraction.length > 3 ? 6 : 3, '0')}Z${era}`;
+}
+
+/** A day or a time that a column can hold, and so a key or a cursor, though no input may. */
+export function isDistantTime(text: unknown): text is string {
+  return (
+    typeof text === 'string' && /^(-?infinity|(\d{4}(?=-.* BC$)|\d{5,7})-\d\d-\d\d(T[\d:.]{12,15}Z)?( BC)?)$/.test(text)
+  );
 }

@@ -15,6 +15,9 @@ export interface ExistingColumn {
   /** The values of an enum type. */
   labels: string[] | null;
   comment: string | null;
+  collation: Column['collation'] | null;
+  /** Whether a trigger before each insert looks as if it sets the column. */
+  triggered: boolean;
   base: BaseType;
   /** Whether the search path lacks `base.operators`. */
   hidesOperators: boolean;
@@ -60,11 +63,28 @@ const namesOf = (numbers: string, table = 'c.oid') => `array(
   select a.attname from unnest(${numbers}) with ordinality k(number, n)
   left join pg_attribute a on a.attrelid = ${table} and a.attnum = k.number order by k.n)`;
 
+const comparableSql = `item.typtype <> 'b' or exists (
+  select from pg_opclass k join pg_amop m on m.amopfamily = k.opcfamily join pg_operator o on o.oid = m.amopopr
+  where k.opcdefault and k.opcmethod = (select oid from pg_am where amname = 'btree') and o.oprname = '<' and k.opcintype = any(
+    item.oid || array(select casttarget from pg_cast where castsource = item.oid and castmethod = 'b' and castcontext = 'i')))`;
+
+/** Its source assigns to the column, or its first argument names it, as that of `tsvector_update_trigger` does. */
+const triggeredSql = `exists (
+  select from pg_trigger g join pg_proc f on f.oid = g.tgfoid,
+    regexp_replace(a.attname::text collate "default", '[^[:alnum:]_]', '.', 'g') as pattern
+  where g.tgrelid in (select c.oid union all select relid from pg_partition_tree(c.oid)) and g.tgtype & 7 = 7 and g.tgenabled <> 'D'
+    and (f.prosrc collate "default" ~* format('new[.]"?%1$s"?[[:space:]]*:=|(;|begin|then|else|loop)[[:space:]]+new[.]"?%1$s"?[[:space:]]*=|into[[:space:]][^;]*new[.]"?%1$s[[:>:]]', pattern)
+      or position(convert_to(a.attname, getdatabaseencoding()) || decode('00', 'hex') in g.tgargs) = 1))`;
+
 const columnsSql = `select a.attname as name, format_type(base.oid, base.modifier) as type, not a.attnotnull as nullable,
     pg_get_expr(d.adbin, d.adrelid) as default, a.attidentity <> '' as identity, a.attgenerated <> '' as generated,
     (select array_agg(enumlabel order by enumsortorder) from pg_enum where enumtypid = item.oid) as labels,
     col_description(a.attrelid, a.attnum) as comment,
-    json_build_object('name', item.name, 'operators', operators.nspname, 'ignoresCase', item.typname = 'citext') as base,
+    json_build_object('name', item.name, 'operators', operators.nspname, 'ignoresCase', item.typname = 'citext',
+      'comparable', ${comparableSql}) as base,
+    (select json_build_object('name', format('%s.%I', collnamespace::regnamespace, collname), 'deterministic', collisdeterministic)
+      from pg_collation where oid = a.attcollation and collname <> 'default') as collation,
+    a.attnotnull and ${triggeredSql} as triggered,
     operators.nspname <> all(current_schemas(true)) is true as "hidesOperators"
   from pg_attribute a
   left join pg_attrdef d on d.adrelid = a.attrelid and d.adnum = a.attnum
@@ -78,7 +98,7 @@ const columnsSql = `select a.attname as name, format_type(base.oid, base.modifie
       select coalesce((select e.oid from pg_type t join pg_type e on e.oid = t.typelem
         where t.oid = base.oid and e.typarray = t.oid), base.oid)
       union all select t.typbasetype from chain join pg_type t using (oid) where t.typtype = 'd')
-    select oid, t.typname, case t.typnamespace when 'pg_catalog'::regnamespace then format_type(oid, -1)
+    select oid, t.typname, t.typtype, case t.typnamespace when 'pg_catalog'::regnamespace then format_type(oid, -1)
       else format('%s.%I', t.typnamespace::regnamespace, t.typname) end as name
     from chain join pg_type t using (oid) where t.typtype <> 'd') item
   left join lateral (
@@ -136,8 +156,8 @@ export class SystemCatalog {
   }
 }
 
-export function storedColumn({ name, type, nullable, base }: ExistingColumn): Column {
-  const column = columnOf(name, type, nullable);
+export function storedColumn({ name, type, nullable, base, collation }: ExistingColumn): Column {
+  const column = { ...columnOf(name, type, nullable), ...(collation && { collation }) };
   return column.kind === 'other' ? { ...column, base } : column;
 }
 

@@ -4,6 +4,8 @@ const lostConnection =
   /^(08...|57P0.|25P0[34]|53300|ECONN(REFUSED|RESET)|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENOTFOUND|EAI_AGAIN)$/;
 const lostConnectionText = /^Connection terminated|not queryable$/;
 
+const UNFIT = 'A value does not fit the type of its column.';
+
 // The database's own text names tables and values, so none of it is passed on.
 const bySqlState: [RegExp, ErrorCode, string][] = [
   [/^57014$/, 'LIMIT_EXCEEDED', 'A statement took too long. Ask for less at once.'],
@@ -12,10 +14,21 @@ const bySqlState: [RegExp, ErrorCode, string][] = [
   [/^(23505|23P01)$/, 'CONFLICT', 'An object with these values exists already.'],
   [/^(23503|23001)$/, 'CONFLICT', 'This would break a link between objects.'],
   [/^23502$/, 'BAD_USER_INPUT', 'A required value is missing.'],
-  [/^23514$/, 'BAD_USER_INPUT', 'A value breaks a constraint of the database.'],
+  [/^(23514|44000)$/, 'BAD_USER_INPUT', 'A value breaks a constraint of the database.'],
   [/^22001$/, 'BAD_USER_INPUT', 'A text is too long.'],
   [/^(22003|22008)$/, 'BAD_USER_INPUT', 'A number or time is out of range.'],
-  [/^22(007|009|021|P02|P05)$/, 'BAD_USER_INPUT', 'A value does not fit the type of its column.'],
+  [/^22(00[79LMNST]|021|P02|P05)$/, 'BAD_USER_INPUT', UNFIT],
+];
+
+/** These states are as often a bug's, so the function or the source file of PostgreSQL that raised one decides. */
+const byOrigin: [RegExp, ErrorCode, string][] = [
+  [/^42501 ExecWithCheckOptions /, 'FORBIDDEN', 'A row-level security policy of the database refuses this write.'],
+  [
+    /^55000 ExecOpenScanRelation /,
+    'UNAVAILABLE',
+    'A materialised view has not been populated. Try again once it is refreshed.',
+  ],
+  [/^(42601|42622|XX000|22000|22023) \w* (\w+_io|tsvector_parser|tsquery|rangetypes)\.c$/, 'BAD_USER_INPUT', UNFIT],
 ];
 
 /** PostgreSQL's error code, or the socket's. */
@@ -38,6 +51,8 @@ export function toClientError(cause: unknown): GrantlineError | undefined {
   }
   // MikroORM wraps what the pool throws in an exception of its own, and copies its properties.
   if (state === 'UNAVAILABLE') return new GrantlineError('UNAVAILABLE', cause.message, { cause });
-  const [, code, message] = bySqlState.find(([pattern]) => pattern.test(state)) ?? [];
+  const origin = [state, Reflect.get(cause, 'routine'), Reflect.get(cause, 'file')].join(' ');
+  const [, code, message] =
+    bySqlState.find(([pattern]) => pattern.test(state)) ?? byOrigin.find(([pattern]) => pattern.test(origin)) ?? [];
   return code && message ? new GrantlineError(code, message, { cause }) : undefined;
 }

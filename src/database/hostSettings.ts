@@ -18,6 +18,8 @@ export const pinnedForReads: readonly Setting[] = [
   { name: 'extra_float_digits', value: '1', fits: '^[1-3]$' },
   // The catalog would give the names of types in quotes.
   { name: 'quote_all_identifiers', value: 'off', fits: '^off$' },
+  // Bytes are taken in this form alone, so they are served in it.
+  { name: 'bytea_output', value: 'hex', fits: '^hex$' },
   // An index would return a sample of its matches, so that a denial could miss.
   { name: 'gin_fuzzy_search_limit', value: '0', fits: '^0$' },
 ];

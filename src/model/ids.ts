@@ -1,6 +1,6 @@
 import { badInput, quoted } from '../base/errors.js';
 import type { Key, Model } from './model.js';
-import { expectation, valueText } from './values.js';
+import { expectation, storedText } from './values.js';
 
 /** A single key is its own id; a composite key is a JSON array of its parts. */
 export function idOf(key: Key): string {
@@ -9,7 +9,7 @@ export function idOf(key: Key): string {
 
 export function keyFromParts(model: Model, parts: readonly unknown[]): Key | undefined {
   if (parts.length !== model.key.length) return undefined;
-  const key = model.key.map((column, index) => valueText(column.kind, parts[index]));
+  const key = model.key.map((column, index) => storedText(column.kind, parts[index]));
   return key.every((part) => part !== undefined) ? key : undefined;
 }
 

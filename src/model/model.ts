@@ -20,7 +20,7 @@ export interface BaseType {
   /** The schema of its own comparison operators, unless they are built in. */
   readonly operators: string | null;
   readonly ignoresCase: boolean;
-  /** False for a type such as `point`, whose values PostgreSQL cannot sort. */
+  /** False for a type such as `point`, which has no `<`, or none that agrees with its `=`. */
   readonly comparable?: boolean;
 }
 
@@ -35,6 +35,8 @@ export interface Column {
   readonly base?: BaseType;
   /** The text search configuration that `@field(search:)` names. */
   readonly language?: string;
+  /** Set where it is not the database's default. The name is SQL. */
+  readonly collation?: { readonly name: string; readonly deterministic: boolean };
   /** Set where the value is not stored, but is a part of the object id that a grant holds as text. */
   readonly partOfObjectId?: { readonly label: string; readonly index: number | undefined };
 }
@@ -186,6 +188,10 @@ export function holdsForeignKey(relation: Relation): boolean {
 /** Whether the columns that a relation refers to are the model's key, in its order. */
 export function refersToKey(columns: readonly Column[], { key }: Model): boolean {
   return columns.length === key.length && columns.every(({ name }, index) => name === key[index]?.name);
+}
+
+export function comparesAsText({ base }: Column): boolean {
+  return base?.comparable === false;
 }
 
 export function isOrderable(field: Field): field is ScalarField {

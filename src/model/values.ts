@@ -1,4 +1,4 @@
-import { instantText, isCalendarDay, parseInstant } from '../base/instants.js';
+import { instantText, isCalendarDay, isDistantTime, parseInstant } from '../base/instants.js';
 import type { Column, ValueKind } from './model.js';
 
 const uuidPattern = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
@@ -74,6 +74,11 @@ export function valueText(kind: ValueKind, value: unknown): string | undefined {
     default:
       return isStorableText(text) ? text : undefined;
   }
+}
+
+/** Like `valueText`, for a value that came from a row. */
+export function storedText(kind: ValueKind, value: unknown): string | undefined {
+  return (kind === 'date' || isInstantKind(kind)) && isDistantTime(value) ? value : valueText(kind, value);
 }
 
 /** Whether it is no value of this kind, yet may well mean one, so that it cannot be said to equal nothing. */

@@ -1,8 +1,9 @@
 import { MetadataError, MikroORM, type EntityMetadata, type Options } from '@mikro-orm/postgresql';
 import { Problems } from '../base/problems.js';
+import { patchOrm } from '../database/ormPatches.js';
 import { Session } from '../database/Session.js';
 import type { ModelDeclaration } from '../model/declaration.js';
-import type { Table } from '../model/model.js';
+import { columnsOf, type Model, type Table } from '../model/model.js';
 import { Tables } from '../sql/tableNames.js';
 import { planEntities } from './declarations/planEntities.js';
 import { tablesOf } from './declarations/planJoinTable.js';
@@ -82,5 +83,15 @@ function storageOf(mapping: Mapping, astray: readonly EntityMetadata[]): Storage
   const pinned = [...derived.values(), ...astray];
   pinEntities(orm, tables, pinned);
   hideFromSchemaDiff(orm, tables, pinned);
-  return new EntityStorage(orm, readModels(mapping, plans, derived));
+  const storage = new EntityStorage(orm, readModels(mapping, plans, derived));
+  patchOrm(orm, storage.models.flatMap(namesIn));
+  return storage;
+}
+
+function namesIn({ table, fields }: Model): string[] {
+  const joins = [...fields.values()].flatMap((field) => (field.kind === 'relation' && field.through) || []);
+  const columns = [...fields.values()].flatMap(columnsOf);
+  return [table, ...columns]
+    .map(({ name }) => name)
+    .concat(joins.flatMap((join) => [join.table.name, ...join.local, ...join.remote]));
 }

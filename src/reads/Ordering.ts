@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { badInput } from '../base/errors.js';
-import type { Column, Model, Relation } from '../model/model.js';
-import { valueText } from '../model/values.js';
+import { comparesAsText, type Column, type Model, type Relation } from '../model/model.js';
+import { storedText } from '../model/values.js';
 import { always, type Condition } from '../policy/condition.js';
 import { columnText, readSql } from '../sql/columnValues.js';
 import type { ConditionSql } from '../sql/ConditionSql.js';
@@ -29,7 +29,7 @@ export interface SortStep {
 /** The sort values of one row. */
 export type Position = readonly (string | null)[];
 
-const endless = /^(-?infinity|-?Infinity|NaN)$/;
+const endless = /^(-?Infinity|NaN)$/;
 
 /** A total order on a model's objects, and the cursors that point into it. */
 export class Ordering {
@@ -93,7 +93,10 @@ export class Ordering {
   beyondSql(expressions: readonly Sql[], position: Position, backwards: boolean, inclusive: boolean): Sql {
     const terms = this.terms.map(({ column, descending, visible, path }, index) => ({
       subject: expressions[index] ?? '',
-      value: position[index] === null ? undefined : param(position[index], operandType(column)),
+      value:
+        position[index] === null
+          ? undefined
+          : param(position[index], comparesAsText(column) ? 'text' : operandType(column)),
       sign: descending === backwards ? '>' : '<',
       nullable:
         visible !== always ||
@@ -126,7 +129,7 @@ export class Ordering {
     const fits = (value: unknown, index: number): value is string | null => {
       const kind = this.terms[index]?.column.kind ?? 'text';
       if (typeof value !== 'string') return value === null;
-      return valueText(kind, value) !== undefined || (/^(date|time|float|decimal)/.test(kind) && endless.test(value));
+      return storedText(kind, value) !== undefined || (/^(float|decimal)/.test(kind) && endless.test(value));
     };
     if (signature === this.#sign() && position.length === this.terms.length && position.every(fits)) return position;
     throw badInput(
@@ -155,7 +158,7 @@ function valueSql(writer: ConditionSql, term: SortTerm, row: RowSql, depth = 0):
   if (step) {
     const { from, row: target, link } = writer.linked(step.relation, row);
     value = sql`(select ${valueSql(writer, term, target, depth + 1)} from ${from} where ${link} and ${writer.where(step.target, target)} limit 1)`;
-  } else value = row(term.column);
+  } else value = comparesAsText(term.column) ? `${row(term.column)}::text` : row(term.column);
   const { visible } = step ?? term;
   return visible === always ? value : sql`(case when ${writer.where(visible, row)} then ${value} end)`;
 }

@@ -1,5 +1,5 @@
 import { takesList } from '../model/filter.js';
-import { isTextVector, type Column } from '../model/model.js';
+import { comparesAsText, isTextVector, type Column } from '../model/model.js';
 import { now, type Condition } from '../policy/condition.js';
 import { operandType } from './sql.js';
 import { arrayText, ident, literal, param, sql, type Sql } from './template.js';
@@ -21,6 +21,8 @@ export function compareSql(
   stored?: Sql,
 ): Sql {
   const given = inSchema ? literal : param;
+  if (comparesAsText(column))
+    return compareTextSql({ kind: 'compare', column, operator, value, inSchema }, subject, stored);
   const type = column.kind === 'json' ? 'jsonb' : cutting.has(operandType(column)) ? 'text' : operandType(column);
   // Off the search path, PostgreSQL would miss a type's own operator, and might compare the values as plain text.
   const operators = column.base?.operators;
@@ -36,7 +38,8 @@ export function compareSql(
   if (column.kind === 'json') return sql`${subject}::jsonb ${operator === 'eq' ? '=' : '@>'} ${operand()}::jsonb`;
   if (column.array) return sql`${operand()} ${sign('eq')} any(${subject})`;
 
-  const text = textSql(column, subject);
+  // PostgreSQL matches no pattern under a collation that takes different texts as equal.
+  const text = textSql(column, subject) + (column.collation?.deterministic === false ? ' collate "default"' : '');
   const asText = () => (stored || type === 'bpchar' ? sql`${operand()}::text` : given(String(value)));
   const matches = `${text} ${column.base?.ignoresCase ? 'ilike' : 'like'}`;
   const like = (before: string, after: string) =>
@@ -59,6 +62,19 @@ export function compareSql(
     default:
       return sql`${subject} ${sign(operator)} ${operand()}`;
   }
+}
+
+/** An operand passes through the column's type, so that it is spelled as the stored values are. */
+function compareTextSql(comparison: Extract<Condition, { kind: 'compare' }>, subject: string, stored?: Sql): Sql {
+  const { column, operator, value, inSchema } = comparison;
+  const given = inSchema ? literal : param;
+  const spelled = (text: Sql) => sql`${text}::${operandType(column)}::text`;
+  let operand = stored && sql`${stored}::text`;
+  if (takesList(operator))
+    operand = sql`array(select ${spelled('v')} from unnest(${stored ?? given(arrayText(value as readonly string[]), 'text[]')}) v)`;
+  else if (column.array || operator in signs) operand ??= spelled(given(String(value)));
+  const asText = { ...column, kind: 'text', type: 'text', base: undefined } as const;
+  return compareSql({ ...comparison, column: asText }, `${subject}::text${column.array ? '[]' : ''}`, operand);
 }
 
 /** What `search` looks in, and so what its index must hold. */

@@ -54,7 +54,10 @@ class Walk {
 
   place(node: number, row: RowSql): string {
     const values = this.#models.flatMap((model) =>
-      model.key.map((column) => `${model === this.nodes[node]?.model ? row(column) : 'null'}::${operandType(column)}`),
+      model.key.map(
+        (column) =>
+          `${model === this.nodes[node]?.model ? row(column) : 'null'}::${operandType(column)}${column.collation ? ` collate ${column.collation.name}` : ''}`,
+      ),
     );
     return `select ${node}, ${values.join(', ')}`;
   }

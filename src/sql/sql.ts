@@ -29,19 +29,24 @@ export function rowSql(alias: string): RowSql {
 /** Names the key of a relation's target by the columns of `source`; undefined where that row does not hold it. */
 export function heldKeySql({ local, remote, through, target }: Relation, source: RowSql): RowSql | undefined {
   const holderOf = ({ name }: Column) => local[remote.findIndex((column) => column.name === name)];
-  const holdsKey =
-    remote.length === target.key.length && target.key.every((part) => holderOf(part)?.type === part.type);
+  const isAlike = (part: Column) =>
+    holderOf(part)?.type === part.type && holderOf(part)?.collation?.name === part.collation?.name;
+  const holdsKey = remote.length === target.key.length && target.key.every(isAlike);
   return holdsKey && !through ? (part) => source(holderOf(part) ?? part) : undefined;
 }
 
 /**
  * A foreign key's value, to be compared as its constraint compares it. PostgreSQL would otherwise mind the padding of
- * `char(n)` where the constraint does not, or the other way round. The `holder` of a join table's value is not known.
+ * `char(n)` where the constraint does not, or the other way round, and would not choose between two collations. The
+ * `holder` of a join table's value is not known.
  */
 function referringSql(value: string, referenced: Column | undefined, holder?: Column): string {
   if (!referenced) return value;
   const [wanted, held] = [operandType(referenced), holder && operandType(holder)];
-  return wanted !== held && (wanted === 'bpchar' || held === 'bpchar') ? `${value}::${wanted}` : value;
+  const cast = wanted !== held && (wanted === 'bpchar' || held === 'bpchar') ? `${value}::${wanted}` : value;
+  const [own, other] = [holder?.collation, referenced.collation];
+  if (!other) return own?.deterministic === false && referenced.kind === 'text' ? `${cast} collate "default"` : cast;
+  return !holder || (own && own.name !== other.name) ? `${cast} collate ${other.name}` : cast;
 }
 
 /** Whether two rows are linked by a relation that has no join table. */

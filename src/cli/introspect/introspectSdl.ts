@@ -66,7 +66,7 @@ function printField({ name, type, description, options, note }: FieldSketch): st
 
 function printType({ table, name, key, columns, fields, notes }: Sketch): string {
   const needed = table.columns.find(
-    (it) => !columns.includes(it) && !it.nullable && it.default === null && !it.identity,
+    (it) => !columns.includes(it) && !it.nullable && it.default === null && !it.identity && !it.triggered,
   );
   const limit = table.isView
     ? undefined

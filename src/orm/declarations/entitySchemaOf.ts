@@ -1,6 +1,6 @@
 import { EntitySchema, type EntityClass, type EntitySchemaMetadata } from '@mikro-orm/postgresql';
+import { opaqueIdent } from '../../database/ormPatches.js';
 import { columnOf } from '../../model/values.js';
-import { ident } from '../../sql/template.js';
 import { writtenSchemaOf } from '../../sql/tableNames.js';
 import { valueType } from '../valueTypes.js';
 import type { EntityPlan, PropertyPlan } from './entityPlan.js';
@@ -36,7 +36,7 @@ function propertyOf(plan: PropertyPlan, classOf: (name: string) => EntityClass):
     nullable,
     unique: unique && !primary,
     ...(mirror
-      ? { persist: false, formula: (table: unknown) => `${String(table)}.${ident(name)}` }
+      ? { persist: false, formula: (table: unknown) => `${String(table)}.${opaqueIdent(name)}` }
       : { defaultRaw: defaultSql }),
   };
   if (plan.kind === 'toOne') {

@@ -74,7 +74,9 @@ function asStored(plan: ScalarPlan | ToOnePlan, table: ExistingTable): ScalarPla
     nullable: !plan.primary && columns.some((column) => column.nullable),
     // A view has no constraints, so there the schema's word counts.
     unique: uniqueIndexOn(table, plan.columns) !== undefined || (plan.unique && (table.isView || plan.primary)),
-    defaultSql: (columns.length === 1 && !first?.generated && first?.default) || undefined,
+    // With a default of any kind, the ORM lets an insert leave the column out.
+    defaultSql:
+      (columns.length === 1 && !first?.generated && (first?.default ?? (first?.triggered && 'null'))) || undefined,
   };
   if (plan.kind === 'toOne') {
     const foreignKey = table.foreignKeys.find((key) => sameMembers(key.columns, plan.reference?.local ?? plan.columns));

@@ -35,8 +35,12 @@ export function readProperty(
   const original = binding && declaredField(concreteOf(binding), name);
   const options = { ...original?.options, ...declared?.options };
   const { auto, hasDefault, writable } = originOf(entity, property, blank);
+  const isTriggered = (column: string) => outlines.mapping.catalog?.column(model.table, column)?.triggered;
   const mayBeLeftOut =
-    hasDefault || options.default !== undefined || (property.nullable === true && !declared?.nonNull);
+    hasDefault ||
+    (model.derived && property.fieldNames?.every(isTriggered)) ||
+    options.default !== undefined ||
+    (property.nullable === true && !declared?.nonNull);
   const base = {
     ...fieldBase(model, name, declared),
     writable: writable && !model.isView,
