@@ -11,7 +11,7 @@ const ways = [
   `select sum(words) from (
      select id, words from bench_document where author_id = $1::text::uuid
      union select id, words from bench_document where id in (${granted})
-     union select id, words from bench_document where ${inFolder}) visible`,
+     union select id, words from bench_document where folder_id = any(array(select bench.folders_of($1)))) visible`,
 ];
 
 export async function aggregate({ large, pace }) {

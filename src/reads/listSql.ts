@@ -107,34 +107,24 @@ function adapts({ planning }: ConditionSql, { plan, ordering }: ListQuery, branc
 export function countSql(writer: ConditionSql, query: Matching, parents?: Omit<Parents, 'limit'>): Sql {
   const parent = parents && parentSql(writer, parents);
   const { key } = query.plan.model;
-  const branches = matchingSql(writer, query, (row) => key.map(row), parent?.link);
+  const branches = branchesFor(query, parent?.link).map((branch) => {
+    const { from, row, where } = matchSql(writer, query, branch, parent?.link);
+    return sql`select ${key.map(row).join(', ')} from ${from} where ${where}`;
+  });
   const count = sql`(select count(*) from (${join(branches, ' union ')}) visible)::float8 as count`;
   return parent ? sql`select ${parent.position} as n, ${count} from ${parent.from}` : sql`select ${count}`;
 }
 
-/** A SELECT for each branch of the rules. A row may be in several. */
-export function matchingSql(
-  writer: ConditionSql,
-  query: Matching,
-  columns: (row: RowSql) => string[],
-  link: Link | undefined,
-): Sql[] {
-  return branchesFor(query, link).map((branch) => {
-    const { from, row, where } = matchSql(writer, query, branch, link);
-    return sql`select ${columns(row).join(', ')} from ${from} where ${where}`;
-  });
-}
-
 export type Matching = Pick<ListQuery, 'plan' | 'filter'>;
 
-type Link = (target: RowSql) => Sql;
+export type Link = (target: RowSql) => Sql;
 
 /** Under a parent the link already narrows the rows, so the rules stay in one piece and are tested on each. */
-function branchesFor({ plan }: Matching, link: Link | undefined): Condition[] {
+export function branchesFor({ plan }: Matching, link: Link | undefined): Condition[] {
   return link ? [plan.visible] : branchesOf(plan.visible);
 }
 
-function matchSql(writer: ConditionSql, { plan, filter }: Matching, branch: Condition, link: Link | undefined) {
+export function matchSql(writer: ConditionSql, { plan, filter }: Matching, branch: Condition, link: Link | undefined) {
   const { from, row } = writer.table(plan.model);
   const purpose = writer.planning === 'once' ? 'scan' : 'search';
   const rules = link ? sql`${link(row)} and ${writer.where(branch, row)}` : writer.where(branch, row, purpose);

@@ -31,7 +31,9 @@ export async function readTotals(
   const query = { ...asked, plan: await narrowedPlan(session, asked.plan, { filter: asked.filter }) };
   const lists = Array.from({ length: parents?.keys.length ?? 1 }, (): GroupTotals[] => []);
   if (and(query.plan.visible, query.filter) !== never) {
-    const records = await session.query(totalsSql(new ConditionSql(), query, limit, parents)).catch((error) => {
+    const writer = new ConditionSql();
+    const statement = writer.sharing(() => totalsSql(writer, query, limit, parents));
+    const records = await session.query(statement).catch((error) => {
       throw mistakeOf(query, error) ?? error;
     });
     for (const record of records) lists[Number(record.n ?? 1) - 1]?.push(totalsOf(query, record));

@@ -6,7 +6,8 @@ import { readSql } from '../sql/columnValues.js';
 import type { ConditionSql } from '../sql/ConditionSql.js';
 import type { RowSql } from '../sql/sql.js';
 import { join, param, sql, type Sql } from '../sql/template.js';
-import { matchingSql, parentSql, type Matching, type Parents } from './listSql.js';
+import { parentSql, type Matching, type Parents } from './listSql.js';
+import { visibleRowsSql } from './visibleRowsSql.js';
 
 /** A field, and where the viewer may read it. Elsewhere it is null, as it is where a relation leads to a hidden object. */
 export interface Seen<Field = ScalarField | Relation> {
@@ -62,7 +63,7 @@ export function totalsSql(
     ...[...fields].map(([{ column }, visible], index) => sql`${seen(visible, row(column))} as v${index}`),
   ];
 
-  const matched = sql`(${rowsSql(writer, query, needed, parent?.link)}) matched${join(joins, '')}`;
+  const matched = sql`(${visibleRowsSql(writer, query, needed, parent?.link)}) matched${join(joins, '')}`;
   // `offset 0` has a guard tested once for each row, and not once for each total.
   const guarded = [...fields.values()].some((visible) => visible !== always);
   const rows = sql`select ${join(values)} from ${parent ? sql`${parent.from} cross join lateral ` : ''}${matched}${guarded ? ' offset 0' : ''}`;
@@ -80,26 +81,6 @@ export function totalsSql(
   ];
   const grouped = grouping && sql` group by ${grouping} order by ${grouping} limit ${param(limit, 'bigint')}`;
   return sql`select ${join(selected)} from (${rows}) seen${grouped}`;
-}
-
-/** Each visible row that matches, once, with these columns. The first of them are the key. */
-function rowsSql(
-  writer: ConditionSql,
-  query: Matching,
-  columns: ReadonlyMap<Column, string>,
-  link: Parameters<typeof matchingSql>[3],
-): Sql {
-  const branches = matchingSql(
-    writer,
-    query,
-    (row) => [...columns].map(([column, name]) => `${row(column)} as ${name}`),
-    link,
-  );
-  // UNION compares all columns, and some types have no equality.
-  if (branches.length === 1 || [...columns.keys()].every(({ kind }) => kind !== 'json' && kind !== 'other'))
-    return join(branches, ' union ');
-  const key = query.plan.model.key.map((column) => columns.get(column)).join(', ');
-  return sql`select distinct on (${key}) * from (${join(branches, ' union all ')}) found`;
 }
 
 function bucketSql(field: ScalarField, value: string, { buckets }: TotalsQuery): Sql {
