@@ -40,7 +40,7 @@ export async function aggregate({ large, pace }) {
     const visible = await large.countVisible(id);
     const [ms, orMs, unionMs] = await interleaveCalls(
       [ours, ...byHand],
-      Math.ceil(pace.calls / (visible > 20_000 ? 10 : 3)),
+      visible > 20_000 ? 5 : Math.ceil(pace.calls / 4),
     );
     rows.push({
       'Viewer sees': name,
