@@ -8,15 +8,25 @@ import { pathOf } from './startProcess.js';
 const { execute, parse } = createRequire(pathOf('../package.json'))('graphql');
 
 /** Grantline as a library in this process, with a count of the statements that it sends. */
-export async function openGrantline(url, typeDefs = readFileSync(pathOf('project/schema.graphql'), 'utf8')) {
+export async function openGrantline(
+  url,
+  typeDefs = readFileSync(pathOf('project/schema.graphql'), 'utf8'),
+  options = {},
+) {
   let statements = 0;
   class CountingLogger extends DefaultLogger {
     logQuery() {
       statements++;
     }
   }
-  const database = await openDatabase({ url, ormOptions: { loggerFactory: (options) => new CountingLogger(options) } });
-  const grantline = await createGrantline({ orm: database.orm, typeDefs, authenticate: (_, { caller }) => caller });
+  const database = await openDatabase({ url, ormOptions: { loggerFactory: (given) => new CountingLogger(given) } });
+  const grantline = await createGrantline({
+    orm: database.orm,
+    typeDefs,
+    authenticate: (_, { caller }) => caller,
+    onWarning() {},
+    ...options,
+  });
   return {
     grantline,
     orm: database.orm,

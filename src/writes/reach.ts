@@ -29,13 +29,18 @@ export async function reachOf(
   model: Model,
   linked: readonly Relation[],
   rules: readonly AskedRule[],
+  cascades: readonly Relation[] = [],
 ): Promise<Reach> {
   if (!binder.asksRules) return { beyond: false, back: false, unseen: false, filtered: false };
-  const read = new ReadTables(linked);
+  const read = new ReadTables(linked, cascades);
   for (const { rule, permission } of rules)
     read.note(await binder.rule(rule, { permission, instead: checksPass }), rule.model === model);
   const hasCheck = rules.some(({ rule }) => needsCheck(rule));
-  const written = [model.table, ...linked.flatMap(({ through }) => through?.table ?? [])];
+  const written = [
+    model.table,
+    ...linked.flatMap(({ through }) => through?.table ?? []),
+    ...cascades.map((it) => it.through?.table ?? it.model.table),
+  ];
   const tables = [...read.tables.values()];
   const [found] = tables.length > 0 && !hasCheck ? await session.query(unseenSql(tables, written)) : [];
   return {
@@ -52,7 +57,7 @@ export async function orderMatters(
   { model, permission, keys, intent }: RowChange,
   validations: readonly Rule[],
 ): Promise<boolean> {
-  const { policy } = judge.engine;
+  const { policy, storage } = judge.engine;
   const linked = intent?.linked ?? [];
   // A target may be one of the written objects, unless those are new and their keys are made for them.
   const hasOwnKeys =
@@ -69,8 +74,31 @@ export async function orderMatters(
     () => (scopesQuery = true),
     () => judge.binder.runScopes(rules),
   );
-  const { back, unseen } = await reachOf(judge, model, linked, rules);
+  const { back, unseen } = await reachOf(
+    judge,
+    model,
+    linked,
+    rules,
+    permission?.action === 'delete' ? cascadesFrom(model, storage.models) : [],
+  );
   return scopesQuery || back || unseen;
+}
+
+/** The relations whose rows a delete changes or takes with it, at any depth. */
+function cascadesFrom(start: Model, models: readonly Model[]): Relation[] {
+  const relations = models.flatMap(({ fields }) => [...fields.values()]).filter((field) => field.kind === 'relation');
+  const gone = [start.table];
+  const found = new Set<Relation>();
+  for (const table of gone) {
+    for (const relation of relations.filter(({ owning }) => owning)) {
+      const { model, target, through, onDelete } = relation;
+      const follows = through ? [model, target] : onDelete && onDelete !== 'RESTRICT' ? [target] : [];
+      if (!follows.some((end) => sameTable(end.table, table))) continue;
+      found.add(relation);
+      if (onDelete === 'CASCADE' && !gone.some((it) => sameTable(it, model.table))) gone.push(model.table);
+    }
+  }
+  return [...found];
 }
 
 function unseenSql(read: readonly Table[], written: readonly Table[]): Sql {
@@ -90,7 +118,10 @@ class ReadTables extends ConditionSql {
   filtered = false;
   readonly #own = rowSql('own');
 
-  constructor(private readonly written: readonly Relation[]) {
+  constructor(
+    private readonly written: readonly Relation[],
+    private readonly cascades: readonly Relation[],
+  ) {
     super();
   }
 
@@ -108,6 +139,20 @@ class ReadTables extends ConditionSql {
     return super.where(condition, row, purpose);
   }
 
+  /** A row's own children go with no other row, where only one foreign key can take them. */
+  override linked(relation: Relation, source: RowSql) {
+    const name = tableSql(relation.target.table);
+    const wasRead = this.tables.has(name);
+    const linked = super.linked(relation, source);
+    const [only, second] = this.cascades.filter(
+      (it) => !it.through && sameTable(it.model.table, relation.target.table),
+    );
+    const isOwn =
+      source === this.#own && !relation.owning && !second && isDeepStrictEqual(only?.local, relation.remote);
+    if (isOwn && !wasRead && !sameTable(relation.model.table, relation.target.table)) this.tables.delete(name);
+    return linked;
+  }
+
   /** No write of a model's rows gives a grant. */
   override grants(condition: Extract<Condition, { kind: 'granted' }>) {
     const grants = super.grants(condition);
@@ -116,7 +161,11 @@ class ReadTables extends ConditionSql {
   }
 
   protected override joinTable(through: JoinTable, source: RowSql) {
-    const isOwn = source === this.#own && this.written.some((relation) => isDeepStrictEqual(relation.through, through));
+    const isOwn =
+      source === this.#own &&
+      [...this.written, ...this.cascades.filter((it) => !sameTable(it.model.table, it.target.table))].some((relation) =>
+        isDeepStrictEqual(relation.through, through),
+      );
     return isOwn ? super.table(through) : this.table(through);
   }
 }

@@ -10,6 +10,7 @@ import { createClient } from 'graphql-ws';
 import { exportJWK, generateKeyPair, SignJWT } from 'jose';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
+import trackerPermissions from '../../examples/tracker/permissions.js';
 import sitePermissions from '../../schema/permissions.js';
 import siteResolvers from '../../schema/resolvers.js';
 import seed from '../../schema/seed.js';
@@ -22,6 +23,8 @@ import { example, examples, repository, runExample } from './pages.js';
 // Some tests start several processes.
 vi.setConfig({ testTimeout: 300_000 });
 
+const trackerPages = ['writes', 'multi-tenant'];
+
 async function started(sdl, options) {
   const app = await startApp(sdl, options);
   onTestFinished(() => app.close());
@@ -33,7 +36,7 @@ describe('on the example site', () => {
     (name) => new Source(readFileSync(join(repository, 'schema', name), 'utf8'), name),
   );
   const options = { accounts: true, resolvers: siteResolvers, permissions: sitePermissions };
-  const graphql = examples.filter(({ language }) => language === 'graphql');
+  const graphql = examples.filter(({ language, page }) => language === 'graphql' && !trackerPages.includes(page));
   const tokens = {};
   let app, variables;
 
@@ -93,6 +96,54 @@ describe('on the example site', () => {
   test('the policy test passes', async () => {
     const yaml = `project: ${JSON.stringify(join(repository, 'schema'))}\n${example('policy-tests', 'users:')}`;
     expect(await cli(['test', join(folderWith({ 'p.yaml': yaml }), 'p.yaml')])).toMatchObject({ code: 0, stderr: '' });
+  });
+});
+
+describe('on the tracker', () => {
+  const textOf = (name) => readFileSync(join(repository, 'examples/tracker', name), 'utf8');
+  const typeDefs = ['organisations.graphql', 'issues.graphql'].map(textOf);
+
+  test('the operations and the validation work', async () => {
+    const options = { accounts: true, authenticate: (_, c) => c.testViewer, permissions: trackerPermissions };
+    const app = await started([...typeDefs, example('writes', 'extend type')], options);
+    const trusted = app.grantline.trusted();
+    const member = await trusted.accounts.create({ username: 'member', password: 'a long password' });
+    const org = await trusted.create('Org', {
+      name: 'O',
+      projectsCreate: [{ name: 'P' }],
+      labelsCreate: [{ name: 'bug' }],
+    });
+    await trusted.create('Membership', { org, user: member.id, role: 'MEMBER' });
+    const { projects, labels } = (
+      await app.data(member.id, `{ org(id: "${org.id}") { projects { id } labels { id } } }`)
+    ).org;
+    const run = (name) =>
+      app.data(member.id, example('writes', `mutation ${name}`), {
+        org: org.id,
+        project: projects[0].id,
+        label: labels[0].id,
+      });
+    const { id } = (await run('Report')).createIssue;
+    expect([await run('Start'), await run('Colour')]).toEqual([
+      { updateIssues: { count: 1, ids: [id] } },
+      { upsertLabel: labels[0] },
+    ]);
+    const move = (status) =>
+      app.codes(member.id, `mutation { updateIssue(id: "${id}", input: { status: ${status} }) { id } }`);
+    expect([await move('DONE'), await move('OPEN')]).toEqual([[], ['BAD_USER_INPUT']]);
+  });
+
+  test('the guide quotes the example, which has tests of its own', () => {
+    const quoted = examples.filter(({ page, language }) => page === 'multi-tenant' && language !== 'sh');
+    const source = [...typeDefs, textOf('resolvers.ts')].join('\n');
+    const partsOf = (code) =>
+      [...(code.match(/^extend /) ? [code.replace(/^extend type \w+/, '')] : code.split('\n'))].map((part) =>
+        part.replace(/ \{$/, '').replace(/\s+/g, ' ').trim(),
+      );
+    for (const found of quoted) {
+      found.used = true;
+      for (const part of partsOf(found.code)) expect(source.replace(/\s+/g, ' '), found.at).toContain(part);
+    }
   });
 });
 

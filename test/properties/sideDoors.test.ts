@@ -26,7 +26,7 @@ test.for(sampled(randomSchema, 12, 4000))(
       edits: fc.noShrink(randomEdits(schema)),
       queries: exactly(8, randomQuery(schema)),
       walks: fc.tuple(...schema.models.map(listArguments)),
-      writes: exactly(10, randomWrite(schema)),
+      writes: exactly(18, randomWrite(schema)),
     });
     await holdsOn(schema, { seed }, cases, async (app, { world, viewer, edits, queries, walks, writes }) => {
       const worlds = [world, twinOf(schema, world, viewer, edits)];
@@ -75,7 +75,16 @@ test.for(sampled(withGuardedOwners, 8, 5000))(
 );
 
 test('the cases above met every kind of outcome', () => {
-  seen.expectAtLeast(10, ['differing worlds', 'objects', 'groups', 'errors', 'write', 'grant', 'holders that differ']);
+  seen.expectAtLeast(10, [
+    'differing worlds',
+    'objects',
+    'groups',
+    'errors',
+    'write',
+    'form',
+    'grant',
+    'holders that differ',
+  ]);
 });
 
 /** Runs `script` in the first world, and then sends the same requests in the second. */
@@ -139,7 +148,7 @@ async function sendWrites(send, schema, start, viewer, writes) {
       continue;
     if (!isDeepStrictEqual(...next.map(knowledgeOf))) continue;
     await send(`mutation { ${writeSource(write)} }`);
-    seen.add(write.kind === 'grant' ? 'grant' : 'write');
+    seen.add(['grant', 'form'].includes(write.kind) ? write.kind : 'write');
     naives = next;
   }
 }

@@ -2,20 +2,24 @@ import { idOf } from './cast.js';
 import { Naive } from './Naive.js';
 import { naiveGrant, naiveRevoke } from './naiveGrants.js';
 import { consistent, owningRelations } from './randomWorld.js';
+import { naiveForm } from './writeForms.js';
 
 /** What the docs say of a mutation: the error codes that may refuse it or, with none, its result and the world after it. */
 export function naiveWrite(before, write) {
+  if (write.kind === 'form') return naiveForm(before, write, rowWrite);
   return ({ grant: naiveGrant, revoke: naiveRevoke }[write.kind] ?? rowWrite)(before, write);
 }
 
 /** The row that a create or an update would store. "A list replaces the links that the viewer can see." */
-export function writtenRow(before, { model, kind, n, input }) {
+export function writtenRow(before, { model, kind, n, input, adds = {}, removes = {} }) {
   const old = kind === 'update' ? before.row(model, n) : undefined;
   const blank = { n, title: null, size: null, flag: false, at: null, readers: null, team: null, slug: null };
   const row = { ...(old ?? { ...blank, owner: before.viewer?.id ?? null }), ...input };
   for (const { name, target, many } of owningRelations(model)) {
     const kept = name in input && many && old ? old[name].filter((other) => isHidden(before, target, other)) : [];
-    row[name] = [...(row[name] ?? []), ...kept];
+    row[name] = [...new Set([...(row[name] ?? []), ...kept, ...(adds[name] ?? [])])].filter(
+      (other) => !removes[name]?.includes(other),
+    );
   }
   return row;
 }
@@ -33,13 +37,15 @@ export function afterWrite(before, write) {
 const isHidden = (naive, model, n) => !naive.holds(model, naive.row(model, n), 'view');
 
 function rowWrite(before, write) {
-  const { model, kind, n, input } = write;
+  const { model, kind, n, input, touches = [], adds = {}, removes = {}, expects } = write;
   const { world, viewer } = before;
   const denied = viewer ? 'FORBIDDEN' : 'UNAUTHENTICATED';
   const refused = (why, ...codes) => ({ why, codes, world });
   const old = before.row(model, n);
   // A mutation that sets a guarded field "is refused, unless a create gives its literal default".
-  const chosen = Object.keys(input).filter((name) => !(kind === 'create' && name === 'flag' && input.flag === false));
+  const chosen = [...Object.keys(input), ...touches].filter(
+    (name) => !(kind === 'create' && name === 'flag' && input.flag === false),
+  );
   const guardsPass = (naive, row) => chosen.every((name) => naive.passes(model, row, name, 'WRITE'));
 
   if (kind === 'create') {
@@ -50,6 +56,7 @@ function rowWrite(before, write) {
       return refused('hidden', 'NOT_FOUND', ...(before.passesType(model) ? [] : [denied]));
     if (!before.holds(model, old, kind === 'update' ? 'change' : kind)) return refused('denied before', denied);
     if (kind === 'update' && !guardsPass(before, old)) return refused('field guarded', denied);
+    if (expects !== undefined && old.flag !== expects) return refused('unexpected', 'CONFLICT');
   }
   const after = afterWrite(before, write);
   if (kind === 'delete') {
@@ -63,7 +70,11 @@ function rowWrite(before, write) {
 
   const links = owningRelations(model);
   // "A relation takes an id, or a list of ids, and each must be viewable."
-  if (links.some(({ name, target }) => input[name]?.some((other) => isHidden(before, target, other))))
+  if (
+    links.some(({ name, target }) =>
+      [input, adds, removes].flatMap((given) => given[name] ?? []).some((other) => isHidden(before, target, other)),
+    )
+  )
     return refused('hidden link', 'NOT_FOUND', ...(old ? [] : [denied]));
 
   const row = after.row(model, n);

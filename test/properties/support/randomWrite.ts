@@ -1,12 +1,13 @@
 import fc from 'fast-check';
-import { actions, argumentList, expiries, groupIds, idOf, keyKinds, permissionOf, userIds, uuid } from './cast.js';
+import { actions, argumentList, expiries, groupIds, idOf, permissionOf, userIds, uuid } from './cast.js';
 import { grantSelection, seesGrant } from './naiveGrants.js';
 import { number, owningRelations, randomLinks, scalarValues } from './randomWorld.js';
+import { formOf, inputOf, randomForm } from './writeForms.js';
 
 const { constantFrom: oneOf } = fc;
 const wisely = fc.nat(3).map(Boolean);
 
-/** A create, update, delete, grant or revoke. It is `aimed` once the world that it meets is known. */
+/** A create, update, delete, grant or revoke, in any form. It is `aimed` once the world that it meets is known. */
 export function randomWrite({ models }) {
   const ofRow = (model) => {
     const links = owningRelations(model).map((relation) => [relation.name, randomLinks(relation)]);
@@ -29,7 +30,18 @@ export function randomWrite({ models }) {
     state: oneOf('lasting', 'lasting', 'expiring'),
     wisely,
   });
+  const inputs = fc.record(
+    Object.fromEntries(models.map((model) => [model.name, fc.tuple(...Array(3).fill(ofRow(model)))])),
+  );
+  const form = fc.record({
+    kind: oneOf('form'),
+    form: randomForm,
+    model: oneOf(...models.map(({ name }) => name)),
+    inputs,
+    turn: fc.nat(999),
+  });
   return fc.oneof(
+    { weight: 14, arbitrary: form },
     { weight: 10, arbitrary: fc.oneof(...models.map(ofRow)) },
     { weight: 6, arbitrary: grant },
     fc.record({ kind: oneOf('revoke'), index: fc.nat(23), wisely }),
@@ -47,6 +59,13 @@ export function aimed(naive, { wisely: isWise, ...write }) {
   }
 
   const model = naive.model(write.model);
+  if (write.kind === 'form') {
+    const single = (kind, { name }, index) =>
+      aimed(naive, { ...write.inputs[name][index], kind, wisely: write.turn % 8 > 0 });
+    const { form, turn } = write;
+    const made = formOf(naive, form, model, turn, single);
+    return made ? { kind: 'form', form, ...made } : single('update', model, 0);
+  }
   if (write.kind === 'grant') {
     const inReach = [numbersOf(model, 'share'), numbersOf(model, 'view')].find((list) => list.length > 0) ?? [];
     const numbers = write.numbers && [...new Set(write.numbers.map((n) => pick(inReach, n)))];
@@ -69,20 +88,14 @@ export const actionOf = { create: 'add', update: 'change', delete: 'delete' };
 export const freeNumbers = (naive, model) => [7, 8, 9].filter((n) => !naive.row(model, n));
 
 export function writeSource(write) {
-  const { model, kind, n, input } = write;
+  const { model, kind, n } = write;
+  if (kind === 'form') return write.source;
   if (kind === 'revoke') return `revoke(${argumentList({ id: write.id })})`;
   if (kind === 'grant') return `grant(${argumentList({ input: grantInput(write) })}) ${grantSelection}`;
   const id = idOf(model, n);
   if (kind === 'delete') return `delete${model.name}(${argumentList({ id })})`;
-  const values = { ...input };
-  for (const { name, many, target } of owningRelations(model).filter((relation) => relation.name in input)) {
-    const ids = input[name].map((other) => idOf(target, other));
-    values[name] = many ? ids : (ids[0] ?? null);
-  }
-  if (kind === 'update') return `update${model.name}(${argumentList({ id, input: values })}) { _id }`;
-  const { fields, parts } = keyKinds[model.keyKind];
-  for (const [index, name] of Object.keys(fields).entries()) values[name] = parts(n)[index];
-  return `create${model.name}(${argumentList({ input: values })}) { _id }`;
+  const args = { ...(kind === 'update' && { id }), input: inputOf(write) };
+  return `${kind}${model.name}(${argumentList(args)}) { _id }`;
 }
 
 function grantInput({ model, numbers, given, holder, state }) {

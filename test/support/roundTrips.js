@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 
 /** Stands between a client and PostgreSQL, and counts each time that the client speaks after the server. */
-export async function countingProxy(url: string) {
+export async function countingProxy(url) {
   const target = new URL(url);
   let count = 0;
   const server = createServer((client) => {

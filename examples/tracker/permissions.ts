@@ -1,0 +1,13 @@
+import type { IncomingMessage } from 'node:http';
+import { definePermissions, scope } from 'grantline';
+
+const hasShareLink = scope<{ req?: IncomingMessage }>(
+  ({ context }) => {
+    const token = context.req?.headers['x-share-token'];
+    const isUuid = typeof token === 'string' && /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/.test(token);
+    return isUuid && { shareLinks: { some: { token: { eq: token } } } };
+  },
+  { description: 'The request has the token of one of its share links.' },
+);
+
+export default definePermissions({ checks: { hasShareLink } });
