@@ -21,7 +21,7 @@ test.for(sampled(randomSchema, 18, 1000))(
       viewer: fc.constantFrom(...viewers, ...activeUsers, ...activeUsers, superuser),
       writes: fc.array(randomWrite(schema), { minLength: 1, maxLength: 5 }),
     });
-    const cases = fc.tuple(randomWorld(schema), fc.array(request, { minLength: 18, maxLength: 24 }));
+    const cases = fc.tuple(randomWorld(schema), fc.array(request, { minLength: 12, maxLength: 16 }));
     await holdsOn(schema, { seed }, cases, async (app, [start, requests]) => {
       await load(app, schema, start);
       let world = start;
@@ -37,7 +37,7 @@ test('the cases above met every kind of outcome', () => {
   const refusals = ['hidden', 'hidden link', 'denied before', 'denied after', 'field guarded', 'key taken', 'in use'];
   seen.expectAtLeast(1, [...refusals, 'conflict', 'denied before a conflict', 'created', 'updated', 'deleted']);
   seen.expectAtLeast(
-    1,
+    3,
     forms.flatMap((form) => [`${form} done`, `${form} refused`]),
   );
   seen.expectAtLeast(5, ['objects given', 'objects not shared', 'model given', 'model not shared']);

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { actions, argumentList, expiries, groupIds, idOf, permissionOf, userIds, uuid } from './cast.js';
 import { grantSelection, seesGrant } from './naiveGrants.js';
+import { naiveWrite } from './naiveWrite.js';
 import { number, owningRelations, randomLinks, scalarValues } from './randomWorld.js';
 import { formOf, inputOf, randomForm } from './writeForms.js';
 
@@ -60,11 +61,23 @@ export function aimed(naive, { wisely: isWise, ...write }) {
 
   const model = naive.model(write.model);
   if (write.kind === 'form') {
-    const single = (kind, { name }, index) =>
-      aimed(naive, { ...write.inputs[name][index], kind, wisely: write.turn % 8 > 0 });
     const { form, turn } = write;
-    const made = formOf(naive, form, model, turn, single);
-    return made ? { kind: 'form', form, ...made } : single('update', model, 0);
+    const singleOf =
+      (fields) =>
+      (kind, { name }, index) => {
+        const drawn = write.inputs[name][index];
+        const input = Object.fromEntries(Object.entries(drawn.input).slice(0, fields));
+        return aimed(naive, { ...drawn, input, kind, wisely: turn % 8 > 0 });
+      };
+    const candidates = [model, ...naive.schema.models].flatMap((of) =>
+      [4, 1, 0].flatMap((fields, step) => {
+        const made = formOf(naive, form, of, turn + step, singleOf(fields));
+        return made ? { kind: 'form', form, ...made } : [];
+      }),
+    );
+    // A write of several objects seldom passes by chance.
+    const passing = turn % 3 > 0 && candidates.find((it) => naiveWrite(naive, it).codes.length === 0);
+    return passing || candidates[0] || singleOf(4)('update', model, 0);
   }
   if (write.kind === 'grant') {
     const inReach = [numbersOf(model, 'share'), numbersOf(model, 'view')].find((list) => list.length > 0) ?? [];
