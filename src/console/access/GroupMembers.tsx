@@ -57,7 +57,10 @@ export function GroupMembers({ model, group }: { model: CatalogModel; group: Mod
         defineInput('users', '[ID!]', { relatedModel: builtIn.user }),
         defineInput('groups', '[ID!]', { relatedModel: builtIn.group, description: 'Their members count as members.' }),
       ]}
-      call={(values) => change('addMembers', values)}
+      call={(values) => {
+        if (Object.values(values).flat().length === 0) throw new Error('Pick a user or a group to add.');
+        return change('addMembers', values);
+      }}
       done="Members added."
     />
   );

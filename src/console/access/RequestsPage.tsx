@@ -1,6 +1,5 @@
 import { Group } from '@mantine/core';
 import { InboxIcon } from '@primer/octicons-react';
-import { useState } from 'react';
 import { useBuiltInModel } from '../api/useBuiltInModel.js';
 import { useList } from '../api/useList.js';
 import type { Viewer } from '../api/useSession.js';
@@ -12,6 +11,7 @@ import { Note } from '../ui/Note.js';
 import { Page } from '../ui/Page.js';
 import { Panel } from '../ui/Panel.js';
 import { selectionColumn } from '../ui/selectionColumn.js';
+import { useSelection } from '../ui/useSelection.js';
 import { WriteButton } from '../ui/WriteButton.js';
 import { expiryInput } from './expiryInput.js';
 import { type Grant, grantSelection, waitingFor } from './grant.js';
@@ -31,23 +31,14 @@ export function RequestsPage({ viewer }: { viewer: Viewer }) {
 function Inbox({ viewer }: { viewer: Viewer }) {
   const model = useBuiltInModel('grant');
   const requests = useList<Grant>(model, { select: grantSelection, where: waitingFor(viewer.id) });
-  const [ticked, setTicked] = useState<string[]>([]);
   const decidable = requests.list.data?.nodes.filter(({ viewerCan }) => viewerCan.approve) ?? [];
-  const selected = decidable.map(({ id }) => id).filter((id) => ticked.includes(id));
-  const selection = selectionColumn({
-    selectable: decidable,
-    isSelected: ({ id }) => ticked.includes(id),
-    labelOf: () => 'this request',
-    onChange(changed, on) {
-      const ids = changed.map(({ id }) => id);
-      setTicked(on ? [...ticked, ...ids] : ticked.filter((id) => !ids.includes(id)));
-    },
-  });
+  const [selected, onSelect] = useSelection(requests.pages.after, decidable, ({ id }) => id);
+  const selection = selectionColumn({ selectable: decidable, selected, labelOf: () => 'this request', onSelect });
 
   return (
     <Panel
       title="Inbox"
-      controls={selected.length > 0 && <Approve ids={selected} label={`Approve ${selected.length}`} />}
+      controls={selected.length > 0 && <Approve ids={selected.map(({ id }) => id)} label={`Approve ${selected.length}`} />}
     >
       <ListTable
         label="Requests to decide"

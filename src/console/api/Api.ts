@@ -42,13 +42,13 @@ export class Api {
     return this.options.renamed?.[`${mutation ? 'Mutation' : 'Query'}.${name}`] ?? name;
   }
 
-  async send(body: object, extraHeaders: Record<string, string> = {}): Promise<GraphQLResponse> {
+  async send(body: object, extraHeaders: Record<string, string> = {}, signal?: AbortSignal): Promise<GraphQLResponse> {
     const { endpoint, token, onTokenRefused } = this.options;
     const headers = new Headers({ 'content-type': 'application/json', accept: 'application/json' });
     if (token) headers.set('authorization', `Bearer ${token}`);
     for (const [name, value] of Object.entries(extraHeaders)) headers.set(name, value);
 
-    const response = await fetch(endpoint, { method: 'POST', headers, body: JSON.stringify(body) }).catch(() => {
+    const response = await fetch(endpoint, { method: 'POST', headers, body: JSON.stringify(body), signal }).catch(() => {
       throw new ApiError({ message: 'The server cannot be reached.' });
     });
     if (response.status === 401 && token && headers.get('authorization') === `Bearer ${token}`) onTokenRefused?.();
@@ -63,7 +63,7 @@ export class Api {
   async call<Result>(call: Call): Promise<Result> {
     const { data, errors = [] } = await this.send(this.#toRequest(call));
     const result = data?.result ?? null;
-    if (result === null && errors[0]) throw new ApiError(errors[0]);
+    if (result === null && errors[0]) throw new ApiError(errors[0], errors.slice(1));
     for (const error of errors) attach(error, data);
     return result as Result;
   }

@@ -7,6 +7,7 @@ import { notify } from '../ui/notify.js';
 import { Api } from './Api.js';
 import { catalogCall } from './catalogCall.js';
 import { readToken, tokenKey, writeToken } from './tokenStorage.js';
+import { forgetUser, signOutKey, storageOf } from './userStorage.js';
 import { type Session, SessionContext, type Viewer } from './useSession.js';
 
 interface Props {
@@ -17,6 +18,7 @@ interface Props {
 export function SessionProvider({ endpoint, children }: Props) {
   const [token, setTokenState] = useState(readToken);
   useWindowEvent('storage', (event) => {
+    if (event.key === signOutKey) forgetUser();
     if (event.key === tokenKey || event.key === null) setTokenState(readToken());
   });
 
@@ -56,6 +58,7 @@ async function loadSession(endpoint: string, token: string | null, setToken: Ses
   });
   return {
     api,
+    storage: storageOf(viewer?.id),
     catalog,
     viewer,
     setToken,

@@ -1,4 +1,4 @@
-import { useState } from 'react';
+import { useReducer } from 'react';
 
 export interface Connection<Node> {
   nodes: Node[];
@@ -18,16 +18,23 @@ export interface Pages {
   previous(): void;
 }
 
-/** Remembers the cursors that led here, and starts over when `subject` (the filter or order) changes. */
+/**
+ * Remembers the cursors that led here, and starts over when `subject` (the filter or order) changes. They are kept in the
+ * browser's history, so that Back and a reload return to the same page.
+ */
 export function usePages(subject: unknown, size = 25): Pages {
   const key = JSON.stringify(subject);
-  const [state, setState] = useState({ key, cursors: [] as string[] });
-  const cursors = state.key === key ? state.cursors : [];
+  const [, render] = useReducer((count: number) => count + 1, 0);
+  const cursors: string[] = history.state?.pages?.[key] ?? [];
+  function turnTo(next: string[]) {
+    history.replaceState({ pages: { ...history.state?.pages, [key]: next } }, '');
+    render();
+  }
   return {
     size,
     index: cursors.length,
     after: cursors.at(-1),
-    next: (cursor) => setState({ key, cursors: [...cursors, cursor] }),
-    previous: () => setState({ key, cursors: cursors.slice(0, -1) }),
+    next: (cursor) => turnTo([...cursors, cursor]),
+    previous: () => turnTo(cursors.slice(0, -1)),
   };
 }

@@ -1,6 +1,7 @@
 import { createContext, use } from 'react';
 import type { BuiltInLabels, Catalog, CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import type { Api } from './Api.js';
+import type { UserStorage } from './userStorage.js';
 
 export interface Viewer {
   id: string;
@@ -12,6 +13,7 @@ export interface Viewer {
 
 export interface Session {
   api: Api;
+  storage: UserStorage;
   catalog: Catalog;
   viewer: Viewer | null;
   builtIn: BuiltInLabels;

@@ -1,9 +1,12 @@
-import { Checkbox, MultiSelect, NativeSelect, TagsInput, Textarea, TextInput } from '@mantine/core';
+import { Checkbox, NativeSelect, PasswordInput, Textarea, TextInput } from '@mantine/core';
 import { capitalize } from '../ui/capitalize.js';
 import { Prose } from '../ui/Prose.js';
+import { ChoicePicker } from './ChoicePicker.js';
 import type { FormInput } from './defineInput.js';
-import { type Draft, isJson } from './draft.js';
+import { type Draft, entryOf, isJson, isPassword } from './draft.js';
+import { ListInput } from './ListInput.js';
 import { ObjectPicker } from './ObjectPicker.js';
+import { TimeInput } from './TimeInput.js';
 
 interface Props {
   input: FormInput;
@@ -11,23 +14,25 @@ interface Props {
   error?: string;
   /** Takes the focus when a dialog opens. */
   first?: boolean;
+  /** Shows its label to screen readers only. */
+  bare?: boolean;
   onChange(draft: Draft): void;
 }
 
-const inputTypes: Record<string, string> = { Date: 'date', DateTime: 'datetime-local' };
 /** Up to this many choices are all shown at once. */
 const fewChoices = 8;
 
 /** The control that suits an input's type. */
-export function Control({ input, draft, error, first, onChange }: Props) {
+export function Control({ input, draft, error, first, bare, onChange }: Props) {
   const help = input.locked ?? input.description;
   const common = {
-    label: capitalize(input.verboseName),
+    name: input.name,
+    [bare ? 'aria-label' : 'label']: capitalize(input.verboseName),
     description: help && <Prose text={help} />,
     error,
     disabled: input.locked !== undefined,
   };
-  const field = { ...common, required: input.required };
+  const field = { ...common, required: !input.blank };
   const choices = input.choices?.map((value) => ({ value, label: input.choiceLabels?.[value] ?? value }));
 
   if (input.relatedModel) {
@@ -37,13 +42,17 @@ export function Control({ input, draft, error, first, onChange }: Props) {
   }
 
   if (Array.isArray(draft)) {
-    if (!choices)
+    if (!choices) {
+      const entry = entryOf(input);
       return (
-        <TagsInput {...field} value={draft} onChange={onChange} splitChars={[]} placeholder="Type and press Enter" />
+        <ListInput {...field} entries={draft} onChange={onChange}>
+          {(text, label, change) => (
+            <Control input={{ ...entry, verboseName: label }} draft={text} bare onChange={(to) => change(String(to))} />
+          )}
+        </ListInput>
       );
-    if (choices.length > fewChoices) {
-      return <MultiSelect {...field} data={choices} value={draft} onChange={onChange} searchable hidePickedOptions />;
     }
+    if (choices.length > fewChoices) return <ChoicePicker {...field} data={choices} value={draft} onChange={onChange} />;
     return (
       <Checkbox.Group {...field} value={draft} onChange={onChange}>
         <div className="choices">
@@ -85,19 +94,20 @@ export function Control({ input, draft, error, first, onChange }: Props) {
     );
   }
 
-  if (input.typeName === 'String' && /password$/i.test(input.name)) {
-    return <TextInput {...text} type="password" autoComplete={input.autoComplete ?? 'new-password'} />;
+  if (isPassword(input)) {
+    return (
+      <PasswordInput
+        {...text}
+        autoComplete={input.autoComplete ?? 'new-password'}
+        visibilityToggleButtonProps={{ 'aria-label': 'Show what was typed', tabIndex: 0 }}
+      />
+    );
   }
+  if (input.typeName === 'DateTime') return <TimeInput {...text} onChange={onChange} />;
   // A one-line box would drop the line breaks of a stored text.
   if (input.typeName === 'String' && (input.long || draft.includes('\n'))) {
     return <Textarea {...text} autosize minRows={2} maxRows={16} />;
   }
-  return (
-    <TextInput
-      {...text}
-      type={inputTypes[input.typeName] ?? 'text'}
-      step={input.typeName === 'DateTime' ? 1 : undefined}
-      autoComplete={input.autoComplete ?? 'off'}
-    />
-  );
+  if (input.typeName === 'Date') return <TextInput {...text} type="date" max="9999-12-31" />;
+  return <TextInput {...text} autoComplete={input.autoComplete ?? 'off'} />;
 }

@@ -1,10 +1,16 @@
 import { CloseButton, Combobox, Pill, PillsInput, useCombobox } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { type ReactNode, useState } from 'react';
+import type { CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
+import type { Call } from '../api/Api.js';
+import { messageOf } from '../api/ApiError.js';
 import { useCall } from '../api/useCall.js';
 import { useSession } from '../api/useSession.js';
-import { type ModelObject, nameOf, nameSelection, searchFilter } from '../objects/modelObject.js';
+import { isSearchable, type ModelObject, nameOf, nameSelection, searchFilter } from '../objects/modelObject.js';
 import { ObjectName } from '../objects/ObjectName.js';
+import { notify } from '../ui/notify.js';
+import { isUuid } from './parseScalar.js';
+import { useUnpickedText } from './useUnpickedText.js';
 
 interface Props {
   /** The model's label. */
@@ -12,6 +18,7 @@ interface Props {
   many?: boolean;
   ids: string[];
   onChange(ids: string[]): void;
+  name?: string;
   label?: string;
   'aria-label'?: string;
   placeholder?: string;
@@ -28,27 +35,38 @@ export function ObjectPicker({
   many,
   ids,
   onChange,
+  name,
   placeholder,
   'aria-label': ariaLabel,
   ...wrapper
 }: Props) {
-  const model = useSession().model(label);
+  const { api, model: findModel } = useSession();
+  const model = findModel(label);
   const combobox = useCombobox({ onDropdownClose: () => combobox.resetSelectedOption() });
   const [text, setText] = useState('');
-  const [search] = useDebouncedValue(text.trim(), 200);
+  const typed = text.trim();
+  const [search] = useDebouncedValue(typed, 200);
   const found = useCall<{ nodes: ModelObject[] }>(
-    model?.list && combobox.dropdownOpened
-      ? {
-          field: model.list,
-          args: { where: [`${model.filterType}`, searchFilter(model, search)], first: ['Int', 20] },
-          select: `nodes { ${nameSelection(model)} }`,
-        }
-      : null,
-    { keepPreviousData: true },
+    model?.list && combobox.dropdownOpened ? searchCall(model, search) : null,
   );
-  const options = found.data?.nodes.filter(({ _id }) => !ids.includes(_id)) ?? [];
-  const typedId = text.trim();
-  const settled = search === typedId && !found.isLoading;
+  // The object of just that name comes first, though it need not be among the first that hold the text.
+  const named = useCall<{ nodes: ModelObject[] }>(
+    model?.list && search && isSearchable(model) ? searchCall(model, search, true) : null,
+  );
+  const exact = (search === typed && named.data?.nodes) || [];
+  const options = [...exact, ...(found.data?.nodes ?? [])].filter(
+    ({ _id }, index, all) => !ids.includes(_id) && all.findIndex((other) => other._id === _id) === index,
+  );
+  const field = useUnpickedText(model?.list ? typed : '');
+
+  /** Enter never guesses: it takes the one object of this name, or what can only be an id. */
+  async function pickTyped() {
+    if (!model?.list || isUuid(typed)) return pick(typed);
+    if (!isSearchable(model)) return undefined;
+    const { nodes } = await api.call<{ nodes: ModelObject[] }>(searchCall(model, typed, true));
+    const [only, second] = nodes.length > 1 ? nodes.filter((node) => nameOf(model, node) === typed) : nodes;
+    return only && !second && field.current?.value.trim() === typed ? pick(only._id) : undefined;
+  }
 
   function pick(id: string) {
     onChange(many ? [...new Set([...ids, id])] : [id]);
@@ -61,6 +79,7 @@ export function ObjectPicker({
       <Combobox.DropdownTarget>
         <PillsInput
           {...wrapper}
+          error={wrapper.error ?? (typed !== '' && !combobox.dropdownOpened)}
           onClick={() => wrapper.disabled || combobox.openDropdown()}
           rightSectionPointerEvents={ids.length > 0 ? 'all' : 'none'}
           rightSection={
@@ -90,6 +109,8 @@ export function ObjectPicker({
             ))}
             <Combobox.EventsTarget withExpandedAttribute>
               <PillsInput.Field
+                ref={field}
+                name={name}
                 aria-label={ariaLabel}
                 miw={40}
                 value={text}
@@ -98,8 +119,7 @@ export function ObjectPicker({
                 }
                 onBlur={() => {
                   // Without a list to pick from, the text can only be an id.
-                  if (typedId && !model?.list) pick(typedId);
-                  setText('');
+                  if (typed && !model?.list) pick(typed);
                   combobox.closeDropdown();
                 }}
                 onChange={({ target }) => {
@@ -109,9 +129,9 @@ export function ObjectPicker({
                 }}
                 onKeyDown={(event) => {
                   if (event.key === 'Backspace' && text === '') onChange(ids.slice(0, -1));
-                  if (event.key !== 'Enter' || !typedId || combobox.getSelectedOptionIndex() >= 0) return;
+                  if (event.key !== 'Enter' || !typed || combobox.getSelectedOptionIndex() >= 0) return;
                   event.preventDefault();
-                  if (settled || !model?.list) pick(options[0]?._id ?? typedId);
+                  pickTyped().catch((error: unknown) => notify(messageOf(error), 'problem'));
                 }}
               />
             </Combobox.EventsTarget>
@@ -126,12 +146,12 @@ export function ObjectPicker({
                 {nameOf(model, object)}
               </Combobox.Option>
             ))}
-          {typedId && (
-            <Combobox.Option value={typedId} c="dimmed">
-              Use “{typedId}” as an id
+          {typed && (
+            <Combobox.Option value={typed} c="dimmed">
+              Use “{typed}” as an id
             </Combobox.Option>
           )}
-          {!typedId && options.length === 0 && (
+          {!typed && options.length === 0 && (
             <Combobox.Option value="" disabled>
               {found.isLoading ? 'Loading…' : 'Nothing to pick from. Type an id.'}
             </Combobox.Option>
@@ -140,4 +160,12 @@ export function ObjectPicker({
       </Combobox.Dropdown>
     </Combobox>
   );
+}
+
+function searchCall(model: CatalogModel, text: string, whole = false): Call {
+  return {
+    field: `${model.list}`,
+    args: { where: [`${model.filterType}`, searchFilter(model, text, whole)], first: ['Int', 20] },
+    select: `nodes { ${nameSelection(model)} }`,
+  };
 }

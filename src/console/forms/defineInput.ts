@@ -27,6 +27,8 @@ export function defineInput(name: string, type: string, more: Partial<FormInput>
     choices: null,
     relatedModel: null,
     fromField: null,
+    blank: !required,
+    onlyViewer: false,
     needs: [],
     fields: null,
     ...more,

@@ -41,6 +41,7 @@ function ActionForm({ action, object, close }: { action: CatalogOperation; objec
     <Form
       inputs={inputs}
       submitLabel={action.title}
+      draftName={`${action.name} ${object?._id}`}
       onCancel={close}
       onSubmit={async (values) => {
         const result = await write(callOf(action, values, object));

@@ -17,7 +17,7 @@ import { inputsOf } from './operationForm.js';
 const longestList = 50;
 
 export function ChangePage({ model, id }: { model: CatalogModel; id: string }) {
-  const { api, builtIn } = useSession();
+  const { api, builtIn, viewer } = useSession();
   const { get, update } = model;
   const fields = update ? inputsOf(update).flatMap((input) => fieldOf(model, input) ?? []) : [];
   const select = [
@@ -42,7 +42,7 @@ export function ChangePage({ model, id }: { model: CatalogModel; id: string }) {
             title={`Change ${model.verboseName}`}
             parent={{ title: nameOf(model, object), href: href('objects', model.label, id) }}
           >
-            <ObjectForm model={model} operation={update} object={object} {...filledIn(model, update, object)} />
+            <ObjectForm model={model} operation={update} object={object} {...filledIn(model, update, object, viewer?.id)} />
           </Page>
         );
       }}
@@ -61,7 +61,7 @@ function currentValueSelection({ name, relatedModel, list, selection }: CatalogF
   return `${name}${list ? `(first: ${longestList + 1})` : ''} { ${key} }`;
 }
 
-function filledIn(model: CatalogModel, update: CatalogOperation, object: ModelObject) {
+function filledIn(model: CatalogModel, update: CatalogOperation, object: ModelObject, viewerId: string | undefined) {
   const initial: Values = {};
   const inputs = inputsOf(update, object).map((input): FormInput => {
     const field = fieldOf(model, input);
@@ -72,7 +72,8 @@ function filledIn(model: CatalogModel, update: CatalogOperation, object: ModelOb
     }
     const idOf = (item: unknown) => (field?.relatedModel && isModelObject(item) ? item._id : item);
     initial[input.name] = Array.isArray(value) ? value.map(idOf) : idOf(value);
-    return input;
+    const own = input.onlyViewer && initial[input.name] === viewerId;
+    return own ? { ...input, locked: 'You may not hand it over to someone else.' } : input;
   });
   return { inputs, initial };
 }

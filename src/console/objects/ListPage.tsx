@@ -1,7 +1,6 @@
 import { Button, Group, Text } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { BookIcon, DatabaseIcon, PlusIcon, SearchIcon } from '@primer/octicons-react';
-import { useState } from 'react';
 import type { CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import { GrantButton } from '../access/GrantButton.js';
 import { useList } from '../api/useList.js';
@@ -15,6 +14,7 @@ import { Page } from '../ui/Page.js';
 import { ConnectionPager } from '../ui/Pager.js';
 import { Panel } from '../ui/Panel.js';
 import { SearchBox } from '../ui/SearchBox.js';
+import { useSelection } from '../ui/useSelection.js';
 import { ActionButtons } from './ActionButtons.js';
 import { parseConditions, toFilter } from './conditions.js';
 import { Filters } from './Filters.js';
@@ -36,7 +36,6 @@ export function ListPage({ model }: { model: CatalogModel }) {
   const conditions = parseConditions(model, params.get('where'));
   const sort = params.get('sort') ?? '';
   const sorted = model.fields.find(({ name, sortable }) => sortable && name === sort.replace(/^-/, ''));
-  const [selected, setSelected] = useState<ModelObject[]>([]);
 
   const where = [searchFilter(model, search), ...conditions.map((condition) => toFilter(condition, session))].filter(
     (filter) => filter !== undefined,
@@ -47,6 +46,7 @@ export function ListPage({ model }: { model: CatalogModel }) {
     where,
     orderBy: sorted && [{ [sorted.name]: sort.startsWith('-') ? 'DESC' : 'ASC' }],
   });
+  const [selected, setSelected] = useSelection([text, where, pages.after], list.data?.nodes ?? [], ({ _id }) => _id);
 
   const controls = (
     <>

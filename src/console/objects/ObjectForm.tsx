@@ -17,10 +17,11 @@ interface Props {
   inputs: FormInput[];
   object?: ModelObject;
   initial?: Values;
+  preset?: Values;
 }
 
 /** Adds an object or, given one, changes it. */
-export function ObjectForm({ model, operation, inputs, object, initial }: Props) {
+export function ObjectForm({ model, operation, inputs, object, initial, preset }: Props) {
   const write = useWrite();
   const listPage = href('objects', model.label);
   const pageOf = (target?: ModelObject | null) =>
@@ -45,6 +46,8 @@ export function ObjectForm({ model, operation, inputs, object, initial }: Props)
           <Form
             inputs={shown}
             initial={initial}
+            preset={preset}
+            draftName={JSON.stringify([operation.name, object?._id, preset])}
             submitLabel="Save"
             onSubmit={save}
             onCancel={() => navigate(pageOf(object))}

@@ -35,15 +35,7 @@ export function listedFields(model: CatalogModel): CatalogField[] {
 
 export function ObjectTable({ model, objects, sort, selected, onSelect }: Props) {
   const shareable = model.objectGrants ? objects.filter((object) => allows(object, 'share')) : [];
-  const selection = selectionColumn({
-    selectable: shareable,
-    isSelected: (object) => selected.some(({ _id }) => _id === object._id),
-    labelOf: (object) => nameOf(model, object),
-    onChange(changed, on) {
-      const others = selected.filter(({ _id }) => !changed.some((object) => object._id === _id));
-      onSelect(on ? [...others, ...changed] : others);
-    },
-  });
+  const selection = selectionColumn({ selectable: shareable, selected, labelOf: (object) => nameOf(model, object), onSelect });
   const display = model.fields.find(({ name }) => name === model.display);
 
   return (

@@ -1,6 +1,7 @@
 import type { CatalogField, CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import type { ApiError } from '../api/ApiError.js';
 import type { Session } from '../api/useSession.js';
+import { parseScalar } from '../forms/parseScalar.js';
 import { capitalize } from '../ui/capitalize.js';
 
 export interface ModelObject {
@@ -43,10 +44,24 @@ export function fieldSelection(field: CatalogField, session: Session): string {
   return inner ? `${field.name} { ${inner} }` : field.name;
 }
 
-export function isSearchable(model: CatalogModel): boolean {
-  return model.fields.some(({ name, filters }) => name === model.display && filters.includes('icontains'));
+function searchedField(model: CatalogModel): CatalogField | undefined {
+  return model.fields.find(({ name, filters, list }) => name === model.display && filters.includes('eq') && !list);
 }
 
-export function searchFilter(model: CatalogModel, text: string): object | undefined {
-  return text && model.display && isSearchable(model) ? { [model.display]: { icontains: text } } : undefined;
+export function isSearchable(model: CatalogModel): boolean {
+  return searchedField(model) !== undefined;
+}
+
+/** Finds text by a part of it, unless `whole`. A name of another type, such as a number, is found by its value. */
+export function searchFilter(model: CatalogModel, text: string, whole = false): object | undefined {
+  const field = searchedField(model);
+  if (!text || !field) return undefined;
+  const { name, typeName, choices, filters } = field;
+  if (filters.includes('icontains')) return { [name]: whole ? { iexact: text } : { icontains: text } };
+  if (choices) return { [name]: { in: choices.filter((choice) => choice.toLowerCase().includes(text.toLowerCase())) } };
+  try {
+    return { [name]: { eq: parseScalar(typeName, text) } };
+  } catch {
+    return { [name]: { in: [] } };
+  }
 }

@@ -1,7 +1,7 @@
 import { Anchor, Code, Group, NativeSelect, Title } from '@mantine/core';
 import type { ServedField, ServedObject } from '../../graphql/provenance/provenanceTypes.js';
 import { useCall } from '../api/useCall.js';
-import { useSession } from '../api/useSession.js';
+import { type Session, useSession } from '../api/useSession.js';
 import { modelDocs, resolverDocs } from '../docs/links.js';
 import { ResolverKindBadge } from '../docs/ResolverKindBadge.js';
 import { allows, type ModelObject, shortId, viewerCanSelection } from '../objects/modelObject.js';
@@ -9,7 +9,7 @@ import { href } from '../shell/route.js';
 import { Facts } from '../ui/Facts.js';
 import { Note } from '../ui/Note.js';
 import { Verdict } from '../ui/Verdict.js';
-import type { Run } from './createFetcher.js';
+import type { Run } from './Runs.js';
 import { pathText } from './pathText.js';
 
 interface Props {
@@ -42,13 +42,13 @@ export function ProvenancePanel({ run, field, onPick }: Props) {
         )}
       </div>
       <div className="scrolls" role="group" aria-label="About the field" tabIndex={0}>
-        {field && <Details field={field} />}
+        {field && <Details field={field} fields={fields} />}
         {run?.provenance?.truncated && <Note>The response is long, so only its first fields were traced.</Note>}
         {!field && (
           <Note>
             {!catalog.meta
               ? 'Provenance is for staff and internal addresses.'
-              : run
+              : run?.response
                 ? 'This response came without provenance.'
                 : 'Run a query and pick a line of its result to see its resolver, its object and the rule that decided.'}
           </Note>
@@ -58,12 +58,22 @@ export function ProvenancePanel({ run, field, onPick }: Props) {
   );
 }
 
-function Details({ field }: { field: ServedField }) {
-  const { coordinate, resolver, object, returned = [], decision, durationMs, statements = [] } = field;
-  const model = useSession().model(object?.type);
-  // A default resolver has no page; a model's field has its row.
-  const docs =
-    resolver.kind === 'DEFAULT' ? model && modelDocs(model.label, coordinate.split('.')[1]) : resolverDocs(coordinate);
+/** The docs of a field or, where it has none, such as `totalCount`, those of the nearest field around it. */
+function docsOf(field: ServedField, fields: readonly ServedField[], session: Session): string | undefined {
+  const { coordinate, path, resolver } = field;
+  const [typeName, name] = coordinate.split('.');
+  const model = session.catalog.models.find((candidate) => candidate.typeName === typeName);
+  const custom = resolver.kind === 'CUSTOM' && !(model && session.isBuiltIn(model.label));
+  if (path.length === 1 || custom) return resolverDocs(coordinate);
+  if (model) return modelDocs(model.label, model.fields.find((it) => it.name === name || it.connection === name)?.name);
+  const around = pathText(path.slice(0, path.slice(0, -1).findLastIndex((key) => typeof key === 'string') + 1));
+  const parent = fields.find((other) => pathText(other.path) === around);
+  return parent && docsOf(parent, fields, session);
+}
+
+function Details({ field, fields }: { field: ServedField; fields: readonly ServedField[] }) {
+  const { resolver, object, returned = [], decision, durationMs, statements = [] } = field;
+  const docs = docsOf(field, fields, useSession());
   return (
     <Facts
       facts={[

@@ -1,17 +1,35 @@
-import { HeaderEditor, QueryEditor, useEditorContext, VariableEditor } from '@graphiql/react';
+import { HeaderEditor, QueryEditor, useEditorContext, useExecutionContext, VariableEditor } from '@graphiql/react';
 import { ActionIcon, CloseButton } from '@mantine/core';
 import { PlusIcon } from '@primer/octicons-react';
-import { useState } from 'react';
+import { useEffect, useRef, useState } from 'react';
+import { textsOf } from './editors.js';
 
 export function QueryPane() {
-  const { tabs, activeTabIndex, changeTab, addTab, closeTab, initialVariables } = useEditorContext({ nonNull: true });
+  const editors = useEditorContext({ nonNull: true });
+  const { tabs, activeTabIndex, addTab, closeTab, initialVariables } = editors;
+  const { stop } = useExecutionContext({ nonNull: true });
+  const active = useRef<HTMLButtonElement>(null);
+  const title = tabs[activeTabIndex]?.title;
+  useEffect(() => void active.current?.scrollIntoView({ block: 'nearest', inline: 'nearest' }), [activeTabIndex, title]);
+
+  function changeTab(index: number) {
+    if (index === activeTabIndex) return;
+    // GraphiQL notices an edit only after a pause.
+    editors.updateActiveTabValues(textsOf(editors));
+    editors.changeTab(index);
+  }
+  function close() {
+    stop();
+    closeTab(activeTabIndex);
+  }
+
   const [tool, setTool] = useState(initialVariables ? 'Variables' : undefined);
   return (
     <section className="panel pane" aria-label="Request">
       <div className="pane-bar">
         <div className="tabs" role="group" aria-label="Open queries">
           {tabs.map(({ id, title }, index) => (
-            <button key={id} className="tab" aria-pressed={index === activeTabIndex} onClick={() => changeTab(index)}>
+            <button key={id} ref={index === activeTabIndex ? active : undefined} className="tab" aria-pressed={index === activeTabIndex} onClick={() => changeTab(index)}>
               {title.replace('<untitled>', 'Untitled')}
             </button>
           ))}
@@ -19,7 +37,7 @@ export function QueryPane() {
         <ActionIcon variant="subtle" color="gray" aria-label="New tab" ml="auto" onClick={addTab}>
           <PlusIcon />
         </ActionIcon>
-        {tabs.length > 1 && <CloseButton aria-label="Close this tab" onClick={() => closeTab(activeTabIndex)} />}
+        {tabs.length > 1 && <CloseButton aria-label="Close this tab" onClick={close} />}
       </div>
       <div className="editor">
         <QueryEditor />

@@ -4,17 +4,21 @@ import { useEffect, useMemo, useState } from 'react';
 import type { ServedField } from '../../graphql/provenance/provenanceTypes.js';
 import { useSession } from '../api/useSession.js';
 import { ObjectName } from '../objects/ObjectName.js';
-import type { Run } from './createFetcher.js';
+import type { Run } from './Runs.js';
 import { fieldsByLine } from './fieldsByLine.js';
 import { ProvenancePanel } from './ProvenancePanel.js';
 
 export function ResultPane({ run }: { run: Run | undefined }) {
   const { responseEditor: editor, tabs, activeTabIndex } = useEditorContext({ nonNull: true });
   const { builtIn } = useSession();
-  const lines = useMemo(() => (run ? fieldsByLine(run.response, run.provenance?.fields ?? []) : []), [run]);
+  const lines = useMemo(() => (run?.response ? fieldsByLine(run.response, run.provenance?.fields ?? []) : []), [run]);
   const [picked, setPicked] = useState<{ run: Run | undefined; field: ServedField; line: number }>();
   const first = lines.findIndex((field) => field !== undefined);
-  const { field, line } = picked && picked.run === run ? picked : { field: run?.provenance?.fields[0], line: first };
+  const { field, line } = picked && picked.run === run ? picked : { field: lines[first] ?? run?.provenance?.fields[0], line: first };
+
+  const text = run?.response ? JSON.stringify(run.response, null, 2) : '';
+  const tab = tabs[activeTabIndex]?.id;
+  useEffect(() => editor?.setValue(text), [editor, text, tab]);
 
   useEffect(() => {
     function follow() {
@@ -38,7 +42,7 @@ export function ResultPane({ run }: { run: Run | undefined }) {
     if (at >= 0) editor?.scrollIntoView({ line: at, ch: 0 }, 40);
   }
 
-  const errors = run?.response.errors?.length ?? 0;
+  const errors = run?.response?.errors?.length ?? 0;
   return (
     <div className="results">
       <section className="panel pane" aria-label="Response">
@@ -53,14 +57,14 @@ export function ResultPane({ run }: { run: Run | undefined }) {
           )}
           {errors > 0 && <Badge color="red">{errors === 1 ? '1 error' : `${errors} errors`}</Badge>}
           <Text c="dimmed" fz="xs" role="status">
-            {run && `${Math.round(run.ms)} ms`}
+            {run?.stop ? 'Running…' : run?.ms !== undefined && `${Math.round(run.ms)} ms`}
           </Text>
         </div>
         <div className="editor">
           <ResponseEditor />
-          {!tabs[activeTabIndex]?.response && (
+          {!text && !run?.stop && (
             <Text c="dimmed" className="editor-hint">
-              Press Run, or Ctrl+Enter.
+              {run?.note ?? 'Press Run, or Ctrl+Enter.'}
             </Text>
           )}
         </div>

@@ -5,37 +5,37 @@ import {
   useEditorContext,
   useExecutionContext,
   usePluginStore,
-  usePrettifyEditors,
 } from '@graphiql/react';
 import { Button, Group, Menu } from '@mantine/core';
 import { BookIcon, ChevronDownIcon, HistoryIcon, PlayIcon, SquareFillIcon } from '@primer/octicons-react';
 import type { ReactNode } from 'react';
 import { useSession } from '../api/useSession.js';
 import { ObjectPicker } from '../forms/ObjectPicker.js';
+import { prettify } from './editors.js';
 import { examplesFor } from './examplesFor.js';
 import { useOpenTab } from './useOpenTab.js';
 
 export function Toolbar({ as, onAs }: { as: string | undefined; onAs(id: string | undefined): void }) {
   const session = useSession();
-  const { run, stop, isFetching, isSubscribed } = useExecutionContext({ nonNull: true });
-  const { queryEditor, responseEditor } = useEditorContext({ nonNull: true });
-  const prettify = usePrettifyEditors();
+  const { run, stop, isSubscribed: running } = useExecutionContext({ nonNull: true });
+  const editors = useEditorContext({ nonNull: true });
+  const { queryEditor, responseEditor } = editors;
   const openTab = useOpenTab();
 
   return (
     <Group gap="xs">
       <Button
-        leftSection={isSubscribed ? <SquareFillIcon /> : <PlayIcon />}
-        loading={isFetching && !isSubscribed}
+        leftSection={running ? <SquareFillIcon /> : <PlayIcon />}
         disabled={!queryEditor || !responseEditor}
         title="Ctrl+Enter"
-        onClick={isSubscribed ? stop : run}
+        onClick={running ? stop : run}
       >
-        {isSubscribed ? 'Stop' : 'Run'}
+        {running ? 'Stop' : 'Run'}
       </Button>
       {session.viewer?.isSuperuser && (
         <ObjectPicker
           model={session.builtIn.user}
+          name="as"
           aria-label="Run as"
           placeholder="Run as another user"
           w={210}
@@ -57,7 +57,7 @@ export function Toolbar({ as, onAs }: { as: string | undefined; onAs(id: string 
           ))}
         </Menu.Dropdown>
       </Menu>
-      <Button variant="default" mr="auto" onClick={() => void prettify()}>
+      <Button variant="default" mr="auto" onClick={() => void prettify(editors)}>
         Prettify
       </Button>
       {session.catalog.introspection && (

@@ -1,35 +1,26 @@
 import type { Storage } from '@graphiql/toolkit';
+import type { UserStorage } from '../api/userStorage.js';
+import type { Editors } from './editors.js';
 
-/** Apart from any GraphiQL that the host app serves on the same origin. */
-const prefix = 'grantline:';
+const tabsKey = 'graphiql:tabState';
+const historyKeys = /^graphiql:(queries|favorites)$/;
 
-function attempt<T>(work: () => T): T | null {
-  try {
-    return work();
-  } catch {
-    // Storage may be blocked or full. The playground then starts afresh each time.
-    return null;
+/** Each window has its own tabs. A new one starts with those that were changed last. */
+export function saveTabs(storage: UserStorage, state: Pick<Editors, 'tabs' | 'activeTabIndex'>): void {
+  // Headers often hold credentials.
+  const tabs = state.tabs.map((tab) => ({ ...tab, hash: null, headers: null, response: null }));
+  for (const shelf of [storage.window, storage.browser]) shelf.set(tabsKey, JSON.stringify({ ...state, tabs }));
+}
+
+/** GraphiQL may write only its history. It would write the tabs after a delay, which a link or a reload cuts short. */
+export function playgroundStorage({ window, browser }: UserStorage): Storage {
+  function getItem(key: string): string | null {
+    const part = /^graphiql:(query|variables)$/.exec(key)?.[1];
+    if (!part) return window.get(key) ?? browser.get(key);
+    // GraphiQL opens an empty tab whenever these differ from the active one's.
+    const { tabs, activeTabIndex } = JSON.parse(getItem(tabsKey) ?? '{}');
+    return tabs?.[activeTabIndex]?.[part] ?? null;
   }
+  const setItem = (key: string, value: string | null) => void (historyKeys.test(key) && browser.set(key, value));
+  return { getItem, setItem, removeItem: (key) => setItem(key, null), clear() {}, length: 0 };
 }
-
-function read(key: string): string | null {
-  const part = /^graphiql:(query|variables)$/.exec(key)?.[1];
-  if (!part) return localStorage.getItem(prefix + key);
-  // GraphiQL stores these only after an edit, and opens an empty tab whenever they differ from the active one.
-  const { tabs, activeTabIndex } = JSON.parse(read('graphiql:tabState') ?? '{}');
-  return tabs?.[activeTabIndex]?.[part] ?? null;
-}
-
-/** Headers often hold credentials, and the history would keep them whatever `shouldPersistHeaders` says. */
-function withoutHeaders(key: string, value: string): string {
-  if (!/^graphiql:(queries|favorites)$/.test(key)) return value;
-  return JSON.stringify(JSON.parse(value), (name, item: unknown) => (name === 'headers' ? undefined : item));
-}
-
-export const playgroundStorage: Storage = {
-  getItem: (key) => attempt(() => read(key)),
-  setItem: (key, value) => attempt(() => localStorage.setItem(prefix + key, withoutHeaders(key, value))),
-  removeItem: (key) => attempt(() => localStorage.removeItem(prefix + key)),
-  clear() {},
-  length: 0,
-};

@@ -1,6 +1,7 @@
 import { Button, Menu, Modal, Text } from '@mantine/core';
 import { useClipboard, useDisclosure } from '@mantine/hooks';
 import { ChevronDownIcon, CopyIcon, KeyIcon, PersonIcon, SignOutIcon } from '@primer/octicons-react';
+import { forgetUserEverywhere } from '../api/userStorage.js';
 import { useSession } from '../api/useSession.js';
 import { defineInput } from '../forms/defineInput.js';
 import { Form } from '../forms/Form.js';
@@ -20,6 +21,7 @@ export function AccountMenu() {
         notify('Signed out here, but the server could not end the token.', 'problem');
       });
     }
+    forgetUserEverywhere();
     setToken(null);
   }
 

@@ -14,13 +14,14 @@ interface Props extends Omit<ButtonProps, 'children'> {
   text?: string;
   inputs?: FormInput[];
   danger?: boolean;
+  draftName?: string;
   call(values: Values): Call;
   done: string;
   onDone?(): void;
 }
 
 /** Runs a mutation after asking for its arguments, or for a confirmation alone. */
-export function FormButton({ submitLabel, text, inputs, danger, call, done, onDone, ...button }: Props) {
+export function FormButton({ submitLabel, text, inputs, danger, draftName, call, done, onDone, ...button }: Props) {
   const write = useWrite();
   return (
     <DialogButton size="compact-sm" {...button}>
@@ -29,6 +30,7 @@ export function FormButton({ submitLabel, text, inputs, danger, call, done, onDo
           inputs={inputs}
           submitLabel={submitLabel ?? button.label}
           danger={danger}
+          draftName={draftName}
           onCancel={close}
           onSubmit={async (values) => {
             await write(call(values));

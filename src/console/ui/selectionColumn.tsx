@@ -4,12 +4,15 @@ import type { Column } from './DataTable.js';
 interface Options<Row> {
   /** The rows on this page that may be selected. */
   selectable: Row[];
-  isSelected(row: Row): boolean;
+  selected: Row[];
   labelOf(row: Row): string;
-  onChange(changed: Row[], selected: boolean): void;
+  onSelect(selected: Row[]): void;
 }
 
-export function selectionColumn<Row>({ selectable, isSelected, labelOf, onChange }: Options<Row>): Column<Row> {
+export function selectionColumn<Row>({ selectable, selected, labelOf, onSelect }: Options<Row>): Column<Row> {
+  const isSelected = (row: Row) => selected.includes(row);
+  const onChange = (changed: Row[], on: boolean) =>
+    onSelect(selectable.filter((row) => (changed.includes(row) ? on : isSelected(row))));
   const all = selectable.every(isSelected);
   return {
     title: 'Select',

@@ -1,10 +1,11 @@
 import { remember } from '../../../base/maybePromise.js';
 import type { Judge } from '../../../decisions/Judge.js';
-import type { Model } from '../../../model/model.js';
+import type { Field, Model } from '../../../model/model.js';
 import { checksPass } from '../../../policy/Binder.js';
 import { always, never, type Condition } from '../../../policy/condition.js';
 import type { Permission, Rule } from '../../../policy/permission.js';
 import { readKeys } from '../../../reads/readList.js';
+import { isPinnedToViewer } from './isPinnedToViewer.js';
 
 /** What a viewer could use on some object. It decides what the catalog names; it never gives access. */
 export class Abilities {
@@ -50,6 +51,14 @@ export class Abilities {
       if (!couldHold(condition, (model) => model !== creating)) return false;
     }
     return true;
+  }
+
+  /** Whether the rules let the viewer write nobody but themselves into this field. */
+  async onlyViewer(model: Model, action: 'add' | 'change', field: Field): Promise<boolean> {
+    const { binder, engine, viewer } = this.judge;
+    const permission = action === 'add' ? engine.policy.toCreate(model) : engine.policy.of(model, action).alone;
+    if (!viewer || permission.needsCheck) return false;
+    return isPinnedToViewer(await binder.permission(permission), field, viewer.id);
   }
 
   async #permission(permission: Permission): Promise<boolean> {

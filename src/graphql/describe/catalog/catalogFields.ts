@@ -12,7 +12,7 @@ import {
   type GraphQLType,
 } from 'graphql';
 import { verboseName } from '../../../base/wording.js';
-import type { Field, Model } from '../../../model/model.js';
+import { columnsOf, type Column, type Field, type Model } from '../../../model/model.js';
 import { fieldsOf } from '../../schema/generatedNames.js';
 import { usable, type CatalogContext } from './CatalogContext.js';
 import type { CatalogField } from './catalogTypes.js';
@@ -44,6 +44,7 @@ export function catalogFields(context: CatalogContext, model: Model): Promise<Ca
       computed: field.kind === 'computed',
       relatedModel: related?.label ?? null,
       connection: (field.kind === 'relation' && own?.connections.get(field)) || null,
+      inverse: await inverseOf(context, field),
       selection: related ? null : await selectionOf(context, type),
       filters: filter ? operatorsOf(field, filter.type) : [],
       sortable: Boolean(orderFields?.[name]),
@@ -84,6 +85,17 @@ async function isReadable(
   const { name } = getNamedType(field.type);
   const related = policy.modelOfType(name);
   return related ? abilities.model(related) : abilities.guards(guards.types.get(name));
+}
+
+/** Of a one-to-many relation: the field of its objects that points back. */
+async function inverseOf(context: CatalogContext, field: Field): Promise<string | null> {
+  if (field.kind !== 'relation' || !field.many || field.through) return null;
+  const names = (columns: readonly Column[]) => columns.map(({ name }) => name).join();
+  const back = [...field.target.fields.values()].find(
+    (other) => other.kind === 'relation' && other.exposed && names(columnsOf(other)) === names(field.remote),
+  );
+  const output = back && fieldsOf(context.schema, field.target.name)[back.name];
+  return output && (await isReadable(context, field.target.name, output)) ? output.name : null;
 }
 
 function inputFieldsOf(type: unknown) {

@@ -41,6 +41,7 @@ export async function catalogModel(context: CatalogContext, model: Model): Promi
   const display = fields.find(
     ({ name, relatedModel, selection }) => name === model.display && !relatedModel && !selection,
   );
+  const parent = shown.find((name) => name === model.orderWithRespectTo?.name);
 
   return {
     label: model.label,
@@ -62,6 +63,8 @@ export async function catalogModel(context: CatalogContext, model: Model): Promi
     create: await form(add, 'add'),
     update: await form(change, 'change'),
     delete: remove,
+    reorder: (parent && (await abilities.action(model, 'change')) && own.operations.reorder) || null,
+    orderedWithin: parent ?? null,
     actions: await usable(
       context.actions.filter((action) => action.model === model),
       ({ root, field: name, title }) =>

@@ -74,6 +74,8 @@ export async function catalogOperation(
       relatedModel: target && (await abilities.model(target)) ? target.label : null,
       fromField: fillerOf(place, path, match),
       needs: actionsNeeded(own),
+      blank: !(required || field?.required),
+      onlyViewer: field !== undefined && purpose !== 'action' && (await abilities.onlyViewer(model, purpose, field)),
       fields:
         !within && isInputObjectType(type)
           ? await usable(Object.values(type.getFields()), (it) => describe(it, input as GraphQLArgument))

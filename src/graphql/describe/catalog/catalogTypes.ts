@@ -30,6 +30,8 @@ export interface CatalogModel {
   update: CatalogOperation | null;
   delete: string | null;
   actions: CatalogOperation[];
+  reorder: string | null;
+  orderedWithin: string | null;
 }
 
 export interface CatalogPermission {
@@ -48,6 +50,7 @@ export interface CatalogField {
   choices: string[] | null;
   relatedModel: string | null;
   connection: string | null;
+  inverse: string | null;
   selection: string | null;
   filters: string[];
   sortable: boolean;
@@ -77,6 +80,8 @@ export interface CatalogInput {
   choices: string[] | null;
   relatedModel: string | null;
   fromField: string | null;
+  blank: boolean;
+  onlyViewer: boolean;
   needs: string[];
   fields: CatalogInput[] | null;
 }
@@ -98,4 +103,5 @@ export interface Flow {
   to: string;
   field: string;
   actions: string[];
+  steps: { viaAction: string; action: string }[];
 }

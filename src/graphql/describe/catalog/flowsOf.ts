@@ -13,8 +13,13 @@ export function flowsOf(policy: Policy): Flow[] {
         to: model.label,
         field: relation.name,
         actions: [],
+        steps: [],
       };
       if (!flow.actions.includes(action)) flow.actions.push(action);
+      const viaAction = requirement.permission.action;
+      if (!flow.steps.some((step) => step.action === action && step.viaAction === viaAction)) {
+        flow.steps.push({ viaAction, action });
+      }
       flows.set(relation, flow);
     }
   }
