@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { notFound } from '../base/errors.js';
+import { GrantlineError, notFound } from '../base/errors.js';
 import type { Judge } from '../decisions/Judge.js';
-import { auditChange } from '../grants/audit.js';
+import { actorOf, auditChange, auditLeaving } from '../grants/audit.js';
 import { builtinChange, builtinId, builtinPermission, saving } from '../grants/decisions.js';
 import { uniqueName } from '../grants/uniqueName.js';
 import { join, param, sql, type Sql } from '../sql/template.js';
@@ -55,6 +55,7 @@ export async function updateUser(outer: Judge, givenId: string, input: AccountCh
     const pick = (from: Account) => Object.fromEntries(differing.map((field) => [field, from[field]]));
     return saving(judge, builtinPermission(judge, 'User', 'change'), id, pick(account), async () => {
       if (differing.length === 0) return;
+      if (!account.isActive || !account.isSuperuser) await keepSuperuser(judge, was);
       const update = judge.session.query(
         sql`update grantline."user" set (${columns}) = (${valuesSql(account)}) where id = ${param(id, 'uuid')}`,
       );
@@ -70,6 +71,8 @@ export async function updateUser(outer: Judge, givenId: string, input: AccountCh
 export async function deleteUser(outer: Judge, givenId: string): Promise<string> {
   const deleted = await editing(outer, givenId, 'delete', (judge, { id, ...was }) => ({
     apply: applying([], async () => {
+      await keepSuperuser(judge, { id, ...was });
+      await auditLeaving(judge, 'users', id);
       await judge.session.query(sql`delete from grantline."user" where id = ${param(id, 'uuid')}`);
       await auditChange(judge, 'User', 'delete', id, was);
     }),
@@ -126,6 +129,17 @@ async function requireAccount(judge: Judge, id: string): Promise<Account> {
   const account = await lockAccount(judge.session, id);
   if (!account) throw notFound(judge.engine.policy.builtin('User'));
   return account;
+}
+
+/** Only a superuser can make another, so the last one stays. Trusted code, such as the command line, is free. */
+async function keepSuperuser(judge: Judge, { id, isActive, isSuperuser }: Account): Promise<void> {
+  if (!isActive || !isSuperuser || actorOf(judge) === null) return;
+  // The lock keeps two from each leaving it to the other.
+  const others = await judge.session.query(
+    sql`select 1 from grantline."user" where is_superuser and is_active and id <> ${param(id, 'uuid')} limit 1 for share`,
+  );
+  if (others.length > 0) return;
+  throw new GrantlineError('CONFLICT', 'This is the last active superuser. Make another one first.');
 }
 
 function requireFlags(judge: Judge, { isStaff, isSuperuser }: Account): void {

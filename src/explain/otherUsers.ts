@@ -15,10 +15,15 @@ export async function viewersOf({ engine, session }: Judge, ids: readonly string
 }
 
 /** What others hold is for whoever may view all grants, or may share the object or, without a key, the whole model. */
+export async function isAdministrator(caller: Judge, model: Model, key: Key | undefined): Promise<boolean> {
+  const { policy } = caller.engine;
+  return (await caller.can(policy.of(policy.builtin('Grant'), 'view'))) || caller.can(policy.of(model, 'share'), key);
+}
+
 export async function requireAdministrator(caller: Judge, model: Model, key: Key | undefined): Promise<void> {
+  if (await isAdministrator(caller, model, key)) return;
   const { policy } = caller.engine;
   const [viewGrants, share] = [policy.of(policy.builtin('Grant'), 'view'), policy.of(model, 'share')];
-  if ((await caller.can(viewGrants)) || (await caller.can(share, key))) return;
   throw caller.denial(`the permission "${share.name}" or "${viewGrants.name}", since it is about other users`);
 }
 

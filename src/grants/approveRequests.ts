@@ -10,8 +10,9 @@ import { verdictUnopposed } from '../writes/verdicts.js';
 import { actorOf, writeGrants } from './audit.js';
 import { builtinPermission } from './decisions.js';
 import { checkedExpiry, checkedList } from './input.js';
+import type { ParsedGrant } from './parseGrant.js';
 import { requireHolding, type Subjects } from './requireHolding.js';
-import { lockGrants, requirePending, type StoredGrant } from './storedGrants.js';
+import { lockGrants, readGrants, requirePending, type StoredGrant } from './storedGrants.js';
 import { pinSubjects, subjectRows } from './subjectRows.js';
 import { identityColumns } from './upsertGrants.js';
 
@@ -53,6 +54,22 @@ export async function approveRequests(
   return granted.map(idOf);
 }
 
+/** Call it once the grants are written. Approves the pending requests for just those, where the granter may. */
+export async function settleRequests(judge: Judge, { userId, permissions, on, expiresAt }: ParsedGrant): Promise<void> {
+  if (userId === undefined || !on || permissions.length === 0) return;
+  // One that is locked is being decided right now.
+  const pending = await judge.session.query<{ id: string }>(
+    sql`select id from only grantline."grant" where status = 'REQUESTED' and user_id = ${param(userId)}
+       and permission = any(${arrayParam(permissions.map(({ name }) => name))})
+       and object_id = any(${arrayParam(on.keys.map(idOf))}) for update skip locked`,
+  );
+  const approve = builtinPermission(judge, 'Grant', 'approve');
+  const allowed = await Promise.all(pending.map(({ id }) => judge.can(approve, [id])));
+  const ids = pending.filter((_, index) => allowed[index]).map(({ id }) => id);
+  if (ids.length === 0) return;
+  for (const batch of batchesOf(judge, await readGrants(judge, ids))) await move(judge, batch, expiresAt);
+}
+
 function batchesOf(judge: Judge, requests: readonly StoredGrant[]): Batch[] {
   const byPermission = new Map<string, StoredGrant[]>();
   for (const request of requests) remember(byPermission, request.permission ?? '', () => []).push(request);
@@ -65,7 +82,10 @@ function batchesOf(judge: Judge, requests: readonly StoredGrant[]): Batch[] {
   });
 }
 
-/** Moves requests into the table of their objects' grants. A grant in force is never shortened by that. */
+/**
+ * Moves requests into the table of their objects' grants. A grant in force is never shortened by that. It takes the
+ * request's reason, empty if there was none, by which its user can tell that they asked for it.
+ */
 async function move(judge: Judge, batch: Batch, expiresAt: string | undefined) {
   const rows = subjectRows(batch);
   const table = tableSql(grantTableOf(batch.model));
@@ -80,7 +100,8 @@ async function move(judge: Judge, batch: Batch, expiresAt: string | undefined) {
        r.requested_at, ${param(actorOf(judge))}, now(), ${param(expiresAt, 'timestamptz')}, ${rows.objectId}, ${rows.values}
      from ${from} order by ${rows.values}, r.user_id
      on conflict (${rows.columns}, ${identityColumns}) do update
-     set status = 'APPROVED', decided_by = excluded.decided_by, approved_at = now(), expires_at = case
+     set status = 'APPROVED', decided_by = excluded.decided_by, approved_at = now(),
+       reason = coalesce(excluded.reason, ''), requested_at = excluded.requested_at, expires_at = case
        when g.status = 'APPROVED' and coalesce(g.expires_at, 'infinity') > excluded.expires_at then g.expires_at
        else excluded.expires_at end`,
     param('request.approve'),

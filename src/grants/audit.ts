@@ -33,6 +33,20 @@ export function auditChange(judge: Judge, of: BuiltinName, verb: string, id: str
   return audit(judge.session, { actorId: actorOf(judge), action, model: label, objectId: id, details });
 }
 
+/** Call it before a user or group is deleted: its leaving is recorded under each group that it is in. */
+export async function auditLeaving(judge: Judge, kind: 'users' | 'groups', id: string): Promise<void> {
+  const { label } = judge.engine.policy.builtin('Group');
+  const details = param(JSON.stringify({ users: [], groups: [], [kind]: [id] }), 'jsonb');
+  const memberships =
+    kind === 'users'
+      ? sql`membership where user_id = ${param(id)}`
+      : sql`subgroup where subgroup_id = ${param(id, 'uuid')}`;
+  await judge.session.query(
+    sql`${insert} select ${param(actorOf(judge))}, 'group.removeMembers', ${param(label)}, group_id::text, ${details}
+     from grantline.${memberships} order by group_id`,
+  );
+}
+
 /**
  * Runs a statement that writes grants under the alias `g`, and records each row that it wrote under the object that the
  * grant is about. `action` is SQL, and can read the row.

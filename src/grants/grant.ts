@@ -4,6 +4,7 @@ import type { Key } from '../model/model.js';
 import { askedBy } from '../policy/permission.js';
 import { write, type Prepared } from '../writes/pipeline.js';
 import { verdictUnopposed, type Verdict } from '../writes/verdicts.js';
+import { settleRequests } from './approveRequests.js';
 import { builtinPermission, holdsOnAll, requireVisible } from './decisions.js';
 import { findRoles, giftOfRole, type Gift } from './gifts.js';
 import { requireGroup, requireUsers } from './holders.js';
@@ -62,6 +63,7 @@ async function granting(judge: Judge, parsed: ParsedGrant): Promise<Prepared> {
     if ((await Promise.all(written.renewed.map(changeable))).includes(false)) {
       throw judge.denial(`the permission "${change.name}", since it would change a grant that exists`);
     }
+    await settleRequests(judge, parsed);
     return written.ids.map((id) => [id]);
   }
   return { verdict, apply };

@@ -5,7 +5,7 @@ import { idOf, parseIds } from '../model/ids.js';
 import { arrayParam, join, param, sql, type Sql } from '../sql/template.js';
 import { applying, write, type Prepared } from '../writes/pipeline.js';
 import { verdictUnopposed } from '../writes/verdicts.js';
-import { actorOf, auditChange } from './audit.js';
+import { actorOf, auditChange, auditLeaving } from './audit.js';
 import { builtinChange, builtinId, builtinPermission, requireVisible, saving } from './decisions.js';
 import { checkedUserId, requireUsers, type UserId } from './holders.js';
 import { checkedList, checkedName } from './input.js';
@@ -62,6 +62,7 @@ export async function deleteGroup(caller: Judge, givenId: string): Promise<strin
   const id = builtinId(caller, 'Group', givenId);
   const prepare = async (judge: Judge) => ({
     apply: applying([], async () => {
+      await auditLeaving(judge, 'groups', id);
       const [old] = await judge.session.query(
         sql`delete from grantline."group" where id = ${param(id, 'uuid')} returning name`,
       );

@@ -11,7 +11,7 @@ import { requireObjectGrants } from './parseGrant.js';
 import { lockGrants, requirePending } from './storedGrants.js';
 
 /**
- * Returns the pending request, old or new. Nothing here tells a hidden object from a missing one, and for the same
+ * Returns the pending request, old or new. A new reason replaces the old one. Nothing here tells a hidden object from a missing one, and for the same
  * reason a request has no foreign key and outlives its object.
  */
 export async function requestAccess(outer: Judge, name: string, objectId: string, reason?: string | null) {
@@ -32,14 +32,15 @@ export async function requestAccess(outer: Judge, name: string, objectId: string
   async function store(judge: Judge) {
     // Lists of grants cast the id to the key's type, so one that does not fit must fail here and not there.
     const typed = keysSql(model.key, [key]);
-    // The update that never happens locks a pending request, so that it is still there to be read.
+    // Even where it changes nothing, the update locks a pending request, so that it is still there to be read.
     await writeGrants(
       judge,
       sql`insert into grantline."grant" as g (status, user_id, created_by, permission, model, object_id, reason)
        select 'REQUESTED', ${user}, ${user}, ${wanted}, ${param(model.label)}, ${object}, ${why}
        from ${typed.from} where (${typed.parts.join(', ')}) is not null
-       on conflict (user_id, permission, object_id) where status = 'REQUESTED' do update set reason = g.reason where false`,
-      param('request.create'),
+       on conflict (user_id, permission, object_id) where status = 'REQUESTED' do update set reason = excluded.reason
+       where excluded.reason is not null and excluded.reason is distinct from g.reason`,
+      `case when g.xmax = 0 then 'request.create' else 'request.update' end`,
     );
     const [pending] = await judge.session.query<{ id: string }>(
       sql`select id from only grantline."grant"

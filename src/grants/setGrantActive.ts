@@ -4,7 +4,7 @@ import { parseId } from '../model/ids.js';
 import { param, sql } from '../sql/template.js';
 import { applying, write, type Prepared } from '../writes/pipeline.js';
 import { verdictUnopposed } from '../writes/verdicts.js';
-import { writeGrants } from './audit.js';
+import { actorOf, writeGrants } from './audit.js';
 import { builtinChange, builtinId, builtinPermission } from './decisions.js';
 import { giftOfRole } from './gifts.js';
 import { requireHolding } from './requireHolding.js';
@@ -20,6 +20,14 @@ export async function setGrantActive(outer: Judge, givenId: string, active: bool
 
 async function settingStatus(judge: Judge, id: string, status: 'APPROVED' | 'SUSPENDED'): Promise<Prepared> {
   const [stored] = await lockGrants(judge, [id]);
+  if (
+    status === 'APPROVED' &&
+    actorOf(judge) !== null &&
+    stored?.expiresAt &&
+    Date.parse(stored.expiresAt) <= Date.now()
+  ) {
+    throw new GrantlineError('CONFLICT', 'This grant has expired, so resuming it would give nothing. Grant it again.');
+  }
   if (!stored || stored.status === status) return { apply: async () => [] };
   if (stored.status !== 'APPROVED' && stored.status !== 'SUSPENDED') {
     throw new GrantlineError(

@@ -6,6 +6,7 @@ import type { Engine } from '../decisions/Engine.js';
 import type { Blueprint } from '../graphql/Blueprint.js';
 import { adminResolvers } from '../graphql/builtins/adminResolvers.js';
 import { answerResolvers } from '../graphql/builtins/answerResolvers.js';
+import { reviewResolvers } from '../graphql/builtins/reviewResolvers.js';
 import { catalogResolvers } from '../graphql/describe/catalog/catalogResolvers.js';
 import { metaResolvers } from '../graphql/describe/meta/metaResolvers.js';
 import { readBlueprint, type BlueprintInputs } from '../graphql/readBlueprint.js';
@@ -25,6 +26,7 @@ export function blueprintOf(options: Options, openStorage: BlueprintInputs['open
     ownResolvers: [
       adminResolvers,
       answerResolvers,
+      reviewResolvers,
       catalogResolvers,
       metaResolvers,
       ...(accounts ? [accountResolvers] : []),

@@ -53,9 +53,15 @@ function surveyOf({ limit, bounds }: ListQuery, first: Cells | undefined): Surve
 export async function readKeys(
   session: Session,
   model: Model,
-  { visible = always, filter = always, limit }: { visible?: Condition; filter?: Condition; limit: number },
+  {
+    visible = always,
+    filter = always,
+    limit,
+    after,
+  }: { visible?: Condition; filter?: Condition; limit: number; after?: Key },
 ): Promise<Key[]> {
-  const order = { ordering: new Ordering(model, []), bounds: [], backwards: false, cursors: false };
+  const bounds = after ? [{ position: after, before: false }] : [];
+  const order = { ordering: new Ordering(model, []), bounds, backwards: false, cursors: false };
   const [rows = []] = await readList(session, { plan: keysPlan(model, visible), filter, limit, ...order });
   return rows.map((row) => row.key);
 }

@@ -241,3 +241,28 @@ describe('managing accounts', () => {
     await expect(accounts.setPassword(made.id, '')).rejects.toThrow('The password is empty.');
   });
 });
+
+test('deleting an account records the memberships that end with it', async () => {
+  const member = await account();
+  const id = await app.grantline.trusted().createGroup('Left behind');
+  await app.grantline.trusted().addMembers(id, { users: [member.id] });
+  await app.data(admin.token, `mutation { deleteUser(id: "${member.id}") }`);
+  expect((await trail({ id })).at(-1)).toEqual({
+    action: 'group.removeMembers',
+    actor_id: admin.id,
+    details: { users: [member.id], groups: [] },
+  });
+});
+
+test('the last active superuser stays one, also when two step down at once', async () => {
+  await app.sql('update grantline."user" set is_superuser = false where id <> ?', [admin.id]);
+  for (const input of [{ isActive: false }, { isSuperuser: false }])
+    expect(await update(admin, admin, input)).toBe('CONFLICT');
+  expect(await code(admin.token, `mutation { deleteUser(id: "${admin.id}") }`)).toBe('CONFLICT');
+  expect(await update(admin, admin, { isStaff: true })).toBe('ok');
+
+  const both = [admin, await account({ superuser: true })];
+  const outcomes = await Promise.all(both.map((user) => update(user, user, { isSuperuser: false })));
+  expect(outcomes.toSorted()).toEqual(['CONFLICT', 'ok']);
+  admin = both[outcomes.indexOf('CONFLICT')];
+});

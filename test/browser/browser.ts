@@ -1,15 +1,13 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import axe from 'axe-core';
-import { chromium, type Browser, type BrowserContextOptions, type Page } from 'playwright-core';
+import { chromium, firefox, type Browser, type BrowserContextOptions, type Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 
-/** One Chromium for a test file. Returns the function that opens a page in a fresh profile. */
+/** One browser for a test file. Returns the function that opens a page in a fresh profile. */
 export function useBrowser() {
   let browser: Browser;
-  // No name resolves, so a stray request is reported but never leaves the machine.
-  const args = ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'];
-  beforeAll(async () => void (browser = await chromium.launch({ executablePath: findChromium(), args })));
+  beforeAll(async () => void (browser = await launch()));
   afterAll(() => browser?.close());
 
   /** The test fails if the page logs an error that is not `expected`, or tries to reach another origin. */
@@ -47,12 +45,26 @@ export function useBrowser() {
   };
 }
 
-function findChromium(): string {
+/** No name resolves, so a stray request is reported but never leaves the machine. */
+function launch(): Promise<Browser> {
+  if (process.env.BROWSER === 'firefox') {
+    const firefoxUserPrefs = { 'network.dns.disabled': true };
+    return firefox.launch({
+      channel: 'moz-firefox',
+      executablePath: findProgram('firefox', 'firefox-esr'),
+      firefoxUserPrefs,
+    });
+  }
+  const args = ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'];
+  return chromium.launch({ executablePath: findProgram('chromium', 'chromium-browser', 'google-chrome'), args });
+}
+
+function findProgram(...names: string[]): string {
   const found = (process.env.PATH ?? '')
     .split(delimiter)
-    .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)))
+    .flatMap((folder) => names.map((name) => join(folder, name)))
     .find((file) => existsSync(file));
-  if (!found) throw new Error('These tests need chromium or google-chrome on the PATH.');
+  if (!found) throw new Error(`These tests need one of ${names.join(', ')} on the PATH.`);
   return found;
 }
 
@@ -71,6 +83,10 @@ export const link = (scope: Scope, name: string) => scope.getByRole('link', { na
 export const panel = (scope: Scope, name: string) => scope.getByRole('region', { name, exact: true });
 export const heading = (scope: Scope, name: string) => scope.getByRole('heading', { name, level: 1, exact: true });
 export const row = (scope: Scope, text: string) => scope.getByRole('row').filter({ hasText: text });
+
+/** A control together with its label and its error. */
+export const errorOf = (field: ReturnType<Page['locator']>) =>
+  field.locator('xpath=ancestor::*[contains(@class, "mantine-InputWrapper-root")][1]');
 
 /** Waits until the element's text holds this. */
 export function shows(locator: ReturnType<Page['locator']>, text: string) {

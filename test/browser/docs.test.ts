@@ -38,7 +38,7 @@ test('resolvers, directives and checks come with their sources', async () => {
 test('the diagram marks the relation that permissions flow along', async () => {
   const page = await demo.open('editor', 'docs/diagram');
   const diagram = page.getByRole('group', { name: 'Diagram of the models' });
-  await expect.poll(() => diagram.locator('text.flow').allTextContents()).toEqual(['postview, delete']);
+  await expect.poll(() => diagram.locator('text.flow').allTextContents()).toEqual(['postview, change → delete']);
   await link(diagram, 'FlatPage flatpages.flatpage').click();
   await heading(page, 'FlatPage').waitFor();
 });

@@ -29,6 +29,7 @@ async function routes() {
     models: 'docs/models',
     search: 'docs/models?q=publish',
     model: 'docs/models/blog.post?at=title',
+    permission: 'docs/permissions/blog.publish_post',
     diagram: 'docs/diagram',
     matrix: 'docs/matrix',
     resolvers: 'docs/resolvers',

@@ -114,7 +114,8 @@ test('a form keeps a value of every kind, and changes only what was touched', as
   for (const [name, text] of Object.entries(typed)) await page.getByLabel(new RegExp(`^${name}( \\*)?$`)).fill(text);
   await page.getByLabel('Size', { exact: true }).selectOption('LARGE');
   await page.getByLabel('Open').selectOption('No');
-  await page.getByLabel('Mottos').first().pressSequentially('Think, then move\n');
+  await button(page, 'Add an entry').click();
+  await page.getByLabel('Entry 1', { exact: true }).fill('Think, then move');
   await page.getByRole('combobox', { name: 'Tags' }).click();
   await page.getByRole('option', { name: 'chess' }).click();
   await button(page, 'Save').click();

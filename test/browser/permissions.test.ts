@@ -60,7 +60,7 @@ test('a stranger asks for a hidden post, and its author approves one request and
   await stranger.reload();
   await button(stranger, 'Request access').click();
   expect(await stranger.getByRole('main').innerText()).toBe(missing);
-  await stranger.getByLabel('Reason').fill('<b>Please</b>');
+  await stranger.getByRole('dialog').getByLabel('Reason').fill('<b>Please</b>');
   await submit(stranger, 'Send request');
 
   const author = await demo.open('author', 'requests');
@@ -104,7 +104,7 @@ test('the selected requests are approved at once, and no other', async () => {
 test('a superuser gives a new user a new role through a new group, and the trail records it', async () => {
   const page = await demo.open('admin', 'add/auth.user');
   await page.getByLabel('Username').fill('moderator');
-  await page.getByLabel('Password').fill('grantline-demo');
+  for (const label of [/^Password/, 'Repeat the password']) await page.getByLabel(label).fill('grantline-demo');
   await button(page, 'Save').click();
   await heading(page, 'moderator').waitFor();
 
@@ -130,6 +130,7 @@ test('a superuser gives a new user a new role through a new group, and the trail
   await button(panel(page, 'Granted to this group'), 'Grant').click();
   await page.getByRole('dialog').getByText('A role').click();
   await page.getByRole('combobox', { name: 'Role' }).selectOption('moderation');
+  await page.getByRole('combobox', { name: 'On' }).selectOption('Every model');
   await submit(page, 'Grant');
   expect([await can('moderator', 'blog.delete_comment'), await can('moderator', 'blog.publish_post')]).toEqual([
     true,

@@ -1,15 +1,11 @@
 import { expect, test } from 'vitest';
 import { button, heading, link, panel, pick, result, runQuery, seriousFindings, shows } from './browser.js';
-import { useDemo } from './demo.js';
+import { password, useDemo } from './demo.js';
 
 const demo = useDemo();
-
-/** The history gets a query only once GraphiQL has noticed the edit, which is when the tab takes its name. */
-async function runIntoHistory(page, name, selection) {
-  await runQuery(page, `query ${name} ${selection}`);
-  await button(page, name).waitFor();
-  await button(page, 'Run').click();
-}
+const editorOf = (page) => panel(page, 'Request').locator('.CodeMirror').first();
+const queryOf = (page) => editorOf(page).evaluate((element) => element.CodeMirror.getValue());
+const tabsOf = (page) => page.getByRole('group', { name: 'Open queries' }).getByRole('button');
 
 test('the examples show each of the three jobs', async () => {
   const page = await demo.open('editor');
@@ -86,9 +82,15 @@ test('a superuser sees what another user sees, and cannot write as them', async 
   await runQuery(page, '{ posts(first: 1) { totalCount nodes { notes } } }');
   await expect.poll(() => result(page)).toMatchObject({ data: { posts: { totalCount: 2, nodes: [{ notes: null }] } } });
   await shows(panel(page, 'Response'), 'As reader, read-only');
-  await panel(page, 'Provenance').getByLabel('Field', { exact: true }).selectOption({ label: 'posts.nodes[0].notes' });
+  // The line that is marked at first is the error's.
   await shows(panel(page, 'Provenance'), 'Refused');
+  await panel(page, 'Provenance').getByLabel('Field', { exact: true }).selectOption({ label: 'posts.totalCount' });
+  await link(panel(page, 'Provenance'), 'Docs').click();
+  await heading(page, 'Query.posts').waitFor();
+  await page.goBack();
+  await expect.poll(() => result(page)).toMatchObject({ data: { posts: { totalCount: 2 } } });
 
+  await page.reload();
   await runQuery(page, 'mutation { createPost(input: { title: "In another name" }) { id } }');
   await expect.poll(async () => (await result(page))?.errors?.[0].message).toMatch(/read|quer/i);
   await button(page, 'Clear').click();
@@ -98,7 +100,7 @@ test('a superuser sees what another user sees, and cannot write as them', async 
 
 test('the schema explorer and the history open beside the editors', async () => {
   const page = await demo.open('admin');
-  await runIntoHistory(page, 'Mine', '{ viewer { isSuperuser } }');
+  await runQuery(page, 'query Mine { viewer { isSuperuser } }');
   await expect.poll(() => result(page)).toEqual({ data: { viewer: { isSuperuser: true } } });
   await button(page, 'Schema').click();
   await link(page.locator('.plugin'), 'Query').first().click();
@@ -116,11 +118,11 @@ test('typed headers are sent, but neither they nor results are stored', async ()
   await button(page, 'Headers').click();
   await page.locator('.CodeMirror:visible').nth(1).click();
   await page.keyboard.insertText(`{"authorization": "Bearer ${token}"}`);
-  await runIntoHistory(page, 'Drafts', '{ posts(first: 1) { nodes { title } } }');
+  await runQuery(page, 'query Drafts { posts(first: 1) { nodes { title } } }');
   await expect.poll(() => result(page)).toEqual({ data: { posts: { nodes: [{ title: 'A winter walk' }] } } });
 
-  const stored = () => page.evaluate(() => ({ ...localStorage }));
-  await expect.poll(async () => (await stored())['grantline:graphiql:queries']).toContain('query Drafts');
+  const stored = () => page.evaluate(() => ({ ...localStorage, ...sessionStorage }));
+  await expect.poll(async () => (await stored())['grantline:null:graphiql:queries']).toContain('query Drafts');
   expect(JSON.stringify(await stored())).not.toContain(token);
   expect(JSON.stringify(await stored())).not.toContain('A winter walk');
 });
@@ -149,4 +151,72 @@ test('the editor is loaded only on its page', async () => {
   expect(await editorFiles()).toBe(0);
   await link(page, 'Playground').click();
   await expect.poll(editorFiles).toBeGreaterThan(0);
+});
+
+test('windows have their own tabs, and after signing out nothing is left for the next user', async () => {
+  const { login } = await demo.data(null, `mutation { login(username: "author", password: "${password}") { token } }`);
+  const page = await demo.open(null, '', { token: login.token, expected: /401/ });
+  await runQuery(page, 'query Private { viewer { id } } # hunter2');
+  await button(page, 'Private').waitFor();
+  const other = await page.context().newPage();
+  await other.goto(page.url());
+  await runQuery(other, 'query Second { viewer { id } } # hunter2');
+  await button(other, 'Second').waitFor();
+  await page.reload();
+  await expect.poll(() => queryOf(page)).toContain('Private');
+
+  await button(page, 'History').click();
+  await shows(page.locator('.plugin'), 'Private');
+  await button(page, 'author').click();
+  await page.getByRole('menuitem', { name: 'Sign out' }).click();
+  for (const window of [page, other]) {
+    await button(window, 'Sign in').waitFor();
+    await expect.poll(() => tabsOf(window).allInnerTexts()).toEqual(['Permissions', 'Provenance', 'Docs']);
+    await button(window, 'History').click();
+    expect(await window.locator('.plugin').innerText()).not.toMatch(/Private|Second/);
+    expect(await window.evaluate(() => JSON.stringify([localStorage, sessionStorage]))).not.toContain('hunter2');
+  }
+});
+
+test('Run takes the operation under the cursor and never guesses, and Prettify keeps comments', async () => {
+  const page = await demo.open('admin');
+  const text =
+    '# Careful\nmutation Write { createPost(input: { title: "Unmeant" }) { id } }\nquery Read { viewer { isStaff } }';
+  await runQuery(page, text);
+  await shows(panel(page, 'Response'), 'Put the cursor in the one to run.');
+  await editorOf(page).evaluate((element) => element.CodeMirror.setCursor(2, 14));
+  await button(page, 'Run').click();
+  await expect.poll(() => result(page)).toEqual({ data: { viewer: { isStaff: true } } });
+
+  await editorOf(page).evaluate((element) => element.CodeMirror.setCursor(1, 20));
+  await page.getByRole('combobox', { name: 'Run as' }).fill('nobody');
+  await button(page, 'Run').click();
+  await button(page, 'Prettify').click();
+  await expect.poll(() => queryOf(page)).toMatch(/^# Careful\nmutation Write \{\n/);
+  expect(
+    (await demo.data('admin', '{ posts(where: { title: { eq: "Unmeant" } }) { totalCount } }')).posts.totalCount,
+  ).toBe(0);
+});
+
+test('a result lands in the tab that ran it, a run can be stopped, and the active tab stays in sight', async () => {
+  const page = await demo.open('reader', '', { expected: /ERR_ABORTED|ERR_FAILED/ });
+  const held = [];
+  await page.route('**/graphql', (route) =>
+    route.request().postData().includes('Slow') ? held.push(route) : route.continue(),
+  );
+  await runQuery(page, 'query Slow { viewer { isStaff } }');
+  await button(page, 'Stop').click();
+  await shows(panel(page, 'Response'), 'Stopped.');
+  await button(page, 'Run').click();
+  await expect.poll(() => held.length).toBe(2);
+  for (let count = 0; count < 6; count++) await button(page, 'New tab').click();
+  const [bar, last] = [await tabsOf(page).last().locator('..').boundingBox(), await tabsOf(page).last().boundingBox()];
+  expect(last.x + last.width).toBeLessThanOrEqual(bar.x + bar.width + 1);
+
+  const answered = page.waitForResponse((response) => response.request().postData()?.includes('Slow'));
+  await held[1].continue();
+  await (await answered).finished();
+  expect(await result(page)).toBeNull();
+  await tabsOf(page).first().click();
+  await expect.poll(() => result(page)).toEqual({ data: { viewer: { isStaff: false } } });
 });

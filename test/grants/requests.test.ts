@@ -89,18 +89,78 @@ test('an approver must hold each permission for as long, or none is approved', a
   expect(await site.code(guest, 'approveRequests', { ids: [view.id], expiresAt: inDays(1) })).toBe('ok');
 });
 
-test('approval never shortens a grant that was made meanwhile, and renews a suspended one', async () => {
+test('approval never shortens a grant that exists, renews a suspended one, and leaves its reason on both', async () => {
   const { owner, asker } = fresh();
   const doc = await site.doc(owner);
-  const ids = [(await ask(asker, doc)).id, (await ask(asker, doc, CHANGE)).id];
   const [view, change] = await site.give(asker, [VIEW, CHANGE], { ids: [doc] });
-  await site.do(owner, 'setGrantActive', { id: change.id, active: false });
+  for (const { id } of [view, change]) await site.do(owner, 'setGrantActive', { id, active: false });
+  const ids = [(await ask(asker, doc, VIEW, 'Again, please')).id, (await ask(asker, doc, CHANGE)).id];
+  await site.do(owner, 'setGrantActive', { id: view.id, active: true });
   const expiresAt = inDays(1);
   expect(await site.do(owner, 'approveRequests', { ids, expiresAt })).toMatchObject([
-    { id: view.id, status: 'APPROVED', expiresAt: null },
-    { id: change.id, status: 'APPROVED', expiresAt },
+    { id: view.id, status: 'APPROVED', expiresAt: null, reason: 'Again, please' },
+    { id: change.id, status: 'APPROVED', expiresAt, reason: '' },
   ]);
   expect((await site.app.data(asker, '{ grants { totalCount } }')).grants.totalCount).toBe(2);
+});
+
+test('asking again replaces the reason, and asking without one keeps it', async () => {
+  const { owner, asker } = fresh();
+  const doc = await site.doc(owner);
+  const first = await ask(asker, doc, VIEW, 'One');
+  for (const reason of ['Two', 'Two', undefined])
+    expect(await ask(asker, doc, VIEW, reason)).toEqual({ ...first, reason: 'Two' });
+  expect(await site.actions('site.doc', doc)).toEqual(['request.create', 'request.update']);
+});
+
+test('a grant settles the request for it, and no other, if the granter may approve it', async () => {
+  const { owner, asker, other, clerk } = fresh();
+  const doc = await site.doc(owner);
+  const pending = async (user) =>
+    (await site.app.data(user, '{ grants(where: { status: { eq: REQUESTED } }) { nodes { permission } } }')).grants
+      .nodes;
+  for (const [user, permission] of [
+    [asker, VIEW],
+    [asker, CHANGE],
+    [other, VIEW],
+  ])
+    await ask(user, doc, permission, 'Please');
+  expect(await site.grant(owner, { user: asker, permissions: [VIEW], ids: [doc] })).toMatchObject([
+    { reason: 'Please' },
+  ]);
+  expect([await pending(asker), await pending(other)]).toEqual([[{ permission: CHANGE }], [{ permission: VIEW }]]);
+
+  await site.give(clerk, ['auth.add_grant', VIEW]);
+  expect(await site.grant(clerk, { user: other, permissions: [VIEW], ids: [doc] })).toMatchObject([{ reason: null }]);
+  expect(await pending(other)).toHaveLength(1);
+});
+
+test('an expired grant cannot be resumed', async () => {
+  const { owner, guest } = fresh();
+  const [{ id }] = await site.give(guest, [VIEW], { ids: [await site.doc(owner)], expiresAt: inDays(1) });
+  await site.do(owner, 'setGrantActive', { id, active: false });
+  await site.app.sql(`update grantline."grant" set expires_at = now() - interval '1 day' where id = ?`, [id]);
+  expect(await site.code(owner, 'setGrantActive', { id, active: true })).toBe('CONFLICT');
+});
+
+test('a standing tells what stands in the way of a request, to those who may view it', async () => {
+  const { owner, asker, stranger } = fresh();
+  const [doc, gone] = await site.docs(owner, 2);
+  const ids = [(await ask(asker, doc)).id, (await ask(asker, doc, PUBLISH)).id, (await ask(asker, gone)).id];
+  const query = 'query($ids: [ID!]!) { all: _grantStandings(ids: $ids) { id objectMissing callerHolds userHolds } }';
+  async function standings(viewer) {
+    const { all } = await site.app.data(viewer, query, { ids });
+    return ids
+      .map((id) => all.find((it) => it.id === id))
+      .map((it) => it && [it.objectMissing, it.callerHolds, it.userHolds]);
+  }
+  const missing = [true, false, null];
+  await site.app.sql('delete from site_doc where id = ?', [gone]);
+  expect(await standings(asker)).toEqual([missing, missing, missing]);
+  expect(await standings(stranger)).toEqual([undefined, undefined, undefined]);
+  expect(await standings(owner)).toEqual([[false, true, false], [false, false, false], undefined]);
+  await site.give(asker, [VIEW]);
+  expect(await standings(root)).toEqual([[false, true, true], [false, true, false], missing]);
 });
 
 test('many approvals take as many statements as two', async () => {

@@ -8,11 +8,11 @@ import { Note } from '../ui/Note.js';
 import { Panel } from '../ui/Panel.js';
 import { Verdict } from '../ui/Verdict.js';
 import { actionName } from './actionName.js';
-import { GrantButton } from './GrantButton.js';
-import { GrantTable } from './GrantTable.js';
+import { GrantButton } from './granting/GrantButton.js';
+import { GrantTable } from './granting/GrantTable.js';
 import { Holders } from './Holders.js';
 import { permissionName } from './permissionName.js';
-import { RequestButton } from './RequestButton.js';
+import { RequestButton } from './requests/RequestButton.js';
 import { WhyButton } from './WhyButton.js';
 
 interface Props {

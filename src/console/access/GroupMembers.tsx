@@ -16,7 +16,7 @@ import { Pager } from '../ui/Pager.js';
 import { Panel } from '../ui/Panel.js';
 import { WithIcon } from '../ui/WithIcon.js';
 import { WriteButton } from '../ui/WriteButton.js';
-import { UserName } from './grantColumns.js';
+import { UserName } from './granting/grantColumns.js';
 
 interface Members {
   userIds?: string[] | null;

@@ -11,7 +11,7 @@ import { Panel } from '../ui/Panel.js';
 import { WithIcon } from '../ui/WithIcon.js';
 import { actionName } from './actionName.js';
 import { type Audience, audienceNames } from './audiences.js';
-import { UserName } from './grantColumns.js';
+import { UserName } from './granting/grantColumns.js';
 import { WhyButton } from './WhyButton.js';
 
 interface Answer {

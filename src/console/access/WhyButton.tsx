@@ -1,10 +1,10 @@
-import { Group, Stack, Text } from '@mantine/core';
+import { Stack, Text } from '@mantine/core';
 import type { CatalogPermission } from '../../graphql/describe/catalog/catalogTypes.js';
 import { useCall } from '../api/useCall.js';
 import { DialogButton } from '../ui/DialogButton.js';
 import { Loaded } from '../ui/Loaded.js';
-import { Verdict } from '../ui/Verdict.js';
 import { actionName } from './actionName.js';
+import { type Reason, Reasons, reasonSelection } from './Reasons.js';
 
 interface Question {
   permission: CatalogPermission;
@@ -12,16 +12,6 @@ interface Question {
   /** The viewer when left out. */
   user?: string;
 }
-
-interface Reason {
-  kind: string;
-  matched: boolean;
-  text: string;
-  source: string | null;
-  because?: Reason[];
-}
-
-const deepest = 8;
 
 export function WhyButton(question: Question) {
   const title = `Permission to ${actionName(question.permission.action)}`;
@@ -36,7 +26,7 @@ function Explanation({ permission, id, user }: Question) {
   const decision = useCall<{ allowed: boolean; reasons: Reason[] } | null>({
     builtIn: 'explain',
     args: { permission: ['String!', permission.name], id: ['ID', id], user: ['ID', user] },
-    select: `allowed reasons { ${reasonSelection(deepest)} }`,
+    select: `allowed ${reasonSelection}`,
   });
   return (
     <Loaded from={decision}>
@@ -47,32 +37,5 @@ function Explanation({ permission, id, user }: Question) {
         </Stack>
       )}
     </Loaded>
-  );
-}
-
-function reasonSelection(depth: number): string {
-  return `kind matched text source ${depth > 1 ? `because { ${reasonSelection(depth - 1)} }` : ''}`;
-}
-
-function Reasons({ reasons }: { reasons: Reason[] }) {
-  return (
-    <ul className="reasons">
-      {reasons.map(({ kind, matched, text, source, because = [] }, index) => (
-        <li key={index}>
-          <Group gap={8} wrap="nowrap" align="baseline">
-            <Verdict
-              yes={matched}
-              labels={['Applies', 'Does not apply']}
-              alarming={matched && (kind === 'DENY' || kind === 'INACTIVE')}
-            />
-            <Text c={matched ? undefined : 'dimmed'} className="prose">
-              {text}
-              {source && <span className="source">{source}</span>}
-            </Text>
-          </Group>
-          {because.length > 0 && <Reasons reasons={because} />}
-        </li>
-      ))}
-    </ul>
   );
 }

@@ -31,3 +31,12 @@ export function useRoles(wanted = true): Role[] {
   }
   return useSWR(wanted && field, load).data ?? [];
 }
+
+/** A role and all that it includes, at any depth. */
+export function withIncluded(role: Role, roles: Role[]): Role[] {
+  const held = new Set([role]);
+  for (const { includes } of held) {
+    for (const other of roles) if (includes.some(({ name }) => name === other.name)) held.add(other);
+  }
+  return [...held];
+}

@@ -48,9 +48,11 @@ export class Api {
     if (token) headers.set('authorization', `Bearer ${token}`);
     for (const [name, value] of Object.entries(extraHeaders)) headers.set(name, value);
 
-    const response = await fetch(endpoint, { method: 'POST', headers, body: JSON.stringify(body), signal }).catch(() => {
-      throw new ApiError({ message: 'The server cannot be reached.' });
-    });
+    const response = await fetch(endpoint, { method: 'POST', headers, body: JSON.stringify(body), signal }).catch(
+      () => {
+        throw new ApiError({ message: 'The server cannot be reached.' });
+      },
+    );
     if (response.status === 401 && token && headers.get('authorization') === `Bearer ${token}`) onTokenRefused?.();
     const result: GraphQLResponse | null = await response.json().catch(() => null);
     if (result?.data === undefined && !result?.errors) {

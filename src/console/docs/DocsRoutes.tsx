@@ -15,6 +15,7 @@ import { MatrixPage } from './MatrixPage.js';
 import { type Meta, metaCall } from './meta.js';
 import { ModelPage } from './ModelPage.js';
 import { ModelsPage } from './ModelsPage.js';
+import { PermissionPage } from './PermissionPage.js';
 import { ResolverPage } from './ResolverPage.js';
 import { ResolversPage } from './ResolversPage.js';
 
@@ -43,6 +44,8 @@ function DocsPage({ meta, path: [section = 'models', name] }: { meta: Meta; path
     }
     case 'resolvers':
       return name ? <ResolverPage meta={meta} names={name} /> : <ResolversPage meta={meta} />;
+    case 'permissions':
+      return <PermissionPage meta={meta} name={name ?? ''} />;
     case 'directives':
       return <DirectivesPage meta={meta} />;
     case 'diagram':

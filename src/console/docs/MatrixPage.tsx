@@ -1,39 +1,20 @@
 import { Anchor, Group, Table, Text } from '@mantine/core';
-import { CheckCircleFillIcon, CircleIcon, DashIcon, XIcon } from '@primer/octicons-react';
-import type { Coverage, Holder } from '../../graphql/describe/catalog/catalogTypes.js';
+import type { Coverage } from '../../graphql/describe/catalog/catalogTypes.js';
 import { audienceNames } from '../access/audiences.js';
-import { type Role, useRoles } from '../access/useRoles.js';
-import { useCall } from '../api/useCall.js';
 import { useSession } from '../api/useSession.js';
 import { href, useRoute } from '../shell/route.js';
 import { Loaded } from '../ui/Loaded.js';
 import { Page } from '../ui/Page.js';
 import { Panel } from '../ui/Panel.js';
 import { SearchBox } from '../ui/SearchBox.js';
-import { modelDocs } from './links.js';
+import { modelDocs, permissionDocs } from './links.js';
 import { byApp, type Meta } from './meta.js';
-
-const marks = {
-  all: { Mark: CheckCircleFillIcon, text: 'All objects', color: 'var(--allowed)' },
-  some: { Mark: CircleIcon, text: 'Some, by a rule or code', color: 'var(--mantine-color-anchor)' },
-  none: { Mark: DashIcon, text: 'Only by a grant', color: 'var(--mantine-color-dark-3)' },
-  refused: { Mark: XIcon, text: 'Refused, even with a grant', color: 'var(--mantine-color-red-6)' },
-};
-const audiences = ['ANYONE', 'AUTHENTICATED', 'STAFF'] as const;
+import { audiences, markOf, marks, useCoverage } from './useCoverage.js';
 
 export function MatrixPage({ meta }: { meta: Meta }) {
   const { builtIn } = useSession();
-  const roles = useRoles();
+  const { roles, answer } = useCoverage();
   const search = useRoute().params.get('q')?.trim().toLowerCase() ?? '';
-  const holders = [
-    ...audiences.map((audience): Holder => ({ audience, roles: [], permissions: [] })),
-    ...roles.map((role) => holderOf(role, roles)),
-  ];
-  const answer = useCall<{ columns: Coverage[] }>({
-    builtIn: '_meta',
-    variables: { holders: ['[_Holder!]!', holders] },
-    select: 'columns: _coverage(holders: $holders) { all some refused }',
-  });
   const models = byApp(meta.models)
     .flatMap(([, ofApp]) => ofApp)
     .map((model) => ({ ...model, permissions: model.permissions.filter(({ name }) => name.includes(search)) }))
@@ -103,11 +84,12 @@ function Row({ name, columns }: { name: string; columns: Coverage[] }) {
   return (
     <Table.Tr>
       <Table.Th scope="row" className="mono" fw={400}>
-        {name}
+        <Anchor href={permissionDocs(name)} c="inherit" inherit>
+          {name}
+        </Anchor>
       </Table.Th>
       {columns.map((column, index) => {
-        const mark = (['all', 'some', 'refused'] as const).find((extent) => column[extent].includes(name));
-        const { Mark, text, color } = marks[mark ?? 'none'];
+        const { Mark, text, color } = markOf(column, name);
         return (
           <Table.Td key={index} title={text}>
             <Mark size={14} fill={color} aria-label={text} />
@@ -116,17 +98,4 @@ function Row({ name, columns }: { name: string; columns: Coverage[] }) {
       })}
     </Table.Tr>
   );
-}
-
-/** A signed-in user who holds the role, and so all that it includes. */
-function holderOf(role: Role, roles: Role[]): Holder {
-  const held = new Set([role]);
-  for (const { includes } of held) {
-    for (const other of roles) if (includes.some(({ name }) => name === other.name)) held.add(other);
-  }
-  return {
-    audience: 'AUTHENTICATED',
-    roles: [...held].map(({ name }) => name),
-    permissions: [...held].flatMap(({ permissions }) => permissions),
-  };
 }

@@ -9,7 +9,7 @@ import { Page } from '../ui/Page.js';
 import { Panel } from '../ui/Panel.js';
 import { Verdict } from '../ui/Verdict.js';
 import { FieldTable } from './FieldTable.js';
-import { modelDocs } from './links.js';
+import { modelDocs, permissionDocs } from './links.js';
 import { fieldsOf, type Meta, type Model, type ModelName } from './meta.js';
 import { ResolverTable } from './ResolverTable.js';
 import { Target } from './Target.js';
@@ -44,7 +44,7 @@ export function ModelPage({ meta, model }: { meta: Meta; model: Model }) {
   );
 }
 
-function Rules({ model }: { model: Model }) {
+export function Rules({ model }: { model: Model }) {
   return (
     <Panel title="Rules">
       <div className="rows">
@@ -80,6 +80,15 @@ function Permissions({ model }: { model: Model }) {
               <Target name={name} />
               <Text c="dimmed">{description}</Text>
             </div>
+            <Anchor
+              href={permissionDocs(name)}
+              ml="auto"
+              fz="xs"
+              aria-label={`Who holds ${name}`}
+              style={{ whiteSpace: 'nowrap' }}
+            >
+              Who holds
+            </Anchor>
             <Verdict yes={viewerCan} labels={['You hold it', 'You do not hold it']} />
           </Group>
         ))}

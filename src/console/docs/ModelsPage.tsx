@@ -1,6 +1,8 @@
 import { Anchor, Badge, Group, SimpleGrid, Stack, Text, Title } from '@mantine/core';
 import { SearchIcon } from '@primer/octicons-react';
-import { useRoute } from '../shell/route.js';
+import { useRoles } from '../access/useRoles.js';
+import { useSession } from '../api/useSession.js';
+import { href, useRoute } from '../shell/route.js';
 import { capitalize } from '../ui/capitalize.js';
 import { Empty } from '../ui/Empty.js';
 import { Note } from '../ui/Note.js';
@@ -16,6 +18,13 @@ const mostHits = 50;
 
 export function ModelsPage({ meta }: { meta: Meta }) {
   const search = useRoute().params.get('q')?.trim();
+  const { builtIn } = useSession();
+  const roles = useRoles(Boolean(search)).map(({ id, name, permissions }): Hit => ({
+    kind: 'Role',
+    name,
+    text: permissions.join(', '),
+    link: href('objects', builtIn.role, id),
+  }));
   return (
     <Page
       title="Models"
@@ -23,7 +32,7 @@ export function ModelsPage({ meta }: { meta: Meta }) {
       controls={<SearchBox label="Search the docs" width="18rem" />}
     >
       {search ? (
-        <Hits hits={searchDocs(meta, search)} />
+        <Hits hits={searchDocs(meta, search, roles)} />
       ) : (
         byApp(meta.models).map(([app, models]) => (
           <Stack key={app} gap="xs" mb="xs">

@@ -6,6 +6,10 @@ export function modelDocs(model: string, field?: string): string {
   return href('docs', 'models', model) + at(field);
 }
 
+export function permissionDocs(name: string): string {
+  return href('docs', 'permissions', name);
+}
+
 export function resolverDocs(coordinate: string): string {
   return href('docs', 'resolvers', coordinate);
 }

@@ -106,7 +106,7 @@ export const metaCall: Call = {
   resolvers ${resolver}
   directives { name description usedAt arguments ${argument} }
   checks { name description source usedAt }
-  _flows { from to field actions }`,
+  _flows { from to field actions steps { viaAction action } }`,
 };
 
 /** As in Django, `fields` need not hold the many-to-many ones. */

@@ -1,4 +1,4 @@
-import { directiveDocs, modelDocs, resolverDocs } from './links.js';
+import { directiveDocs, modelDocs, permissionDocs, resolverDocs } from './links.js';
 import { fieldsOf, type Meta } from './meta.js';
 
 export interface Hit {
@@ -9,11 +9,11 @@ export interface Hit {
 }
 
 /** Entries that hold every word. Those that hold them in their name come first, the shortest name leading. */
-export function searchDocs(meta: Meta, search: string): Hit[] {
+export function searchDocs(meta: Meta, search: string, others: Hit[]): Hit[] {
   const words = search.toLowerCase().split(/\s+/);
   const holdsAll = (text: string) => words.every((word) => text.toLowerCase().includes(word));
   const rank = ({ name }: Hit) => (holdsAll(name) ? name.length : Number.MAX_SAFE_INTEGER);
-  return entriesOf(meta)
+  return [...entriesOf(meta), ...others]
     .filter(({ name, text }) => holdsAll(`${name} ${text ?? ''}`))
     .toSorted((a, b) => rank(a) - rank(b));
 }
@@ -22,15 +22,28 @@ function entriesOf({ models, resolvers, directives, checks }: Meta): Hit[] {
   const hit = (kind: string, name: string, text: string | null, link: string): Hit => ({ kind, name, text, link });
   return [
     ...models.flatMap((model) => {
-      const { label, objectName } = model;
+      const { label, objectName, dbTable } = model;
       return [
         hit('Model', objectName, model.description, modelDocs(label)),
         ...[...fieldsOf(model), ...model.methods].map(({ name, helpText, dataType }) =>
           hit('Field', `${objectName}.${name}`, helpText ?? dataType, modelDocs(label, name)),
         ),
-        ...model.permissions.map(({ name, description }) =>
-          hit('Permission', name, description, modelDocs(label, name)),
-        ),
+        hit('Label', label, objectName, modelDocs(label)),
+        ...(dbTable ? [hit('Table', dbTable, objectName, modelDocs(label))] : []),
+        ...fieldsOf(model).flatMap(({ name, type, column, columnType, choices }) => [
+          ...(column && dbTable ? [hit('Column', `${dbTable}.${column}`, columnType, modelDocs(label, name))] : []),
+          ...(choices
+            ? [
+                hit(
+                  'Enum',
+                  type.replace(/\W/g, ''),
+                  `${objectName}.${name}: ${choices.join(', ')}`,
+                  modelDocs(label, name),
+                ),
+              ]
+            : []),
+        ]),
+        ...model.permissions.map(({ name, description }) => hit('Permission', name, description, permissionDocs(name))),
         ...model.rules.map(({ text }) => hit('Rule', objectName, text, modelDocs(label))),
       ];
     }),

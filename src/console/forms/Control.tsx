@@ -52,7 +52,8 @@ export function Control({ input, draft, error, first, bare, onChange }: Props) {
         </ListInput>
       );
     }
-    if (choices.length > fewChoices) return <ChoicePicker {...field} data={choices} value={draft} onChange={onChange} />;
+    if (choices.length > fewChoices)
+      return <ChoicePicker {...field} data={choices} value={draft} onChange={onChange} />;
     return (
       <Checkbox.Group {...field} value={draft} onChange={onChange}>
         <div className="choices">

@@ -46,7 +46,8 @@ export function Form(props: Props) {
     return edit ? edit.base : start && Object.hasOwn(start, name) ? start[name] : fallback;
   }
   const draftOf = (input: FormInput) =>
-    edits.get(input.name)?.draft ?? toDraft(input, Object.hasOwn(preset, input.name) ? preset[input.name] : baseOf(input));
+    edits.get(input.name)?.draft ??
+    toDraft(input, Object.hasOwn(preset, input.name) ? preset[input.name] : baseOf(input));
 
   useEffect(() => {
     if (problems.size > 0) form.current?.querySelector<HTMLElement>('[aria-invalid=true]')?.focus();

@@ -19,7 +19,9 @@ export function ListInput({ label, description, error, required, disabled, entri
         {entries.map((entry, index) => (
           <Group key={index} gap={6} w="100%" wrap="nowrap">
             <Box flex={1}>
-              {children(entry === nullEntry ? '' : entry, `Entry ${index + 1}`, (to) => onChange(entries.with(index, to)))}
+              {children(entry === nullEntry ? '' : entry, `Entry ${index + 1}`, (to) =>
+                onChange(entries.with(index, to)),
+              )}
             </Box>
             <CloseButton
               aria-label={`Remove entry ${index + 1}`}

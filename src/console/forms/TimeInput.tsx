@@ -9,6 +9,7 @@ interface Props extends Omit<TextInputProps, 'value' | 'onChange'> {
 
 export function TimeInput({ value, onChange, description, ...input }: Props) {
   const clock = value.replace(secondMark, '');
+  const mark = value.slice(clock.length);
   const instants = instantsAt(clock);
   // A box with seconds counts as half-typed without them, so it has them only to keep those of a stored time.
   const [seconds] = useState(/T\d\d:\d\d:(?!00)/.test(clock));
@@ -25,7 +26,7 @@ export function TimeInput({ value, onChange, description, ...input }: Props) {
           </>
         }
         value={seconds ? clock : clock.slice(0, 16)}
-        onChange={({ target }) => onChange(target.value)}
+        onChange={({ target }) => onChange(target.value + (instantsAt(target.value).length > 1 ? mark : ''))}
       />
       {instants.length > 1 && (
         <NativeSelect

@@ -42,7 +42,12 @@ export function ChangePage({ model, id }: { model: CatalogModel; id: string }) {
             title={`Change ${model.verboseName}`}
             parent={{ title: nameOf(model, object), href: href('objects', model.label, id) }}
           >
-            <ObjectForm model={model} operation={update} object={object} {...filledIn(model, update, object, viewer?.id)} />
+            <ObjectForm
+              model={model}
+              operation={update}
+              object={object}
+              {...filledIn(model, update, object, viewer?.id)}
+            />
           </Page>
         );
       }}

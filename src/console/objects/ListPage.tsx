@@ -2,7 +2,7 @@ import { Button, Group, Text } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { BookIcon, DatabaseIcon, PlusIcon, SearchIcon } from '@primer/octicons-react';
 import type { CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
-import { GrantButton } from '../access/GrantButton.js';
+import { GrantButton } from '../access/granting/GrantButton.js';
 import { useList } from '../api/useList.js';
 import { useSession } from '../api/useSession.js';
 import { modelDocs } from '../docs/links.js';
@@ -19,6 +19,7 @@ import { ActionButtons } from './ActionButtons.js';
 import { parseConditions, toFilter } from './conditions.js';
 import { Filters } from './Filters.js';
 import {
+  countOf,
   fieldSelection,
   isSearchable,
   type ModelObject,
@@ -71,7 +72,7 @@ export function ListPage({ model }: { model: CatalogModel }) {
         <Text c="dimmed" role="status">
           {selected.length > 0
             ? `${selected.length} selected`
-            : list.data && !list.error && count(model, list.data.totalCount)}
+            : list.data && !list.error && countOf(model, list.data.totalCount)}
         </Text>
         {selected.length > 0 && <GrantButton model={model} objects={selected} onGranted={() => setSelected([])} />}
       </Group>
@@ -116,8 +117,4 @@ export function ListPage({ model }: { model: CatalogModel }) {
       )}
     </Page>
   );
-}
-
-function count(model: CatalogModel, total: number): string {
-  return `${total.toLocaleString()} ${total === 1 ? model.verboseName : model.verboseNamePlural}`;
 }

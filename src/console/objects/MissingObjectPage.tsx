@@ -1,6 +1,6 @@
 import { LockIcon } from '@primer/octicons-react';
 import { permissionName } from '../access/permissionName.js';
-import { RequestButton } from '../access/RequestButton.js';
+import { RequestButton } from '../access/requests/RequestButton.js';
 import { useSession } from '../api/useSession.js';
 import { href } from '../shell/route.js';
 import { SignInButton } from '../shell/SignInButton.js';

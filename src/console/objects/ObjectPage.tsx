@@ -1,9 +1,11 @@
 import { Button } from '@mantine/core';
-import { PencilIcon, TrashIcon } from '@primer/octicons-react';
+import { PencilIcon } from '@primer/octicons-react';
 import type { CatalogField, CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
 import { AccessPanels } from '../access/AccessPanels.js';
 import { GroupMembers } from '../access/GroupMembers.js';
-import { HolderGrants } from '../access/HolderGrants.js';
+import { HolderGrants } from '../access/granting/HolderGrants.js';
+import { OuterGroups } from '../access/OuterGroups.js';
+import { UserAccess } from '../access/review/UserAccess.js';
 import { SetPasswordButton } from '../access/SetPasswordButton.js';
 import { useCall } from '../api/useCall.js';
 import { useSession } from '../api/useSession.js';
@@ -11,11 +13,12 @@ import { NotFoundPage } from '../shell/deadEnds.js';
 import { href, navigate } from '../shell/route.js';
 import { capitalize } from '../ui/capitalize.js';
 import { Facts } from '../ui/Facts.js';
-import { FormButton } from '../ui/FormButton.js';
 import { Loaded } from '../ui/Loaded.js';
+import { notify } from '../ui/notify.js';
 import { Page } from '../ui/Page.js';
 import { Panel } from '../ui/Panel.js';
 import { ActionButtons } from './ActionButtons.js';
+import { DeleteButton } from './DeleteButton.js';
 import { FieldValue } from './FieldValue.js';
 import { MissingObjectPage } from './MissingObjectPage.js';
 import { allows, fieldSelection, type ModelObject, nameOf, viewerCanSelection } from './modelObject.js';
@@ -51,9 +54,11 @@ export function ObjectPage({ model, id }: { model: CatalogModel; id: string }) {
               />
             </Panel>
             {fields.filter(isPaged).map((field) => (
-              <RelatedObjects key={field.name} model={model} id={id} field={field} />
+              <RelatedObjects key={field.name} model={model} id={object._id} field={field} />
             ))}
             {isGroup && <GroupMembers model={model} group={object} />}
+            {isGroup && <OuterGroups model={model} id={object._id} />}
+            {model.label === session.builtIn.user && session.viewer && <UserAccess user={object._id} />}
             <HolderGrants model={model} object={object} />
             <AccessPanels model={model} object={object} />
           </Page>
@@ -73,16 +78,14 @@ function Controls({ model, object }: { model: CatalogModel; object: ModelObject 
         <SetPasswordButton id={object._id} />
       )}
       {deleteField && (
-        <FormButton
-          label="Delete"
-          title={`Delete this ${model.verboseName}?`}
-          size="sm"
-          leftSection={<TrashIcon />}
-          danger
-          text={`“${nameOf(model, object)}” will be deleted, with its grants and whatever the schema deletes along with it. This cannot be undone.`}
-          call={() => ({ field: deleteField, args: { id: ['ID!', object._id] } })}
-          done={`${capitalize(model.verboseName)} deleted.`}
-          onDone={() => navigate(href('objects', model.label))}
+        <DeleteButton
+          model={model}
+          objects={[object]}
+          call={{ field: deleteField, args: { id: ['ID!', object._id] } }}
+          onDeleted={() => {
+            notify(`${capitalize(model.verboseName)} deleted.`);
+            navigate(href('objects', model.label));
+          }}
         />
       )}
       {model.update && allows(object, 'change') && (

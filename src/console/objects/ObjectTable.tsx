@@ -35,7 +35,12 @@ export function listedFields(model: CatalogModel): CatalogField[] {
 
 export function ObjectTable({ model, objects, sort, selected, onSelect }: Props) {
   const shareable = model.objectGrants ? objects.filter((object) => allows(object, 'share')) : [];
-  const selection = selectionColumn({ selectable: shareable, selected, labelOf: (object) => nameOf(model, object), onSelect });
+  const selection = selectionColumn({
+    selectable: shareable,
+    selected,
+    labelOf: (object) => nameOf(model, object),
+    onSelect,
+  });
   const display = model.fields.find(({ name }) => name === model.display);
 
   return (

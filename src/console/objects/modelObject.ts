@@ -26,6 +26,10 @@ export function nameOf(model: CatalogModel, object: ModelObject): string {
   return named ? String(name) : `${capitalize(model.verboseName)} ${shortId(object._id)}`;
 }
 
+export function countOf(model: CatalogModel, total: number): string {
+  return `${total.toLocaleString()} ${total === 1 ? model.verboseName : model.verboseNamePlural}`;
+}
+
 export function shortId(id: string): string {
   return /^[\da-f]{8}-[\da-f-]{27}$/i.test(id) ? id.slice(0, 8) : id;
 }

@@ -14,7 +14,7 @@ export function useObjectName(model: CatalogModel | undefined, id: string): Mode
   const { api } = useSession();
   const { data, error } = useSWR(
     model?.get && `name ${model.label} ${id}`,
-    () => model && loaderOf(api).load([model, id]),
+    () => model && loadObjectName(api, model, id),
     {
       revalidateOnFocus: false,
     },
@@ -22,7 +22,7 @@ export function useObjectName(model: CatalogModel | undefined, id: string): Mode
   return error || !model?.get ? null : data;
 }
 
-function loaderOf(api: Api) {
+export function loadObjectName(api: Api, model: CatalogModel, id: string): Promise<ModelObject | null> {
   const loader =
     loaders.get(api) ??
     new DataLoader((all: readonly Wanted[]) => load(api, all), {
@@ -31,7 +31,7 @@ function loaderOf(api: Api) {
       batchScheduleFn: (dispatch) => setTimeout(dispatch, 10),
     });
   loaders.set(api, loader);
-  return loader;
+  return loader.load([model, id]);
 }
 
 async function load(api: Api, all: readonly Wanted[]): Promise<(ModelObject | null)[]> {

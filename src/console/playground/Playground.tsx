@@ -88,11 +88,22 @@ function Workbench() {
     // A name that was typed but not picked must not run as the superuser.
     if (page.current?.querySelector<HTMLInputElement>('[name=as]')?.reportValidity() === false) return;
     const texts = textsOf(context);
-    const operationName = runs.start(tab, { api, as, ...texts, cursor: queryEditor.indexFromPos(queryEditor.getCursor()) });
+    const operationName = runs.start(tab, {
+      api,
+      as,
+      ...texts,
+      cursor: queryEditor.indexFromPos(queryEditor.getCursor()),
+    });
     addToHistory({ query: texts.query, variables: texts.variables, operationName });
   }
   // In place of GraphiQL's own, which has one run for all tabs and cannot stop a request.
-  const execution = { isFetching: false, isSubscribed: Boolean(run?.stop), operationName: null, run: start, stop: () => run?.stop?.() };
+  const execution = {
+    isFetching: false,
+    isSubscribed: Boolean(run?.stop),
+    operationName: null,
+    run: start,
+    stop: () => run?.stop?.(),
+  };
 
   function takePrettifyKeys(event: KeyboardEvent) {
     if (!event.ctrlKey || !event.shiftKey || !['P', 'F'].includes(event.key.toUpperCase())) return;

@@ -10,7 +10,10 @@ export function QueryPane() {
   const { stop } = useExecutionContext({ nonNull: true });
   const active = useRef<HTMLButtonElement>(null);
   const title = tabs[activeTabIndex]?.title;
-  useEffect(() => void active.current?.scrollIntoView({ block: 'nearest', inline: 'nearest' }), [activeTabIndex, title]);
+  useEffect(
+    () => void active.current?.scrollIntoView({ block: 'nearest', inline: 'nearest' }),
+    [activeTabIndex, title],
+  );
 
   function changeTab(index: number) {
     if (index === activeTabIndex) return;
@@ -29,7 +32,13 @@ export function QueryPane() {
       <div className="pane-bar">
         <div className="tabs" role="group" aria-label="Open queries">
           {tabs.map(({ id, title }, index) => (
-            <button key={id} ref={index === activeTabIndex ? active : undefined} className="tab" aria-pressed={index === activeTabIndex} onClick={() => changeTab(index)}>
+            <button
+              key={id}
+              ref={index === activeTabIndex ? active : undefined}
+              className="tab"
+              aria-pressed={index === activeTabIndex}
+              onClick={() => changeTab(index)}
+            >
               {title.replace('<untitled>', 'Untitled')}
             </button>
           ))}

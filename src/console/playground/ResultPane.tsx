@@ -14,7 +14,8 @@ export function ResultPane({ run }: { run: Run | undefined }) {
   const lines = useMemo(() => (run?.response ? fieldsByLine(run.response, run.provenance?.fields ?? []) : []), [run]);
   const [picked, setPicked] = useState<{ run: Run | undefined; field: ServedField; line: number }>();
   const first = lines.findIndex((field) => field !== undefined);
-  const { field, line } = picked && picked.run === run ? picked : { field: lines[first] ?? run?.provenance?.fields[0], line: first };
+  const { field, line } =
+    picked && picked.run === run ? picked : { field: lines[first] ?? run?.provenance?.fields[0], line: first };
 
   const text = run?.response ? JSON.stringify(run.response, null, 2) : '';
   const tab = tabs[activeTabIndex]?.id;

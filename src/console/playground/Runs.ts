@@ -66,11 +66,16 @@ class Runs {
     this.#set(tab, { as });
     try {
       const operation = operationAt(query, cursor);
-      const payload = { query, operationName: operation?.name?.value, variables: parseObject('Variables', texts.variables) };
+      const payload = {
+        query,
+        operationName: operation?.name?.value,
+        variables: parseObject('Variables', texts.variables),
+      };
       const typed = Object.entries(parseObject('Headers', texts.headers) ?? {});
       const headers = Object.fromEntries(typed.map(([name, value]) => [name.toLowerCase(), String(value)]));
       if (as) headers['x-grantline-as'] = as;
-      const note = operation?.operation === 'mutation' ? 'Stopped. The mutation may have been made all the same.' : 'Stopped.';
+      const note =
+        operation?.operation === 'mutation' ? 'Stopped. The mutation may have been made all the same.' : 'Stopped.';
       update({
         stop() {
           update({ note, stop: undefined });
@@ -125,7 +130,11 @@ interface Sending {
 
 async function request({ api, payload, headers, signal }: Sending, update: (run: Run) => void): Promise<void> {
   const started = performance.now();
-  const { extensions = {}, ...response } = await api.send({ ...payload, extensions: { provenance: true } }, headers, signal);
+  const { extensions = {}, ...response } = await api.send(
+    { ...payload, extensions: { provenance: true } },
+    headers,
+    signal,
+  );
   const { provenance, ...others } = extensions;
   update({
     response: Object.keys(others).length > 0 ? { ...response, extensions: others } : response,

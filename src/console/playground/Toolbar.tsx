@@ -1,11 +1,6 @@
 import { DOC_EXPLORER_PLUGIN } from '@graphiql/plugin-doc-explorer';
 import { HISTORY_PLUGIN } from '@graphiql/plugin-history';
-import {
-  type GraphiQLPlugin,
-  useEditorContext,
-  useExecutionContext,
-  usePluginStore,
-} from '@graphiql/react';
+import { type GraphiQLPlugin, useEditorContext, useExecutionContext, usePluginStore } from '@graphiql/react';
 import { Button, Group, Menu } from '@mantine/core';
 import { BookIcon, ChevronDownIcon, HistoryIcon, PlayIcon, SquareFillIcon } from '@primer/octicons-react';
 import type { ReactNode } from 'react';

@@ -16,7 +16,10 @@ export function textsOf({ queryEditor, variableEditor, headerEditor }: Editors) 
 /** GraphiQL's own would drop comments and round long numbers. */
 export async function prettify({ queryEditor, variableEditor, headerEditor }: Editors): Promise<void> {
   try {
-    const [{ format }, graphql] = await Promise.all([import('prettier/standalone'), import('prettier/plugins/graphql')]);
+    const [{ format }, graphql] = await Promise.all([
+      import('prettier/standalone'),
+      import('prettier/plugins/graphql'),
+    ]);
     queryEditor?.setValue(await format(queryEditor.getValue(), { parser: 'graphql', plugins: [graphql] }));
     for (const editor of [variableEditor, headerEditor]) {
       if (editor?.getValue().trim()) editor.setValue(JSON.stringify(parseJson(editor.getValue()), null, 2));

@@ -1,12 +1,13 @@
 import { Button, Menu, Modal, Text } from '@mantine/core';
 import { useClipboard, useDisclosure } from '@mantine/hooks';
-import { ChevronDownIcon, CopyIcon, KeyIcon, PersonIcon, SignOutIcon } from '@primer/octicons-react';
+import { ChevronDownIcon, CopyIcon, KeyIcon, PersonIcon, ShieldCheckIcon, SignOutIcon } from '@primer/octicons-react';
 import { forgetUserEverywhere } from '../api/userStorage.js';
 import { useSession } from '../api/useSession.js';
 import { defineInput } from '../forms/defineInput.js';
 import { Form } from '../forms/Form.js';
 import { ObjectName } from '../objects/ObjectName.js';
 import { notify } from '../ui/notify.js';
+import { href } from './route.js';
 import { SignInButton } from './SignInButton.js';
 
 export function AccountMenu() {
@@ -48,6 +49,9 @@ export function AccountMenu() {
             <Text c="dimmed" fz="xs" truncate maw={230}>
               {viewer.id}
             </Text>
+          </Menu.Item>
+          <Menu.Item component="a" href={href('access', viewer.id)} leftSection={<ShieldCheckIcon />}>
+            Your access
           </Menu.Item>
           {catalog.accounts && (
             <Menu.Item leftSection={<KeyIcon />} onClick={passwordDialog.open}>

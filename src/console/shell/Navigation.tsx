@@ -1,4 +1,4 @@
-import { Badge, NavLink, Text } from '@mantine/core';
+import { Badge, NavLink, Text, TextInput } from '@mantine/core';
 import {
   BookIcon,
   BookmarkIcon,
@@ -13,24 +13,45 @@ import {
   PeopleIcon,
   PersonIcon,
   PlayIcon,
+  SearchIcon,
   TableIcon,
   WorkflowIcon,
 } from '@primer/octicons-react';
-import type { ReactNode } from 'react';
-import { useWaitingCount } from '../access/useWaitingCount.js';
+import { type ReactNode, useState } from 'react';
+import { useWaitingCount } from '../access/requests/useWaitingCount.js';
 import { useSession } from '../api/useSession.js';
 import { capitalize } from '../ui/capitalize.js';
 import { href, useRoute } from './route.js';
 
+const fewModels = 10;
+
 export function Navigation() {
   const { catalog, viewer, model, builtIn, isBuiltIn } = useSession();
   const waiting = useWaitingCount();
-  const own = catalog.models.filter(({ label }) => !isBuiltIn(label));
+  const [search, setSearch] = useState('');
+  const all = catalog.models.filter(({ label }) => !isBuiltIn(label));
+  const own = all.filter(({ label, verboseNamePlural }) =>
+    `${label} ${verboseNamePlural}`.toLowerCase().includes(search.trim().toLowerCase()),
+  );
   const apps = [...new Set(own.map(({ label }) => appOf(label)))];
 
   return (
     <>
       <Item title="Playground" icon={PlayIcon} path={['']} />
+      {all.length > fewModels && (
+        <TextInput
+          type="search"
+          size="xs"
+          mt="xs"
+          aria-label="Find a model"
+          placeholder="Find a model"
+          leftSection={<SearchIcon />}
+          value={search}
+          onChange={({ target }) => setSearch(target.value)}
+          // A click in the menu closes it on a narrow screen.
+          onClick={(event) => event.stopPropagation()}
+        />
+      )}
       {apps.map((app) => (
         <Section key={app} title={capitalize(app)}>
           {own

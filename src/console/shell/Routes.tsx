@@ -1,7 +1,8 @@
 import { lazy } from 'react';
-import { AuditPage } from '../access/AuditPage.js';
-import { GrantsPage } from '../access/GrantsPage.js';
-import { RequestsPage } from '../access/RequestsPage.js';
+import { AuditPage } from '../access/audit/AuditPage.js';
+import { GrantsPage } from '../access/granting/GrantsPage.js';
+import { RequestsPage } from '../access/requests/RequestsPage.js';
+import { UserAccessPage } from '../access/review/UserAccess.js';
 import { useSession } from '../api/useSession.js';
 import { AddPage } from '../objects/AddPage.js';
 import { ChangePage } from '../objects/ChangePage.js';
@@ -31,6 +32,7 @@ export function Routes({ path }: { path: string[] }) {
   if (!viewer) return <SignInPage />;
   if (section === 'requests') return <RequestsPage viewer={viewer} />;
   if (section === 'grants') return <GrantsPage />;
+  if (section === 'access') return <UserAccessPage user={label || viewer.id} />;
   if (section === 'audit') return <AuditPage />;
   return <NotFoundPage />;
 }

@@ -6,12 +6,12 @@ import { useWrite } from '../api/useWrite.js';
 import { notify } from './notify.js';
 
 /** Runs a mutation that needs no form, and says how it went. */
-export function WriteButton({ call, done, ...button }: ButtonProps & { call: Call; done: string }) {
+export function WriteButton({ call, done, ...button }: ButtonProps & { call: Call; done: string | (() => unknown) }) {
   const write = useWrite();
   const [pending, start] = useTransition();
   const run = () =>
     write(call).then(
-      () => notify(done),
+      async () => void (typeof done === 'string' ? notify(done) : await done()),
       (error: unknown) => notify(messageOf(error), 'problem'),
     );
   return <Button variant="default" size="compact-sm" {...button} loading={pending} onClick={() => start(run)} />;

@@ -22,7 +22,7 @@ export function directiveTypeDefs({ rename }: Pick<SchemaOptions, 'rename'> = {}
 
 /** All that Grantline adds to every schema, under the names that are served. */
 export function ownDefinitions(names: Names, extraFiles: readonly URL[]): readonly DefinitionNode[] {
-  return read([...['directives', 'access', 'meta', 'catalog'].map(sdlFile), ...extraFiles], names);
+  return read([...['directives', 'access', 'review', 'meta', 'catalog'].map(sdlFile), ...extraFiles], names);
 }
 
 function read(files: readonly URL[], names: Names): readonly DefinitionNode[] {

@@ -1,6 +1,6 @@
-import { useCall } from '../api/useCall.js';
-import { useSession } from '../api/useSession.js';
-import { waitingFor } from './grant.js';
+import { useCall } from '../../api/useCall.js';
+import { useSession } from '../../api/useSession.js';
+import { waitingFor } from '../granting/grant.js';
 
 export function useWaitingCount(): number | undefined {
   const { viewer, model, builtIn } = useSession();

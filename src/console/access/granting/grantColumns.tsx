@@ -1,12 +1,12 @@
 import { Anchor, Badge, Text } from '@mantine/core';
 import { IdBadgeIcon, PeopleIcon, PersonIcon } from '@primer/octicons-react';
-import { useSession } from '../api/useSession.js';
-import { ObjectName } from '../objects/ObjectName.js';
-import { href } from '../shell/route.js';
-import type { Column } from '../ui/DataTable.js';
-import { Time } from '../ui/Time.js';
-import { WithIcon } from '../ui/WithIcon.js';
-import type { Grant, GrantStatus } from './grant.js';
+import { useSession } from '../../api/useSession.js';
+import { ObjectName } from '../../objects/ObjectName.js';
+import { href } from '../../shell/route.js';
+import type { Column } from '../../ui/DataTable.js';
+import { Time } from '../../ui/Time.js';
+import { WithIcon } from '../../ui/WithIcon.js';
+import { given, type Grant, type GrantStatus, isExpired } from './grant.js';
 
 const statuses: Record<GrantStatus | 'EXPIRED', [text: string, color: string]> = {
   REQUESTED: ['Waiting', 'yellow'],
@@ -43,9 +43,9 @@ export const grantColumns = {
   target: { title: 'On', cell: ({ model, objectId }) => <Target label={model} id={objectId} /> },
   status: {
     title: 'Status',
-    cell({ status, expiresAt }) {
-      const expired = status === 'APPROVED' && expiresAt !== null && Date.parse(expiresAt) <= Date.now();
-      const [text, color] = statuses[expired ? 'EXPIRED' : status];
+    cell(grant) {
+      const expired = given.status.in.includes(grant.status) && isExpired(grant);
+      const [text, color] = statuses[expired ? 'EXPIRED' : grant.status];
       return <Badge color={color}>{text}</Badge>;
     },
   },
@@ -57,7 +57,7 @@ export const grantColumns = {
     title: 'Reason',
     cell: ({ reason }) => (
       <Text className="prose" miw={140} maw={320} c={reason ? undefined : 'dimmed'}>
-        {reason ?? '—'}
+        {reason || '—'}
       </Text>
     ),
   },

@@ -1,4 +1,4 @@
-import { defineInput } from '../forms/defineInput.js';
+import { defineInput } from '../../forms/defineInput.js';
 
 export const expiryInput = defineInput('expiresAt', 'DateTime', {
   verboseName: 'Expires',

@@ -1,14 +1,15 @@
-import { Group } from '@mantine/core';
+import { Anchor, Group } from '@mantine/core';
 import { KeyIcon } from '@primer/octicons-react';
-import { useSession } from '../api/useSession.js';
-import { useRoute } from '../shell/route.js';
-import { Empty } from '../ui/Empty.js';
-import { Page } from '../ui/Page.js';
-import { Panel } from '../ui/Panel.js';
+import { useSession } from '../../api/useSession.js';
+import { href, useRoute } from '../../shell/route.js';
+import { Empty } from '../../ui/Empty.js';
+import { Page } from '../../ui/Page.js';
+import { Panel } from '../../ui/Panel.js';
 import { GrantButton } from './GrantButton.js';
 import { GrantTable } from './GrantTable.js';
 import { mayGrantOnModels } from './mayGrantOnModels.js';
-import { ModelSelect, ParamPicker } from './paramFilters.js';
+import { ModelSelect, ParamPicker } from '../paramFilters.js';
+import { permissionName } from '../permissionName.js';
 
 export function GrantsPage() {
   const session = useSession();
@@ -18,11 +19,15 @@ export function GrantsPage() {
     ...params.getAll('group').map((eq) => ({ group: { id: { eq } } })),
     ...params.getAll('model').map((eq) => ({ model: { eq } })),
   ];
+  const user = params.get('user');
   const filters = (
     <Group gap="xs">
       <ParamPicker name="user" model={session.builtIn.user} label="User" />
       <ParamPicker name="group" model={session.builtIn.group} label="Group" />
       <ModelSelect />
+      {user && session.holds(permissionName(session.builtIn.grant, 'view')) && (
+        <Anchor href={href('access', user)}>All that this user can reach</Anchor>
+      )}
     </Group>
   );
   return (

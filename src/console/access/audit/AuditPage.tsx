@@ -1,22 +1,24 @@
 import { Button, Group, Text } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { HistoryIcon, XIcon } from '@primer/octicons-react';
-import { useBuiltInModel } from '../api/useBuiltInModel.js';
-import { useList } from '../api/useList.js';
-import { useSession } from '../api/useSession.js';
-import { Nothing } from '../objects/FieldValue.js';
-import { ObjectName } from '../objects/ObjectName.js';
-import { NotFoundPage } from '../shell/deadEnds.js';
-import { setParams, useRoute } from '../shell/route.js';
-import { Empty } from '../ui/Empty.js';
-import { ListTable } from '../ui/ListTable.js';
-import { Page } from '../ui/Page.js';
-import { Panel } from '../ui/Panel.js';
-import { SearchBox } from '../ui/SearchBox.js';
-import { Time } from '../ui/Time.js';
+import { useBuiltInModel } from '../../api/useBuiltInModel.js';
+import { useList } from '../../api/useList.js';
+import { useSession } from '../../api/useSession.js';
+import { Nothing } from '../../objects/FieldValue.js';
+import { ObjectName } from '../../objects/ObjectName.js';
+import { NotFoundPage } from '../../shell/deadEnds.js';
+import { setParams, useRoute } from '../../shell/route.js';
+import { capitalize } from '../../ui/capitalize.js';
+import { Empty } from '../../ui/Empty.js';
+import { ListTable } from '../../ui/ListTable.js';
+import { Page } from '../../ui/Page.js';
+import { Panel } from '../../ui/Panel.js';
+import { SearchBox } from '../../ui/SearchBox.js';
+import { Time } from '../../ui/Time.js';
+import { actionName } from '../actionName.js';
 import { AuditDetails } from './AuditDetails.js';
-import { UserName } from './grantColumns.js';
-import { ModelSelect, ParamPicker } from './paramFilters.js';
+import { ModelSelect, ParamPicker } from '../paramFilters.js';
+import { RecordedName } from './RecordedName.js';
 
 interface AuditEvent {
   id: string;
@@ -25,7 +27,7 @@ interface AuditEvent {
   action: string;
   model: string | null;
   objectId: string | null;
-  details: unknown;
+  details: Record<string, unknown>;
 }
 
 export function AuditPage() {
@@ -72,9 +74,18 @@ export function AuditPage() {
             { title: 'When', cell: ({ at }) => <Time iso={at} /> },
             {
               title: 'Who',
-              cell: ({ actorId }) => (actorId ? <UserName id={actorId} /> : <Text c="dimmed">System</Text>),
+              cell: ({ actorId }) =>
+                actorId ? <RecordedName label={builtIn.user} id={actorId} /> : <Text c="dimmed">System</Text>,
             },
-            { title: 'Action', cell: ({ action }) => <span className="mono">{action}</span> },
+            {
+              title: 'Action',
+              cell: ({ action }) => (
+                <>
+                  {capitalize(actionName(action.replace('.', ': ')))}
+                  <span className="source">{action}</span>
+                </>
+              ),
+            },
             { title: 'On', cell: (event) => <Subject {...event} /> },
             { title: 'Details', cell: ({ details }) => <AuditDetails details={details} /> },
           ]}
@@ -88,7 +99,7 @@ function Subject({ model, objectId }: AuditEvent) {
   if (!model) return <Nothing />;
   return (
     <div className="clipped" style={{ maxWidth: '13rem' }}>
-      {objectId && <ObjectName label={model} id={objectId} />}
+      {objectId && <RecordedName label={model} id={objectId} />}
       <Text c="dimmed" fz="xs">
         {model}
       </Text>

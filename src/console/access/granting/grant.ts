@@ -26,3 +26,7 @@ export const given = { status: { in: ['APPROVED', 'SUSPENDED'] } };
 export function waitingFor(viewerId: string): object[] {
   return [{ status: { eq: 'REQUESTED' } }, { not: { userId: { eq: viewerId } } }];
 }
+
+export function isExpired({ expiresAt }: Grant): boolean {
+  return expiresAt !== null && Date.parse(expiresAt) <= Date.now();
+}

@@ -1,5 +1,5 @@
-import type { Session } from '../api/useSession.js';
-import { permissionName } from './permissionName.js';
+import type { Session } from '../../api/useSession.js';
+import { permissionName } from '../permissionName.js';
 
 /** Whether the viewer may grant on any whole model. */
 export function mayGrantOnModels({ viewer, holds, builtIn }: Session): boolean {

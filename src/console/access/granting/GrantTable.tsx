@@ -1,12 +1,14 @@
 import { Group } from '@mantine/core';
 import type { ReactNode } from 'react';
-import { useBuiltInModel } from '../api/useBuiltInModel.js';
-import { useList } from '../api/useList.js';
-import { FormButton } from '../ui/FormButton.js';
-import { ListTable } from '../ui/ListTable.js';
-import { WriteButton } from '../ui/WriteButton.js';
-import { given, type Grant, grantSelection } from './grant.js';
+import { useBuiltInModel } from '../../api/useBuiltInModel.js';
+import { useList } from '../../api/useList.js';
+import { useSession } from '../../api/useSession.js';
+import { FormButton } from '../../ui/FormButton.js';
+import { ListTable } from '../../ui/ListTable.js';
+import { WriteButton } from '../../ui/WriteButton.js';
+import { given, type Grant, grantSelection, isExpired } from './grant.js';
 import { grantColumns } from './grantColumns.js';
+import { reportGrants } from './standings.js';
 
 interface Props {
   where: object[];
@@ -33,14 +35,16 @@ export function GrantTable({ where, omit, size = 10, empty }: Props) {
   );
 }
 
-function Controls({ grant: { id, status, viewerCan } }: { grant: Grant }) {
+function Controls({ grant }: { grant: Grant }) {
+  const { api } = useSession();
+  const { id, status, viewerCan } = grant;
   const active = status === 'APPROVED';
   return (
     <Group gap={6} justify="flex-end" wrap="nowrap">
-      {viewerCan.change && (
+      {viewerCan.change && !isExpired(grant) && (
         <WriteButton
           call={{ builtIn: 'setGrantActive', args: { id: ['ID!', id], active: ['Boolean!', !active] }, select: 'id' }}
-          done={active ? 'Suspended.' : 'Resumed.'}
+          done={active ? 'Suspended.' : () => reportGrants(api, [grant], 'Resumed.')}
         >
           {active ? 'Suspend' : 'Resume'}
         </WriteButton>

@@ -1,7 +1,7 @@
 import { KeyIcon } from '@primer/octicons-react';
 import type { ButtonProps } from '@mantine/core';
-import { nameOf } from '../objects/modelObject.js';
-import { DialogButton } from '../ui/DialogButton.js';
+import { nameOf } from '../../objects/modelObject.js';
+import { DialogButton } from '../../ui/DialogButton.js';
 import { GrantForm, type GrantTarget } from './GrantForm.js';
 
 interface Props extends GrantTarget, Pick<ButtonProps, 'size' | 'variant'> {
