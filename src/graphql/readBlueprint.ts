@@ -21,12 +21,14 @@ import { checkRootFields } from './schema/checkRootFields.js';
 import { DirectiveReader } from './schema/DirectiveReader.js';
 import { generatedNames } from './schema/generatedNames.js';
 import { GeneratedSdl } from './schema/GeneratedSdl.js';
+import { withListNames } from './schema/listNames.js';
 import { locator } from './schema/locate.js';
 import { readActions } from './schema/readActions.js';
 import { readDeclarations } from './schema/readDeclarations.js';
 import { readDefinitions } from './schema/readDefinitions.js';
 import { readGuards } from './schema/readGuards.js';
 import { readRules } from './schema/readRules.js';
+import { storedEnumValues } from './schema/storedEnumValues.js';
 import { warnOfWaysRound } from './schema/waysRound/warnOfWaysRound.js';
 import { renamedResolvers, withResolvers } from './schema/withResolvers.js';
 import { listed, type SchemaOptions } from './SchemaOptions.js';
@@ -61,7 +63,8 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
   function build(all: readonly DefinitionNode[], final: boolean) {
     try {
       const { schema: bare, unknown } = assemble(base, all);
-      const schema = withResolvers(bare, resolvers, names, final ? problems : undefined);
+      const stored = storedEnumValues(bare, new DirectiveReader(bare, names, locate, problems), problems);
+      const schema = withResolvers(bare, [stored, ...resolvers], names, final ? problems : undefined);
       return { schema, unknown, names, directives: new DirectiveReader(schema, names, locate, problems) };
     } catch (error) {
       report(error instanceof GraphQLError ? [error] : validateSDL(documentOf(all), base));
@@ -74,7 +77,9 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
   const draft = build(definitions, false);
   const storage = await inputs.openStorage(readDeclarations(draft, problems), problems);
   const models = storage.models.filter(({ exposed }) => exposed);
-  const generated = generatedNames(draft.schema, models, names, locate, problems);
+  for (const model of models) model.canEntry = names.canEntry();
+  const written = { draft: draft.schema, definitions, resolvers };
+  const generated = withListNames(generatedNames(draft.schema, models, names, locate, problems), written, names);
   const all = [...definitions, ...new GeneratedSdl(draft.schema, draft.directives, names, generated).definitions()];
   const { schema, directives } = build(all, true);
   const invalid = validateSDL(documentOf(all), base);

@@ -21,7 +21,8 @@ import { migrate, planMigration, type Change } from '../migrations/migrate.js';
 import { missingIndexes } from '../migrations/missingIndexes.js';
 import { openStorage } from '../orm/openStorage.js';
 import { toViewer, trustedViewer, type Viewer, type ViewerInput } from '../policy/viewer.js';
-import { apolloPlugin } from './apolloPlugin.js';
+import { apolloPlugin } from './adapters/apolloPlugin.js';
+import { envelopPlugin, type EnvelopPlugin } from './adapters/envelopPlugin.js';
 import { blueprintOf } from './blueprintOf.js';
 import { finishOperation } from './finishOperation.js';
 import { Operations } from './Operations.js';
@@ -43,6 +44,8 @@ export interface TrustedAccess extends Access {
 export interface Grantline {
   readonly schema: GraphQLSchema;
   readonly plugin: ApolloServerPlugin;
+  /** The same for Envelop and GraphQL Yoga. */
+  readonly envelopPlugin: EnvelopPlugin;
   /** Starts an operation as the plugin does, for graphql-ws and other servers: returns its context, or throws. */
   attach<Context extends object>(
     context: Context,
@@ -95,12 +98,11 @@ export async function createGrantline<Context extends object = object>(
   const operations = new Operations(options as GrantlineOptions, blueprint);
   const schema = servedSchema(blueprint, options);
   await requireSoundTables(engine, new Session(orm.em.fork()), blueprint.guards.all());
-  if (options.migrate === false) {
-    const session = new Session(orm.em.fork());
-    // Called only for its refusal of a database of a newer release.
-    await builtinChanges(session);
-    await guardAgainstStaleGrants(engine, session);
-  } else await migrate(orm, engine.storage, { policy: engine.policy });
+  const migrates = options.migrate !== false;
+  if (migrates) await migrate(orm, engine.storage, { policy: engine.policy });
+  // Called only for its refusal of a database of a newer release.
+  else await builtinChanges(new Session(orm.em.fork()));
+  await guardAgainstStaleGrants(engine, new Session(orm.em.fork()), migrates);
   await markIndexed(orm, engine);
 
   function judgeFor(viewer: Viewer | null, given?: EntityManager): () => Judge {
@@ -118,6 +120,7 @@ export async function createGrantline<Context extends object = object>(
   const grantline: Grantline = {
     schema,
     plugin: apolloPlugin(operations),
+    envelopPlugin: envelopPlugin(operations),
     async attach(context, ...operation) {
       const own = Object.assign(Object.create(Object.getPrototypeOf(context)), context);
       await operations.start(own, ...operation);

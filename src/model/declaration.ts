@@ -20,12 +20,14 @@ export interface FieldOptions {
   unique?: boolean;
   default?: unknown;
   maxLength?: number;
+  search?: string;
   verboseName?: string;
   inverseOf?: string;
   through?: string;
   throughColumns?: readonly string[];
   onDelete?: 'RESTRICT' | 'CASCADE' | 'SET_NULL';
   computed?: boolean;
+  renamedFrom?: string;
 }
 
 export interface ModelOptions {
@@ -43,6 +45,8 @@ export interface ModelOptions {
   permissions?: readonly string[];
   operations?: readonly OperationKind[];
   proxyFor?: string;
+  objectGrants?: boolean;
+  renamedFrom?: string;
 }
 
 export interface ModelDeclaration {

@@ -31,6 +31,8 @@ export interface Column {
   readonly nullable: boolean;
   /** What the database says of a type of the kind `other`, or of its items. */
   readonly base?: BaseType;
+  /** The text search configuration that `@field(search:)` names. */
+  readonly language?: string;
   /** Set where the value is not stored, but is a part of the object id that a grant holds as text. */
   readonly partOfObjectId?: { readonly label: string; readonly index: number | undefined };
 }
@@ -58,6 +60,7 @@ interface FieldBase {
   /** False where a resolver stands between the column and the client, so that a filter would see past it. */
   readonly filterable: boolean;
   readonly verboseName: string;
+  readonly renamedFrom?: string;
 }
 
 interface StoredField extends FieldBase {
@@ -135,7 +138,11 @@ export interface Model {
   readonly isView: boolean;
   /** Whether start-up found every index that its lists and rules walk, so that one plan can serve all viewers. */
   indexed: boolean;
+  /** What filters call `_can`, where `rename` has given it another name. */
+  canEntry?: string;
   /** False where no foreign key can point at the table. */
+  readonly referable: boolean;
+  /** False there too, and where the type asks for it. */
   readonly objectGrants: boolean;
   readonly key: readonly Column[];
   /** False where no index keeps two rows from sharing a key. */
@@ -150,6 +157,7 @@ export interface Model {
   readonly uniqueTogether: readonly (readonly string[])[];
   readonly indexTogether: readonly (readonly string[])[];
   readonly proxyFor: Model | undefined;
+  readonly renamedFrom: { readonly app: string; readonly name: string } | undefined;
   /** The models of one inheritance hierarchy, this one included. A grant on a row counts for them all. */
   readonly family: readonly Model[];
   /** Narrows a shared table to the rows of this subtype. */
@@ -180,4 +188,8 @@ export function refersToKey(columns: readonly Column[], { key }: Model): boolean
 
 export function isOrderable(field: Field): field is ScalarField {
   return field.kind === 'scalar' && !field.column.array && field.column.kind !== 'json';
+}
+
+export function isTextVector({ type, base }: Column): boolean {
+  return /^(pg_catalog\.)?tsvector$/.test(base?.name ?? type);
 }

@@ -29,7 +29,8 @@ export class AccessReview {
     const { subject, caller } = this.parties;
     const grants = new GrantReasons(subject, caller);
     // A grant has no role among its reasons where one on the way is hidden.
-    const isShown = ({ matched, because }: Reason) => matched && because.some(({ kind }) => kind === 'ROLE');
+    const isShown = ({ kind, matched, because }: Reason): boolean =>
+      matched && (kind === 'ROLE' || because.some(isShown));
     const names = [...(await subject.binder.facts()).roles].toSorted();
     const roles = names.map(async (name) => ({ name, reasons: (await grants.forRoles([name])).filter(isShown) }));
     return (await Promise.all(roles)).filter(({ reasons }) => reasons.length > 0);

@@ -33,7 +33,8 @@ export async function membershipsOf(subject: Judge, reader: Judge): Promise<Memb
   }
   async function asRead({ id, name, direct, subgroups }: Group): Promise<Group[]> {
     if (!(await reader.sees(model, [id])) || !(await mayRead(id, 'name'))) return [];
-    const listed = direct && (subject === reader || (await mayRead(id, 'userIds')));
+    const asserted = subject.viewer?.asserted?.groups?.includes(name) ?? false;
+    const listed = (direct || asserted) && (subject === reader || (await mayRead(id, 'userIds')));
     return [{ id, name, direct: listed, subgroups: (await mayRead(id, 'subgroups')) ? subgroups : [] }];
   }
 

@@ -1,14 +1,14 @@
 import { getNamedType, isEnumType, parse, Source, type DefinitionNode, type GraphQLSchema } from 'graphql';
 import { remember } from '../../base/maybePromise.js';
-import { operatorsFor } from '../../model/filter.js';
+import { operatorsFor, takesList, type Operator } from '../../model/filter.js';
 import { isOrderable, type Field, type Model, type ScalarField } from '../../model/model.js';
 import type { DirectiveReader } from './DirectiveReader.js';
 import { described, fieldsOf, rootOf, type GeneratedNames, type GeneratedOperation } from './generatedNames.js';
 import { inputFieldsSdl } from './inputFieldsSdl.js';
+import { filterWords } from './listNames.js';
 import { OWN_SOURCE } from './locate.js';
 import type { Names } from './Names.js';
-
-const filterWords = ['and', 'or', 'not', 'isNull'];
+import { totalsSdl } from './totalsSdl.js';
 
 /** Writes the types and fields that models get. Each type is written once, and only if something uses it. */
 export class GeneratedSdl {
@@ -26,6 +26,7 @@ export class GeneratedSdl {
     const blocks = [...this.models].flatMap(([model, own]) => [
       this.#modelFields(model, own),
       ...this.#operations(model, own),
+      ...this.#lookUps(model, own),
     ]);
     for (const write of this.#pending) write();
     return parse(new Source([...blocks, ...this.#types.values()].join('\n'), `${OWN_SOURCE}generated`)).definitions;
@@ -94,9 +95,18 @@ export class GeneratedSdl {
     });
   }
 
+  #lookUps(model: Model, { lookUps }: GeneratedNames): string[] {
+    return [...lookUps].map(([{ name }, field]) => {
+      const declared = fieldsOf(this.draft, model.name)[name];
+      const signature = `${field}(${name}: ${declared ? getNamedType(declared.type) : 'String'}!): ${model.name}`;
+      const description = `The ${model.verboseName} with this \`${name}\`; null if it is missing or hidden.`;
+      return `extend type ${this.names.roots.Query} { ${described(description, signature)} }`;
+    });
+  }
+
   /** The arguments and the type of a connection field. */
   #paged(model: Model): string {
-    const { connection, edge } = this.#namesOf(model);
+    const { connection, edge, totals } = this.#namesOf(model);
     const pageInfo = this.#pageInfo();
     this.define('type', edge, () => ['cursor: String!', `node: ${model.name}!`]);
     this.define('type', connection, () => [
@@ -104,6 +114,7 @@ export class GeneratedSdl {
       `edges: [${edge}!]!`,
       `pageInfo: ${pageInfo}!`,
       'totalCount: Int!',
+      ...(totals ? totalsSdl(this, model, totals) : []),
     ]);
     return `(${this.#listArguments(model)}, first: Int, after: String, last: Int, before: String): ${connection}`;
   }
@@ -117,25 +128,43 @@ export class GeneratedSdl {
   }
 
   #listArguments(model: Model): string {
-    const sortable = this.#filterable(model).filter(isOrderable);
-    if (sortable.length === 0) return `where: ${this.#filter(model)}`;
+    return `where: ${this.#filter(model)}${this.#isSortable(model) ? `, orderBy: [${this.#order(model)}!]` : ''}`;
+  }
+
+  #order(model: Model): string {
+    const { order, sortedRelations } = this.#namesOf(model);
     const direction = this.define(
       'enum',
       this.names.generatedType('Direction'),
       () => ['ASC', 'DESC'],
       'Nulls sort as the largest values.',
     );
-    const members = () => sortable.map(({ name }) => `${name}: ${direction}`);
-    const order = this.define('input', this.#namesOf(model).order, members, 'One field and its direction.');
-    return `where: ${this.#filter(model)}, orderBy: [${order}!]`;
+    const members = () => [
+      ...this.#filterable(model)
+        .filter(isOrderable)
+        .map(({ name }) => `${name}: ${direction}`),
+      ...[...sortedRelations]
+        .filter(([{ target }]) => this.#isSortable(target))
+        .map(([{ target }, name]) => `${name}: ${this.#order(target)}`),
+    ];
+    return this.define('input', order, members, 'One field and its direction.');
+  }
+
+  #isSortable(model: Model, asked = new Set<Model>()): boolean {
+    if (asked.has(model) || !this.models.has(model)) return false;
+    asked.add(model);
+    const relations = [...this.#namesOf(model).sortedRelations.keys()];
+    return this.#filterable(model).some(isOrderable) || relations.some(({ target }) => this.#isSortable(target, asked));
   }
 
   #filter(model: Model): string {
     const { filter } = this.#namesOf(model);
+    const can = this.names.canEntry();
     return this.define('input', filter, () => [
       ...this.#filterable(model)
         .filter(({ name }) => !filterWords.includes(name))
         .map((field) => `${field.name}: ${this.#filterOn(field)}`),
+      ...(model.fields.has(can) ? [] : [described('The viewer holds this action on the object.', `${can}: String`)]),
       `and: [${filter}!] or: [${filter}!] not: ${filter}`,
       described('On a relation: whether the viewer sees no object there.', 'isNull: Boolean'),
     ]);
@@ -153,8 +182,8 @@ export class GeneratedSdl {
   #scalarFilter({ model, name, column }: ScalarField): string {
     const declared = fieldsOf(this.draft, model.name)[name];
     const type = declared ? getNamedType(declared.type) : undefined;
-    const item = type?.name ?? 'String';
     const isJson = column.kind === 'json';
+    const item = isJson ? this.names.type('JSON') : (type?.name ?? 'String');
     const kind = isJson
       ? 'json'
       : item === 'String'
@@ -162,10 +191,10 @@ export class GeneratedSdl {
         : item === 'Boolean' || isEnumType(type)
           ? 'boolean'
           : 'int';
-    const operand = (operator: string) =>
-      operator === 'isNull' ? 'Boolean' : /^(in|notIn)$/.test(operator) ? `[${item}!]` : item;
+    const operand = (operator: Operator) =>
+      operator === 'isNull' ? 'Boolean' : takesList(operator) ? `[${item}!]` : item;
     const members = () =>
-      operatorsFor({ kind, array: column.array }).map((operator) => `${operator}: ${operand(operator)}`);
+      operatorsFor({ kind, array: column.array && !isJson }).map((operator) => `${operator}: ${operand(operator)}`);
     return this.define(
       'input',
       this.names.generatedType(isJson ? 'JSONFilter' : `${item}${column.array ? 'List' : ''}Filter`),

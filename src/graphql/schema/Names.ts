@@ -1,8 +1,11 @@
 import { quoted } from '../../base/errors.js';
 import type { Problems } from '../../base/problems.js';
-import { didYouMean } from '../../base/wording.js';
+import { didYouMean, upperFirst } from '../../base/wording.js';
 
 export type RootName = 'Query' | 'Mutation';
+
+/** These came after the first release, so they give way to the user's own of the same name. */
+const laterDirectives = new Set(['storedAs']);
 
 /** The served name of each of Grantline's own directives, types and root fields. */
 export class Names {
@@ -15,14 +18,15 @@ export class Names {
     wishes: Readonly<Record<string, string>> = {},
     /** The names of the root types. */
     readonly roots: Readonly<Record<RootName, string>> = { Query: 'Query', Mutation: 'Mutation' },
-    /** The names of the user's own types. */
+    /** The names of the user's own types and, as `@name`, directives. */
     private readonly taken: ReadonlySet<string> = new Set(),
   ) {
     this.#wishes = new Map(Object.entries(wishes).map(([usual, name]) => [usual, String(name).replace(/^@/, '')]));
   }
 
   directive(usual: string): string {
-    return this.#pick(`@${usual}`, usual);
+    const yields = laterDirectives.has(usual) && this.taken.has(`@${usual}`);
+    return this.#pick(`@${usual}`, usual, yields ? `grantline${upperFirst(usual)}` : usual);
   }
 
   type(usual: string): string {
@@ -37,9 +41,23 @@ export class Names {
     return this.#pick(`${root}.${usual}`, usual);
   }
 
+  /** The filter entry. A model's own field of that name comes first. */
+  canEntry(): string {
+    return this.#pick('_can', '_can');
+  }
+
   /** A generated type gives way to the user's own of that name. */
   generatedType(usual: string): string {
-    return this.#pick(usual, usual, this.taken.has(usual) ? `Generated${usual}` : usual);
+    let free = usual;
+    const wished = (name: string) =>
+      [...this.#wishes].some(([key, wish]) => wish === name && key !== usual && !/[.@]/.test(key));
+    while (this.taken.has(free) || wished(free)) free = `Generated${free}`;
+    return this.#pick(usual, usual, free);
+  }
+
+  /** A field of a generated type, which is given by its usual name. */
+  generatedMember(type: string, usual: string): string {
+    return this.#pick(`${type}.${usual}`, usual);
   }
 
   /** Call once every name was asked for. */

@@ -17,6 +17,7 @@ export function fieldBase(model: Model, name: string, declared: FieldDeclaration
     exposed: declared !== undefined,
     filterable: declared !== undefined && !declared.hasResolver,
     verboseName: declared?.options.verboseName ?? verboseName(name),
+    renamedFrom: declared?.options.renamedFrom,
   };
 }
 
@@ -54,7 +55,8 @@ export function readProperty(
   };
   if (isRelation(property)) return { ...stored, ...linkOf(outlines, outline, property, declared ?? original, stored) };
 
-  const column = outlines.columns.get(entity, property.fieldNames[0] ?? name);
+  const plain = outlines.columns.get(entity, property.fieldNames[0] ?? name);
+  const column = options.search === undefined ? plain : { ...plain, language: options.search };
   if (declared && !model.derived && !primary && needsEntityValue(declared, column)) return computed;
   const lengths = [
     options.maxLength,

@@ -4,19 +4,18 @@ import type { Flow } from './catalogTypes.js';
 
 export function flowsOf(policy: Policy): Flow[] {
   const flows = new Map<Relation, Flow>();
-  for (const { model, action, allows } of policy.permissions.values()) {
-    for (const requirement of allows.flatMap(({ requirements }) => requirements)) {
-      if (requirement.kind !== 'via') continue;
-      const { relation } = requirement;
-      const flow = flows.get(relation) ?? {
-        from: relation.target.label,
-        to: model.label,
-        field: relation.name,
-        actions: [],
-        steps: [],
-      };
+  for (const { action, allows } of policy.permissions.values()) {
+    const asks = allows
+      .flatMap(({ requirements }) => requirements)
+      .flatMap((it) => (it.kind === 'filter' ? it.asks : []));
+    const ways = asks.flatMap(({ path, excludes, permission }) =>
+      excludes ? [] : path.map((relation) => ({ relation, viaAction: permission.action })),
+    );
+    for (const { relation, viaAction } of ways) {
+      const { target, model, name } = relation;
+      if (!target.exposed || !model.exposed) continue;
+      const flow = flows.get(relation) ?? { from: target.label, to: model.label, field: name, actions: [], steps: [] };
       if (!flow.actions.includes(action)) flow.actions.push(action);
-      const viaAction = requirement.permission.action;
       if (!flow.steps.some((step) => step.action === action && step.viaAction === viaAction)) {
         flow.steps.push({ viaAction, action });
       }
