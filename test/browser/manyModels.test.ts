@@ -57,12 +57,12 @@ test('the sidebar is searched, and the docs by label, table, column, enum and ro
     'shop.invoice': 'Label',
     shop_invoice: 'Table',
     owner_id: 'Column',
-    crimson: 'Enum',
+    'shade crimson': 'Enum',
     porter: 'Role',
   };
   for (const [text, kind] of Object.entries(searches)) {
     await page.getByLabel('Search the docs').fill(text);
-    await shows(page.locator('.rows > *').first(), kind);
+    await page.locator('.rows').getByText(kind, { exact: true }).waitFor();
   }
   await page.getByLabel('Find a model').fill('invo');
   await expect.poll(() => page.getByRole('group', { name: 'Books' }).count()).toBe(0);

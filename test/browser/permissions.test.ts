@@ -130,7 +130,7 @@ test('a superuser gives a new user a new role through a new group, and the trail
   await button(panel(page, 'Granted to this group'), 'Grant').click();
   await page.getByRole('dialog').getByText('A role').click();
   await page.getByRole('combobox', { name: 'Role' }).selectOption('moderation');
-  await page.getByRole('combobox', { name: 'On' }).selectOption('Every model');
+  await page.getByRole('combobox', { name: 'On', exact: true }).selectOption('Every model');
   await submit(page, 'Grant');
   expect([await can('moderator', 'blog.delete_comment'), await can('moderator', 'blog.publish_post')]).toEqual([
     true,
