@@ -11,7 +11,7 @@ const ways = [
   `select sum(words) from (
      select id, words from bench_document where author_id = $1::text::uuid
      union select id, words from bench_document where id in (${granted})
-     union select id, words from bench_document where ${inFolder}) visible`,
+     union select id, words from bench_document where folder_id = any(array(select bench.folders_of($1)))) visible`,
 ];
 
 export async function aggregate({ large, pace }) {
@@ -40,7 +40,7 @@ export async function aggregate({ large, pace }) {
     const visible = await large.countVisible(id);
     const [ms, orMs, unionMs] = await interleaveCalls(
       [ours, ...byHand],
-      Math.ceil(pace.calls / (visible > 20_000 ? 10 : 3)),
+      visible > 20_000 ? 5 : Math.ceil(pace.calls / 4),
     );
     rows.push({
       'Viewer sees': name,
