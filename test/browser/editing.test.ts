@@ -1,8 +1,16 @@
 import { expect, test } from 'vitest';
-import { button, heading, link, panel, seriousFindings, shows, submit } from './browser.js';
+import { button, errorOf, heading, link, panel, pick, row, seriousFindings, shows, submit } from './browser.js';
 import { useShop } from './shop.js';
 
-const shop = useShop();
+const shop = useShop(`
+  type Member @model(app: "shop", display: "email") @allow(actions: ["*"])
+    @validate(require: { until: { gte: "$this.since" } }, field: "until", message: "It cannot end before it begins.") {
+    id: Int!
+    email: String! @field(format: EMAIL, editable: ON_CREATE)
+    since: Int! @field(min: 1900)
+    until: Int!
+    joined: DateTime! @field(default: "$now", editable: NEVER)
+  }`);
 
 async function signIn(page, user: string) {
   await button(page, 'Sign in').first().click();
@@ -107,4 +115,93 @@ test('a delete shows what goes with it, what is unlinked and what blocks it, but
     await link(effect(name), 'Billed').click();
     await heading(page, 'Billed').waitFor();
   }
+});
+
+test('two users’ changes to one list both stay, and of one field the second is shown the first', async () => {
+  const [old, mine, theirs] = [
+    await shop.add('Tag', { name: 'old' }),
+    await shop.add('Tag', { name: 'mine' }),
+    await shop.add('Tag', { name: 'theirs' }),
+  ];
+  const id = await shop.add('Item', {
+    title: 'Contested',
+    tags: [old],
+    at: '2030-01-01T00:00:00.123456Z',
+    extra: { a: 1 },
+    main: old,
+  });
+  const other = (input: string) => shop.data('bob', `mutation { updateItem(id: ${id}, input: { ${input} }) { id } }`);
+  const page = await shop.open('ann', `objects/shop.item/${id}/change`);
+  await page.getByLabel('Notes').fill('Ann’s');
+  await page.getByLabel('Extra').fill('{"a": 2}');
+  await page.locator('[name="input.at"]').fill('2031-01-01T10:00');
+  await pick(page, page.getByRole('combobox', { name: 'Main' }), 'mine');
+  await pick(page, page.getByRole('combobox', { name: 'Tags' }), 'mine');
+  await other(`notes: "Bob’s first", tagsAdd: [${theirs}]`);
+  await button(page, 'Save').click();
+  await shows(page.getByRole('alert'), 'Bob’s first');
+  expect(await seriousFindings(page)).toEqual([]);
+
+  // This one comes after the form's last look, so only `expect` can catch it.
+  let raced = false;
+  await page.route('**/graphql', async (route) => {
+    if (!raced && route.request().postData().includes('updateItem'))
+      raced = Boolean(await other('notes: "Bob’s second"'));
+    await route.continue();
+  });
+  await button(page, 'Save mine over theirs').click();
+  await shows(page.getByRole('alert'), 'Bob’s second');
+  expect((await shop.item(id, 'notes')).notes).toBe('Bob’s second');
+  await button(page, 'Save mine over theirs').click();
+  await heading(page, 'Contested').waitFor();
+  expect(await shop.item(id, 'notes extra main { _id } tags { _id }')).toEqual({
+    notes: 'Ann’s',
+    extra: { a: 2 },
+    main: { _id: mine },
+    tags: [mine, old, theirs].map((_id) => ({ _id })),
+  });
+});
+
+test('the selected rows are changed and deleted, and no other', async () => {
+  const ids = [];
+  for (const title of ['Lot 1', 'Lot 2', 'Lot 3']) ids.push(await shop.add('Item', { title }));
+  const stored = () => Promise.all(ids.map((id) => shop.item(id, 'shade')));
+  const page = await shop.open('ann', 'objects/shop.item?q=Lot');
+  for (const name of ['Lot 1', 'Lot 3']) await page.getByLabel(`Select ${name}`).check();
+  await button(page, 'Change').click();
+  await page.getByLabel('Field').selectOption('Shade');
+  await page.getByRole('combobox', { name: 'Shade' }).selectOption('TEAL');
+  await submit(page, 'Change 2');
+  expect(await stored()).toEqual([{ shade: 'TEAL' }, { shade: null }, { shade: 'TEAL' }]);
+
+  for (const name of ['Lot 1', 'Lot 2']) await page.getByLabel(`Select ${name}`).check();
+  await button(page, 'Delete').click();
+  await submit(page, 'Delete');
+  await page.getByText('2 items deleted.').waitFor();
+  expect(await stored()).toEqual([null, null, { shade: 'TEAL' }]);
+});
+
+test('a form follows a field’s rules and the validations, and the docs state them', async () => {
+  const page = await shop.open('root', 'add/shop.member');
+  const field = (name: string) => page.locator(`[name="input.${name}"]`);
+  await shows(errorOf(field('since')), 'At least 1900.');
+  for (const [name, text] of Object.entries({ email: 'nobody', since: '1800', until: '1950' }))
+    await field(name).fill(text);
+  await button(page, 'Save').click();
+  await shows(errorOf(field('email')), 'Email must');
+  await shows(errorOf(field('since')), 'Since must');
+  await field('email').fill('a@example.com');
+  await field('since').fill('2000');
+  await button(page, 'Save').click();
+  await shows(errorOf(field('until')), 'It cannot end before it begins.');
+  await field('until').fill('2001');
+  await button(page, 'Save').click();
+  await link(page, 'Change').click();
+  await field('since').waitFor();
+  expect([await field('email').count(), await field('joined').count()]).toEqual([0, 0]);
+
+  await page.goto(page.url().replace(/#.*/, '#/docs/models/shop.member'));
+  await shows(panel(page, 'Validations'), 'It cannot end before it begins.');
+  await expect.poll(() => row(panel(page, 'Fields'), 'email').innerText()).toMatch(/An email address[^]*Set once/);
+  await shows(row(panel(page, 'Fields'), 'joined'), 'Not editable');
 });

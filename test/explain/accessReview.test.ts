@@ -1,4 +1,4 @@
-import { check } from 'grantline';
+import { check, checkSchema } from 'grantline';
 import { expect, test } from 'vitest';
 import { fresh, useSite } from '../grants/site.js';
 import { root } from '../support/app.js';
@@ -116,4 +116,11 @@ test('hidden objects, fields, links, memberships and models change nothing in a 
   expect(later.groups).toEqual([{ name: listed, through: [] }]);
   expect(held(later, 'site.view_tip').exact).toBe(true);
   expect(held(before, 'site.add_folder').exact).toBe(false);
+});
+
+test('a schema that has one of these names keeps it', async () => {
+  const typeDefs = 'type _Membership { own: Int } extend type Query { _accessReview: _Membership @public }';
+  const fields = (await checkSchema({ typeDefs })).schema.getQueryType().getFields();
+  expect(Object.keys(fields._accessReview.type.getFields())).toEqual(['own']);
+  expect(String(fields.grantline_accessReview.type)).toBe('_AccessReview');
 });

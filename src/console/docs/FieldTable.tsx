@@ -2,6 +2,7 @@ import { Anchor, Badge, Group, Stack, Text } from '@mantine/core';
 import { DataTable } from '../ui/DataTable.js';
 import { Panel } from '../ui/Panel.js';
 import { Prose } from '../ui/Prose.js';
+import { describeValueRules } from '../ui/valueRules.js';
 import { Arguments } from './Arguments.js';
 import { Guards } from './Guards.js';
 import { modelDocs } from './links.js';
@@ -53,6 +54,9 @@ function Notes({ field }: { field: Field }) {
     field.auto && 'Automatic',
     field.computed && 'Computed',
     field.default !== null && `Default ${JSON.stringify(field.default)}`,
+    field.onUpdate !== null && `Each update sets ${JSON.stringify(field.onUpdate)}`,
+    field.editable === 'ON_CREATE' && !field.primaryKey && 'Set once',
+    field.editable === 'NEVER' && field.column !== null && !field.auto && 'Not editable',
   ].filter((mark) => mark !== false);
   return (
     <Stack gap={4}>
@@ -62,6 +66,11 @@ function Notes({ field }: { field: Field }) {
         </Text>
       )}
       {field.choices && <Text c="dimmed">One of {field.choices.join(', ')}</Text>}
+      {describeValueRules(field).map((rule) => (
+        <Text key={rule} c="dimmed" className="prose">
+          {rule}
+        </Text>
+      ))}
       {field.computed && <Arguments of={field.arguments} />}
       <Guards guards={field.guards} />
       {marks.length > 0 && (

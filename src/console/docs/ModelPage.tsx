@@ -31,6 +31,15 @@ export function ModelPage({ meta, model }: { meta: Meta; model: Model }) {
       <FieldTable title="Fields" fields={fieldsOf(model)} />
       {model.methods.length > 0 && <FieldTable title="Methods" fields={model.methods} />}
       {(model.permissions.length > 0 || model.rules.length > 0) && <Rules model={model} />}
+      {model.validations.length > 0 && (
+        <Panel title="Validations">
+          <div className="rows">
+            {model.validations.map((validation, index) => (
+              <Rule key={index} {...validation} />
+            ))}
+          </div>
+        </Panel>
+      )}
       <SimpleGrid cols={{ base: 1, sm: model.permissions.length > 0 ? 2 : 1 }}>
         {model.permissions.length > 0 && <Permissions model={model} />}
         <Options meta={meta} model={model} />
@@ -48,18 +57,29 @@ export function Rules({ model }: { model: Model }) {
   return (
     <Panel title="Rules">
       <div className="rows">
-        {model.rules.map(({ text, directive, source }, index) => (
-          <div key={index}>
-            <Text className="prose">{text}</Text>
-            <Group justify="space-between" gap="0 1rem">
-              <span className="source">{directive}</span>
-              <span className="source">{source}</span>
-            </Group>
-          </div>
+        {model.rules.map((rule, index) => (
+          <Rule key={index} {...rule} />
         ))}
         {model.rules.length === 0 && <Note>None. It is closed to all but superusers and holders of a grant.</Note>}
       </div>
     </Panel>
+  );
+}
+
+function Rule({ text, message, directive, source }: Model['rules'][number] & { message?: string }) {
+  return (
+    <div>
+      <Text className="prose">{text}</Text>
+      {message && (
+        <Text c="dimmed" className="prose">
+          Otherwise: “{message}”
+        </Text>
+      )}
+      <Group justify="space-between" gap="0 1rem">
+        <span className="source">{directive}</span>
+        <span className="source">{source}</span>
+      </Group>
+    </div>
   );
 }
 

@@ -1,5 +1,6 @@
 import type { Flow } from '../../graphql/describe/catalog/catalogTypes.js';
 import type { Call } from '../api/Api.js';
+import { type ValueRules, valueRulesSelection } from '../ui/valueRules.js';
 
 export interface Meta {
   models: Model[];
@@ -37,10 +38,13 @@ export interface Model extends ModelName {
   relatedObjects: { name: string; model: ModelName }[];
   permissions: { name: string; description: string; viewerCan: boolean }[];
   rules: { text: string; directive: string; source: string | null }[];
+  validations: { text: string; message: string; directive: string; source: string | null }[];
   operations: Resolver[];
 }
 
-export interface Field {
+export interface Field extends ValueRules {
+  editable: 'ALWAYS' | 'ON_CREATE' | 'NEVER';
+  onUpdate: unknown;
   name: string;
   type: string;
   dataType: string;
@@ -91,7 +95,7 @@ export interface Check {
 const name = '{ label objectName }';
 const argument = '{ name type default description }';
 const field = `{ name type dataType helpText column columnType unique primaryKey auto computed default choices guards
-  relatedModel ${name} arguments ${argument} }`;
+  editable onUpdate ${valueRulesSelection}   relatedModel ${name} arguments ${argument} }`;
 const resolver = '{ coordinate name kind source description guards }';
 
 /** All of the docs at once, so that searching and moving between their pages need no request. */
@@ -102,6 +106,7 @@ export const metaCall: Call = {
     autoCreated proxyFor ${name} parents ${name} ordering getLatestBy orderWithRespectTo uniqueTogether indexTogether
     fields ${field} methods ${field} manyToMany ${field} relatedObjects { name model ${name} }
     permissions { name description viewerCan } rules { text directive source } operations ${resolver}
+    validations { text message directive source }
   }
   resolvers ${resolver}
   directives { name description usedAt arguments ${argument} }

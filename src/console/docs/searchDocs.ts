@@ -44,6 +44,9 @@ function entriesOf({ models, resolvers, directives, checks }: Meta): Hit[] {
             : []),
         ]),
         ...model.permissions.map(({ name, description }) => hit('Permission', name, description, permissionDocs(name))),
+        ...model.validations.map(({ text, message }) =>
+          hit('Validation', objectName, `${text}. ${message}`, modelDocs(label)),
+        ),
         ...model.rules.map(({ text }) => hit('Rule', objectName, text, modelDocs(label))),
       ];
     }),

@@ -1,6 +1,7 @@
 import { Checkbox, NativeSelect, PasswordInput, Textarea, TextInput } from '@mantine/core';
 import { capitalize } from '../ui/capitalize.js';
 import { Prose } from '../ui/Prose.js';
+import { describeValueRules } from '../ui/valueRules.js';
 import { ChoicePicker } from './ChoicePicker.js';
 import type { FormInput } from './defineInput.js';
 import { type Draft, entryOf, isJson, isPassword } from './draft.js';
@@ -24,7 +25,9 @@ const fewChoices = 8;
 
 /** The control that suits an input's type. */
 export function Control({ input, draft, error, first, bare, onChange }: Props) {
-  const help = input.locked ?? input.description;
+  const help =
+    input.locked ??
+    [input.description, ...describeValueRules(input).map((rule) => `${rule}.`)].filter(Boolean).join(' ');
   const common = {
     name: input.name,
     [bare ? 'aria-label' : 'label']: capitalize(input.verboseName),

@@ -20,10 +20,12 @@ export function isPassword({ name, typeName, list }: FormInput): boolean {
   return typeName === 'String' && !list && /password$/i.test(name);
 }
 
-/** One entry of a list. */
+const noRules = { min: null, max: null, minLength: null, pattern: null, format: null };
+
+/** One entry of a list. The list's own label states the rules. */
 export function entryOf(input: FormInput): FormInput {
   const blank = input.typeName === 'String';
-  return { ...input, list: false, required: false, nullable: false, blank, long: false, description: null };
+  return { ...input, list: false, required: false, nullable: false, blank, long: false, description: null, ...noRules };
 }
 
 export function toDraft(input: FormInput, value: unknown): Draft {

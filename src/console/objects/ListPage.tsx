@@ -2,7 +2,6 @@ import { Button, Group, Text } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { BookIcon, DatabaseIcon, PlusIcon, SearchIcon } from '@primer/octicons-react';
 import type { CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
-import { GrantButton } from '../access/granting/GrantButton.js';
 import { useList } from '../api/useList.js';
 import { useSession } from '../api/useSession.js';
 import { modelDocs } from '../docs/links.js';
@@ -28,6 +27,7 @@ import {
   viewerCanSelection,
 } from './modelObject.js';
 import { listedFields, ObjectTable } from './ObjectTable.js';
+import { SelectionButtons } from './SelectionButtons.js';
 
 export function ListPage({ model }: { model: CatalogModel }) {
   const session = useSession();
@@ -74,7 +74,7 @@ export function ListPage({ model }: { model: CatalogModel }) {
             ? `${selected.length} selected`
             : list.data && !list.error && countOf(model, list.data.totalCount)}
         </Text>
-        {selected.length > 0 && <GrantButton model={model} objects={selected} onGranted={() => setSelected([])} />}
+        {selected.length > 0 && <SelectionButtons model={model} objects={selected} onDone={() => setSelected([])} />}
       </Group>
     </Group>
   );

@@ -10,6 +10,7 @@ import { notify } from '../ui/notify.js';
 import { Panel } from '../ui/Panel.js';
 import type { ModelObject } from './modelObject.js';
 import { callOf } from './operationForm.js';
+import { useChange } from './useChange.js';
 
 interface Props {
   model: CatalogModel;
@@ -23,6 +24,7 @@ interface Props {
 /** Adds an object or, given one, changes it. */
 export function ObjectForm({ model, operation, inputs, object, initial, preset }: Props) {
   const write = useWrite();
+  const { change, conflict } = useChange(model, operation);
   const listPage = href('objects', model.label);
   const pageOf = (target?: ModelObject | null) =>
     target && model.get ? href('objects', model.label, target._id) : listPage;
@@ -31,9 +33,11 @@ export function ObjectForm({ model, operation, inputs, object, initial, preset }
     long: input.maxLength ? input.maxLength > 300 : input.name !== `input.${model.display}`,
   }));
 
-  async function save(values: Values) {
+  async function save(values: Values, bases: Values) {
     if (object && Object.keys(values).length === 0) return navigate(pageOf(object));
-    const saved = await write<ModelObject | null>(callOf(operation, values, object));
+    const saved = await (object
+      ? change(object._id, values, bases)
+      : write<ModelObject | null>(callOf(operation, values)));
     const outcome = `${capitalize(model.verboseName)} ${object ? 'saved' : 'added'}`;
     notify(saved ? `${outcome}.` : `${outcome}, but you may not view it.`);
     navigate(pageOf(saved));
@@ -48,7 +52,8 @@ export function ObjectForm({ model, operation, inputs, object, initial, preset }
             initial={initial}
             preset={preset}
             draftName={JSON.stringify([operation.name, object?._id, preset])}
-            submitLabel="Save"
+            submitLabel={conflict ? 'Save mine over theirs' : 'Save'}
+            footer={conflict}
             onSubmit={save}
             onCancel={() => navigate(pageOf(object))}
           />

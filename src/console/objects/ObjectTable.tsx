@@ -6,8 +6,9 @@ import { capitalize } from '../ui/capitalize.js';
 import { type Column, DataTable } from '../ui/DataTable.js';
 import { selectionColumn } from '../ui/selectionColumn.js';
 import { FieldValue } from './FieldValue.js';
-import { allows, type ModelObject, nameOf } from './modelObject.js';
+import { type ModelObject, nameOf } from './modelObject.js';
 import { ObjectLink } from './ObjectName.js';
+import { bulkActionsOf } from './SelectionButtons.js';
 
 interface Props {
   model: CatalogModel;
@@ -34,9 +35,9 @@ export function listedFields(model: CatalogModel): CatalogField[] {
 }
 
 export function ObjectTable({ model, objects, sort, selected, onSelect }: Props) {
-  const shareable = model.objectGrants ? objects.filter((object) => allows(object, 'share')) : [];
+  const selectable = objects.filter((object) => bulkActionsOf(model, object).length > 0);
   const selection = selectionColumn({
-    selectable: shareable,
+    selectable,
     selected,
     labelOf: (object) => nameOf(model, object),
     onSelect,
@@ -50,7 +51,7 @@ export function ObjectTable({ model, objects, sort, selected, onSelect }: Props)
       keyOf={({ _id }) => _id}
       keepsHeader
       columns={[
-        shareable.length > 0 && selection,
+        selectable.length > 0 && selection,
         {
           ...(display ? heading(display, sort) : { title: capitalize(model.verboseName) }),
           width: '26%',

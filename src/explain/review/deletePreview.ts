@@ -6,8 +6,8 @@ import { always, and, or, related, type Condition } from '../../policy/condition
 import { Ordering } from '../../reads/Ordering.js';
 import { readKeys, readList } from '../../reads/readList.js';
 import { keysPlan } from '../../reads/ReadPlan.js';
-import { sameTable } from '../../writes/overlays.js';
-import { requireAllowed } from '../../writes/pipeline.js';
+import { sameTable } from '../../model/model.js';
+import { requireAllowed } from '../../writes/verdicts.js';
 import { effectsOfDeleting, type Effect } from './effectsOfDeleting.js';
 
 const SHOWN_IDS = 10;

@@ -6,7 +6,21 @@ export type RootName = 'Query' | 'Mutation';
 
 /** These came after the first release, so they give way to the user's own of the same name. */
 const laterDirectives = new Set(['storedAs', 'validate']);
-export const laterTypes: readonly string[] = ['Editable', 'Format', 'ValidationDoc'];
+export const laterTypes: readonly string[] = [
+  'Editable',
+  'Format',
+  'ValidationDoc',
+  '_FlowStep',
+  '_AccessReview',
+  '_Membership',
+  '_HeldRole',
+  '_HeldPermission',
+  '_ReachedObject',
+  '_DeletePreview',
+  '_Affected',
+  '_GrantStanding',
+];
+const laterFields = new Set(['Query._accessReview', 'Query._deletePreview', 'Query._grantStandings']);
 
 /** The served name of each of Grantline's own directives, types and root fields. */
 export class Names {
@@ -19,7 +33,7 @@ export class Names {
     wishes: Readonly<Record<string, string>> = {},
     /** The names of the root types. */
     readonly roots: Readonly<Record<RootName, string>> = { Query: 'Query', Mutation: 'Mutation' },
-    /** The names of the user's own types and, as `@name`, directives. */
+    /** The names of the user's own types, directives (as `@name`) and queries (as `Query.name`). */
     private readonly taken: ReadonlySet<string> = new Set(),
   ) {
     this.#wishes = new Map(Object.entries(wishes).map(([usual, name]) => [usual, String(name).replace(/^@/, '')]));
@@ -39,7 +53,12 @@ export class Names {
   }
 
   builtinField(root: RootName, usual: string): string {
-    return this.#pick(`${root}.${usual}`, usual, this.#afterModel(usual));
+    const key = `${root}.${usual}`;
+    return this.#pick(
+      key,
+      usual,
+      laterFields.has(key) && this.taken.has(key) ? `grantline${usual}` : this.#afterModel(usual),
+    );
   }
 
   generatedField(root: RootName, usual: string): string {

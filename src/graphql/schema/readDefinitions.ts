@@ -44,6 +44,12 @@ export function readDefinitions(
   const taken = [
     ...written.filter(isTypeDefinitionNode).map(({ name }) => name.value),
     ...Object.keys(schema?.getTypeMap() ?? {}),
+    ...[
+      ...written.flatMap((node) =>
+        'fields' in node && node.name.value === roots.query ? (node.fields ?? []).map(({ name }) => name.value) : [],
+      ),
+      ...Object.keys(schema?.getQueryType()?.getFields() ?? {}),
+    ].map((name) => `Query.${name}`),
     ...usersDirectives(written, schema, directiveTypeDefs().definitions),
   ];
   const names = new Names(options.rename, { Query: roots.query, Mutation: roots.mutation }, new Set(taken));

@@ -83,7 +83,7 @@ export async function catalogOperation(
       relatedModel: target && (await abilities.model(target)) ? target.label : null,
       fromField: fillerOf(place, path, match),
       needs: actionsNeeded(own),
-      blank: !(required || field?.required),
+      blank: shape.list || !(required || field?.required),
       onlyViewer: field !== undefined && purpose !== 'action' && (await abilities.onlyViewer(model, purpose, field)),
       fields:
         !within && isInputObjectType(type)
