@@ -46,7 +46,7 @@ async function invite(who, role, by = 'admin') {
 
 beforeAll(async () => {
   database = await scratchDatabase();
-  server = await serve([folder, ...(database.url ? ['--database', database.url] : ['--data-dir', database.dataDir])]);
+  server = await serve([folder, ...(database.url ? ['--database', database.url] : ['--data', database.dataDir])]);
   for (const who of ['admin', 'member', 'guest', 'rival']) await signUp(who);
   ids.member = await invite('member', 'MEMBER');
   ids.guest = await invite('guest', 'GUEST');

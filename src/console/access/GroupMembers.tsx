@@ -16,7 +16,7 @@ import { Pager } from '../ui/Pager.js';
 import { Panel } from '../ui/Panel.js';
 import { WithIcon } from '../ui/WithIcon.js';
 import { WriteButton } from '../ui/WriteButton.js';
-import { UserName } from './grantColumns.js';
+import { UserName } from './granting/grantColumns.js';
 
 interface Members {
   userIds?: string[] | null;
@@ -57,7 +57,10 @@ export function GroupMembers({ model, group }: { model: CatalogModel; group: Mod
         defineInput('users', '[ID!]', { relatedModel: builtIn.user }),
         defineInput('groups', '[ID!]', { relatedModel: builtIn.group, description: 'Their members count as members.' }),
       ]}
-      call={(values) => change('addMembers', values)}
+      call={(values) => {
+        if (Object.values(values).flat().length === 0) throw new Error('Pick a user or a group to add.');
+        return change('addMembers', values);
+      }}
       done="Members added."
     />
   );
