@@ -1,4 +1,4 @@
-import { TransactionContext, type EntityManager } from '@mikro-orm/postgresql';
+import type { EntityManager } from '@mikro-orm/postgresql';
 import { CompiledQuery, type Kysely } from 'kysely';
 import { inOrder } from '../base/maybePromise.js';
 import { type Planning } from '../sql/sql.js';
@@ -6,6 +6,7 @@ import { compile, type Sql } from '../sql/template.js';
 import { lostRace } from './databaseErrors.js';
 import { mayReadStale, readingFresh, withSessionContext } from './ormInternals.js';
 import { roundTrips, runPlanned } from './runPlanned.js';
+import { inTurn } from './savepoints.js';
 import { noteStatement } from './statementWatch.js';
 
 const ATTEMPTS = 3;
@@ -97,21 +98,4 @@ export class Session {
       return this.retriedTransaction((session) => session.run<Row>(text, values, planning));
     }
   }
-}
-
-/** The last savepoint that was asked for in each open transaction. */
-const savepoints = new WeakMap<object, Promise<unknown>>();
-
-/** Savepoints can only nest. Side by side, a rollback would undo part of the other's work, and leave part of its own. */
-function inTurn<T>(em: EntityManager, begin: () => Promise<T>): Promise<T> {
-  const open = em.getTransactionContext<object>();
-  const current = TransactionContext.getEntityManager(em.name)?.getTransactionContext<object>() ?? open;
-  // Code that runs under a savepoint, but was given the manager outside it, would wait for itself.
-  if (!open || current !== open) return begin();
-  const turn = (savepoints.get(open) ?? Promise.resolve()).then(begin);
-  savepoints.set(
-    open,
-    turn.catch(() => {}),
-  );
-  return turn;
 }

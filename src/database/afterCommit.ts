@@ -4,6 +4,7 @@ import {
   type EventSubscriber,
   type TransactionEventArgs,
 } from '@mikro-orm/postgresql';
+import { savepoints } from './savepoints.js';
 
 type Callback = () => Promise<void>;
 
@@ -45,7 +46,8 @@ const commits = new Commits();
 
 /** Call it at start-up, before the transactions that `afterCommit` is to follow begin. */
 export function followCommits(em: EntityManager): void {
-  em.getEventManager().registerSubscriber(commits);
+  // Savepoints that are still under way may add callbacks.
+  for (const subscriber of [savepoints, commits]) em.getEventManager().registerSubscriber(subscriber);
 }
 
 /** Runs `callback` once the manager's transaction is committed whole. False where there is no transaction. */

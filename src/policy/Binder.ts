@@ -14,6 +14,7 @@ import {
   askedBy,
   closureOf,
   dependsOnCheck,
+  helpsViewer,
   matchesInDoubt,
   needsCheck,
   permissionsUsedBy,
@@ -137,14 +138,24 @@ export class Binder implements Visibility {
   /** A directive's filter, which reads all data. Undefined where a variable is missing, for the caller to fail closed. */
   async filter(
     { filter }: Pick<FilterRequirement, 'filter'>,
-    { args, instead }: { args?: unknown; instead?: Instead } = {},
+    { args, instead, helps }: { args?: unknown; instead?: Instead; helps?: boolean } = {},
   ): Promise<Condition | undefined> {
     const usesGroups = [...partsOf(filter)].some((part) => part.kind === 'compare' && part.operand.kind === 'groups');
     const groupIds = usesGroups ? (await this.facts()).groupIds : undefined;
     // A superuser holds everything, but nothing excludes them.
     const can = (ask: Ask) =>
       instead?.(ask) ?? (this.isSuperuser && ask.excludes ? never : this.permission(ask.permission));
-    return bindFilter(filter, { viewer: this.viewer, groupIds, args, visibility: this.options.visibility, can });
+    // A row that the ORM's filters hide gives nothing, but it still forbids.
+    const counted = (model: Model, negated: boolean) => (helps === !negated ? this.inputs.extent(model) : always);
+    const { visibility } = this.options;
+    return bindFilter(filter, {
+      viewer: this.viewer,
+      groupIds,
+      args,
+      visibility,
+      can,
+      counted: visibility ? undefined : counted,
+    });
   }
 
   /** Whether the permission is held without naming an object. A `@deny` that depends on the object does not count. */
@@ -240,7 +251,7 @@ export class Binder implements Visibility {
       case 'role':
         return constant(await this.#hasAnyRole(requirement.any, rule));
       case 'filter':
-        return this.filter(requirement, { instead });
+        return this.filter(requirement, { instead, helps: helpsViewer(rule) });
       case 'scope':
         return this.#scope(requirement, rule, permission);
       case 'check':
@@ -282,7 +293,7 @@ export class Binder implements Visibility {
     } catch (cause) {
       throw new CodeError(`The scope "${scope.name}" returned an invalid filter.`, { cause });
     }
-    return this.filter(requirementFor(this.policy, filter));
+    return this.filter(requirementFor(this.policy, filter), { helps: helpsViewer(rule) });
   }
 
   async #sharer({ relation, onWholeModel, onObject, share }: GrantSubject): Promise<Condition> {

@@ -6,7 +6,15 @@ import { checksPass, type Binder } from './Binder.js';
 import type { BatchCheck, Check, NamedCode } from './code.js';
 import { always, never, type Condition } from './condition.js';
 import { formulaOf, wallsOf, type Formula, type Slot } from './formula.js';
-import { asksIn, dependsOnCheck, matchesInDoubt, type Ask, type Permission, type Rule } from './permission.js';
+import {
+  asksIn,
+  dependsOnCheck,
+  helpsViewer,
+  matchesInDoubt,
+  type Ask,
+  type Permission,
+  type Rule,
+} from './permission.js';
 
 export type Args = Readonly<Record<string, unknown>>;
 
@@ -111,7 +119,11 @@ export class Evaluator {
 
     for (const requirement of rule.requirements.filter(dependsOnCheck)) {
       if (requirement.kind === 'holds' && !(await this.#holds(requirement.permission, key, search))) return false;
-      if (requirement.kind === 'filter' && !(await this.#passes(requirement.filter, model, key, search))) return false;
+      if (
+        requirement.kind === 'filter' &&
+        !(await this.#passes(requirement.filter, model, key, search, helpsViewer(rule)))
+      )
+        return false;
       if (requirement.kind === 'check') {
         const answer = await objects.runCheck(requirement, model, key, search.args, permission);
         if (!(typeof answer === 'boolean' ? answer : matchesInDoubt(rule))) return false;
@@ -120,19 +132,22 @@ export class Evaluator {
     return true;
   }
 
-  async #passes(filter: Filter<Ask>, model: Model, key: Key, search: Search): Promise<boolean> {
+  async #passes(filter: Filter<Ask>, model: Model, key: Key, search: Search, helps?: boolean): Promise<boolean> {
     const inSql = async (part: Filter<Ask>) => {
-      const condition = await remember(this.#conditions, filter, () => this.binder.filter({ filter: part }));
+      const condition = await remember(this.#conditions, filter, () => this.binder.filter({ filter: part }, { helps }));
       return this.objects.test(model, key, condition ?? never);
     };
     if (!asksIn(filter).some(dependsOnCheck)) return inSql(filter);
-    if ('items' in filter) return inTurn(filter, (item) => this.#passes(item, model, key, search));
-    if (filter.kind === 'not') return !(await this.#passes(filter.item, model, key, search));
+    if ('items' in filter) return inTurn(filter, (item) => this.#passes(item, model, key, search, helps));
+    if (filter.kind === 'not')
+      return !(await this.#passes(filter.item, model, key, search, helps === undefined ? helps : !helps));
     if (filter.kind === 'some') {
       const { relation } = filter;
       if (!(await inSql({ ...filter, filter: everything }))) return false;
       const keys = await this.objects.relatedKeys(relation, key);
-      const passed = keys.map((next) => (this.beyond ?? this).#passes(filter.filter, relation.target, next, search));
+      const passed = keys.map((next) =>
+        (this.beyond ?? this).#passes(filter.filter, relation.target, next, search, helps),
+      );
       return (await Promise.all(passed)).includes(true);
     }
     const { permission, excludes, path } = filter as Ask;

@@ -28,6 +28,8 @@ export interface FilterBindings<C extends Can = Can> {
   args?: unknown;
   /** Left out for rules, which see all data. */
   visibility?: Visibility;
+  /** The rows of a related model that count at a place in the filter. By default all do. */
+  counted?(model: Model, negated: boolean): MaybePromise<Condition>;
   /** What a `_can` stands for, where that is not the reader's own permission. */
   can?(entry: C): MaybePromise<Condition>;
 }
@@ -43,19 +45,23 @@ export async function bindFilter<C extends Can>(
   let complete = true;
 
   /** `levels` counts the relations between the filter's own object and this part. */
-  async function bind(part: Filter, levels: number): Promise<Condition> {
+  async function bind(part: Filter, levels: number, negated = false): Promise<Condition> {
     switch (part.kind) {
       case 'and':
       case 'or':
-        return (part.kind === 'and' ? and : or)(...(await Promise.all(part.items.map((item) => bind(item, levels)))));
+        return (part.kind === 'and' ? and : or)(
+          ...(await Promise.all(part.items.map((item) => bind(item, levels, negated)))),
+        );
       case 'not':
-        return not(await bind(part.item, levels));
+        return not(await bind(part.item, levels, !negated));
       case 'present':
         return and(visibility ? await visibility.field(part.field) : always, { kind: 'present', column: part.column });
       case 'some': {
         const { relation } = part;
-        const inner = await bind(part.filter, levels + 1);
-        if (!visibility) return related(relation, inner);
+        const inner = await bind(part.filter, levels + 1, negated);
+        // A permission has its model's extent already.
+        const counted = part.filter.kind === 'can' ? undefined : bindings.counted?.(relation.target, negated);
+        if (!visibility) return related(relation, and((await counted) ?? always, inner));
         return and(
           await visibility.field(relation),
           related(relation, and(await visibility.model(relation.target), inner)),

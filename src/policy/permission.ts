@@ -143,6 +143,11 @@ export function matchesInDoubt({ effect, excluded = false }: Rule): boolean {
   return (effect === 'deny') !== excluded;
 }
 
+/** Whether a match counts for the viewer. Undefined for a validation, which takes no side. */
+export function helpsViewer(rule: Rule): boolean | undefined {
+  return rule.ofEveryone ? undefined : !matchesInDoubt(rule);
+}
+
 export function asksIn(filter: Filter): Ask[] {
   return [...partsOf(filter)].filter((part): part is Ask => 'permission' in part);
 }

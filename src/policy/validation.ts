@@ -69,7 +69,7 @@ export function addValidation(
     const filter = parseFilter(model, input, { kind: 'directive', report });
     if (variablesOf(filter).some(({ root }) => root === 'args'))
       report('"$args" exists only in @hasPermission(object:).');
-    return ruleOf(effect, [requirementFor(policy, filter)], describeFilter(filter));
+    return ruleOf(effect, [requirementFor(policy, filter, { effect })], describeFilter(filter));
   }
   const [when, before] = [matching('deny', options.when), matching('deny', options.before)];
   const code = check === undefined ? [] : findCode(policy, check, report);

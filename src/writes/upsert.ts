@@ -92,7 +92,11 @@ function uniqueSetsOf(model: Model): string[][] {
     ...stored.filter(({ unique }) => unique).map(({ name }) => [name]),
     ...model.uniqueTogether.map((names) => [...names]),
   ];
-  const usable = (name: string) => stored.some((field) => field.name === name && field.exposed && field.filterable);
+  const usable = (name: string) =>
+    stored.some(
+      (field) =>
+        field.name === name && field.exposed && field.filterable && (field.writable || field.default !== undefined),
+    );
   return sets.filter(
     (set, index) => set.length > 0 && set.every(usable) && sets.findIndex((it) => sameMembers(it, set)) === index,
   );

@@ -137,7 +137,7 @@ describe('on the tracker', () => {
     const quoted = examples.filter(({ page, language }) => page === 'multi-tenant' && language !== 'sh');
     const source = [...typeDefs, textOf('resolvers.ts')].join('\n');
     const partsOf = (code) =>
-      [...(code.match(/^extend /) ? [code.replace(/^extend type \w+/, '')] : code.split('\n'))].map((part) =>
+      (code.startsWith('extend ') ? [code.replace(/^extend type \w+/, '')] : code.split('\n')).map((part) =>
         part.replace(/ \{$/, '').replace(/\s+/g, ' ').trim(),
       );
     for (const found of quoted) {

@@ -192,6 +192,53 @@ test.for([
   }
 });
 
+test('a row that a filter hides gives nothing in a rule, but still forbids', async () => {
+  const Clinic = new EntitySchema({
+    name: 'Clinic',
+    properties: { id, name: { type: 'text' }, members: { kind: '1:m', entity: () => Member, mappedBy: 'clinic' } },
+  });
+  const Member = new EntitySchema({
+    name: 'Member',
+    properties: {
+      id,
+      who: { type: 'text' },
+      ended: { type: 'boolean' },
+      banned: { type: 'boolean' },
+      clinic: { kind: 'm:1', entity: () => Clinic },
+    },
+    filters: { current: { cond: { ended: false }, default: true } },
+  });
+  const mine = 'who: { eq: "$user.id" }';
+  const app = await startApp(
+    `type Clinic @model(permissions: ["enter", "treat", "bill"])
+       @allow(actions: ["view"]) @allow(actions: ["change"], owner: "members.who")
+       @allow(actions: ["enter"], where: { members: { none: { ${mine}, banned: { eq: true } } } })
+       @allow(actions: ["treat", "bill"])
+       @deny(actions: ["treat"], unless: { members: { some: { ${mine} } } })
+       @deny(actions: ["bill"], where: { members: { some: { ${mine}, banned: { eq: true } } } }) { id: Int!, name: String! }`,
+    { entities: [Clinic, Member] },
+  );
+  try {
+    await app.sql(`insert into clinic values (1, 'A'); insert into member (who, ended, banned, clinic_id)
+      values ('now', false, false, 1), ('once', true, false, 1), ('ousted', true, true, 1)`);
+    const held = async (viewer) => {
+      const { viewerCan } = (await app.data(viewer, '{ clinic(id: 1) { viewerCan { change enter treat bill } } }'))
+        .clinic;
+      return Object.keys(viewerCan).filter((action) => viewerCan[action]);
+    };
+    expect(await Promise.all(['now', 'once', 'ousted'].map(held))).toEqual([
+      ['change', 'enter', 'treat', 'bill'],
+      ['enter', 'bill'],
+      [],
+    ]);
+    expect(await app.codes('once', 'mutation { updateClinic(id: 1, input: { name: "B" }) { id } }')).toEqual([
+      'FORBIDDEN',
+    ]);
+  } finally {
+    await app.close();
+  }
+});
+
 function replicaAt(connectionString) {
   return { dbName: new URL(connectionString).pathname.slice(1), driverOptions: { connectionString } };
 }

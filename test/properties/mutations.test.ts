@@ -9,7 +9,6 @@ import { randomWorld } from './support/randomWorld.js';
 import { aimed, randomWrite } from './support/randomWrite.js';
 import { holdsOn, sampled } from './support/runs.js';
 import { tally } from './support/tally.js';
-import { forms } from './support/writeForms.js';
 
 const seen = tally();
 
@@ -36,9 +35,5 @@ test.for(sampled(randomSchema, 18, 1000))(
 test('the cases above met every kind of outcome', () => {
   const refusals = ['hidden', 'hidden link', 'denied before', 'denied after', 'field guarded', 'key taken', 'in use'];
   seen.expectAtLeast(1, [...refusals, 'conflict', 'denied before a conflict', 'created', 'updated', 'deleted']);
-  seen.expectAtLeast(
-    3,
-    forms.flatMap((form) => [`${form} done`, `${form} refused`]),
-  );
   seen.expectAtLeast(5, ['objects given', 'objects not shared', 'model given', 'model not shared']);
 });

@@ -1,6 +1,8 @@
+import { setTimeout } from 'node:timers/promises';
 import { GrantlineError } from 'grantline';
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { startApp } from '../support/app.js';
+import { dump } from '../support/dump.js';
 import { summary, tenantRows, tenants } from './tenants.js';
 
 const sdl = `${tenants} type Mutation { act: Issue @public } type Query { peek: Issue @public }`;
@@ -144,6 +146,38 @@ describe.each([true, false])('with atomicMutations %s', (atomicMutations) => {
       }),
     );
     expect(sent).toEqual(['caught', 'kept']);
+  });
+
+  test.for([
+    ['one that is refused', (access) => access.update('Issue', 2, { status: 'ARCHIVED' })],
+    ['a forbidden create', (access) => access.create('Seat', { org: 1, who: 'zed', boss: true })],
+    ['one that is allowed', (access) => access.update('Issue', 2, { title: 'New' })],
+    ['a trusted one', (access) => access.trusted().createGroup('g')],
+    ['a late one', (access) => setTimeout(100).then(() => access.update('Issue', 2, { title: 'Late' }))],
+  ])('a failure in Promise.all leaves nothing of %s beside it', async ([, other]) => {
+    const before = await dump(app);
+    const started = [];
+    const errors = await acting('ann', ({ access, em }) => {
+      const both = () => {
+        started.push(access.delete('Issue', 3), other(access), other(access));
+        return Promise.all(started);
+      };
+      return atomicMutations ? both() : em.transactional(both);
+    });
+    await Promise.allSettled(started);
+    expect([errors, await dump(app)]).toEqual([['NOT_FOUND'], before]);
+  });
+
+  test.runIf(atomicMutations)('a write that is not awaited is still part of the transaction', async () => {
+    let writing;
+    await acting('ann', ({ access }) => {
+      writing = Promise.allSettled([
+        access.update('Issue', 1, { title: 'New' }),
+        access.update('Issue', 2, { title: 'Frozen' }),
+      ]);
+    });
+    expect(await titles()).toEqual(['New', 'Two', 'Three']);
+    await writing;
   });
 
   test('a failing resolver keeps its writes only without a transaction', async () => {

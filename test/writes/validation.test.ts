@@ -37,8 +37,9 @@ const sdl = /* GraphQL */ `
     amount: Int
     secret: String @check(name: "never")
   }
-  type Team @model(permissions: ["lead"]) ${anyone} @allow(actions: ["lead"], where: { places: { some: { who: { eq: "$user.id" }, leads: { eq: true } } } }) {
+  type Team @model(permissions: ["lead"]) ${anyone} @allow(actions: ["lead"], where: { places: { some: { who: { eq: "$user.id" }, leads: { eq: true } } } }) @validate(when: { not: { _can: "lead" } }, require: { closed: { isNull: true } }, message: "Stay open.") {
     id: Int!
+    closed: Boolean
     places: [Place!]! @field(inverseOf: "team")
   }
   type Place @model ${anyone} @validate(when: { leads: { eq: true } }, require: { team: { _can: "lead" } }, message: "Only a leader names one.") {
@@ -179,6 +180,16 @@ describe('a validation', () => {
     const both = '{ team: 50, who: "a", leads: true }, { team: 50, who: "zed", leads: true }';
     expect(await messagesOf('zed', `createPlaces(inputs: [${both}]) { count }`)).toEqual([...refused, ...refused]);
     expect(await messagesOf('lea', 'updatePlace(id: 50, input: { leads: true }) { id }')).toBeUndefined();
+  });
+
+  test('takes a superuser to hold what exempts', async () => {
+    const close = (id) => `updateTeam(id: ${id}, input: { closed: true }) { id }`;
+    await app.sql(`insert into app_team values (60); insert into app_place values (60, 60, 'lea', true)`);
+    expect(await Promise.all(['ann', 'lea', root].map((viewer) => messagesOf(viewer, close(60))))).toEqual([
+      ['Stay open.'],
+      undefined,
+      undefined,
+    ]);
   });
 
   test('is asked after the whole of a nested write, and before a constraint', async () => {

@@ -3,6 +3,7 @@ import type { GraphQLResolveInfo } from 'graphql';
 import { notFound } from '../../base/errors.js';
 import { afterCommit } from '../../database/afterCommit.js';
 import { neverCached } from '../../database/ormInternals.js';
+import { requireNotRolledBack } from '../../database/savepoints.js';
 import { Session } from '../../database/Session.js';
 import { whileDeciding } from '../../database/statementWatch.js';
 import type { Judge } from '../../decisions/Judge.js';
@@ -92,7 +93,14 @@ const getters: PropertyDescriptorMap = {
   },
 };
 
-export function createAccess(source: AccessSource): Access {
+export function createAccess(given: AccessSource): Access {
+  const source: AccessSource = {
+    ...given,
+    async write(change) {
+      requireNotRolledBack(given.judge().session.em);
+      return given.write(change);
+    },
+  };
   const current = () => inCurrentTransaction(source.judge());
 
   // An object that is given but undefined, as from a failed look-up, must not turn into a question about the whole model.
@@ -121,6 +129,7 @@ export function createAccess(source: AccessSource): Access {
         Promise.resolve()
           .then(callback)
           .then(() => {}, source.report);
+      requireNotRolledBack(current().session.em);
       if (afterCommit(current().session.em, run)) return;
       if (!source.afterField?.()?.push(run)) void run();
     },

@@ -8,20 +8,34 @@ import { formOf, inputOf, randomForm } from './writeForms.js';
 const { constantFrom: oneOf } = fc;
 const wisely = fc.nat(3).map(Boolean);
 
+function ofRow(model) {
+  const links = owningRelations(model).map((relation) => [relation.name, randomLinks(relation)]);
+  const fields = Object.entries({ ...scalarValues, ...Object.fromEntries(links) });
+  const field = fc.oneof(...fields.map(([name, value]) => fc.tuple(fc.constant(name), value)));
+  return fc.record({
+    model: fc.constant(model.name),
+    kind: oneOf('create', 'create', 'update', 'update', 'update', 'update', 'delete', 'delete'),
+    n: number,
+    input: fc.array(field, { minLength: 1, maxLength: 4 }).map((entries) => Object.fromEntries(entries)),
+    wisely,
+  });
+}
+
+export function randomWriteForm({ models }) {
+  const inputs = fc.record(
+    Object.fromEntries(models.map((model) => [model.name, fc.tuple(...Array(3).fill(ofRow(model)))])),
+  );
+  return fc.record({
+    kind: oneOf('form'),
+    form: randomForm,
+    model: oneOf(...models.map(({ name }) => name)),
+    inputs,
+    turn: fc.nat(999),
+  });
+}
+
 /** A create, update, delete, grant or revoke, in any form. It is `aimed` once the world that it meets is known. */
 export function randomWrite({ models }) {
-  const ofRow = (model) => {
-    const links = owningRelations(model).map((relation) => [relation.name, randomLinks(relation)]);
-    const fields = Object.entries({ ...scalarValues, ...Object.fromEntries(links) });
-    const field = fc.oneof(...fields.map(([name, value]) => fc.tuple(fc.constant(name), value)));
-    return fc.record({
-      model: fc.constant(model.name),
-      kind: oneOf('create', 'create', 'update', 'update', 'update', 'update', 'delete', 'delete'),
-      n: number,
-      input: fc.array(field, { minLength: 1, maxLength: 4 }).map((entries) => Object.fromEntries(entries)),
-      wisely,
-    });
-  };
   const grant = fc.record({
     model: oneOf(...models.map(({ name }) => name)),
     kind: oneOf('grant'),
@@ -31,18 +45,8 @@ export function randomWrite({ models }) {
     state: oneOf('lasting', 'lasting', 'expiring'),
     wisely,
   });
-  const inputs = fc.record(
-    Object.fromEntries(models.map((model) => [model.name, fc.tuple(...Array(3).fill(ofRow(model)))])),
-  );
-  const form = fc.record({
-    kind: oneOf('form'),
-    form: randomForm,
-    model: oneOf(...models.map(({ name }) => name)),
-    inputs,
-    turn: fc.nat(999),
-  });
   return fc.oneof(
-    { weight: 14, arbitrary: form },
+    { weight: 8, arbitrary: randomWriteForm({ models }) },
     { weight: 10, arbitrary: fc.oneof(...models.map(ofRow)) },
     { weight: 6, arbitrary: grant },
     fc.record({ kind: oneOf('revoke'), index: fc.nat(23), wisely }),
