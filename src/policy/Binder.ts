@@ -29,7 +29,7 @@ import {
   type Rule,
 } from './permission.js';
 import type { Policy } from './Policy.js';
-import { reachNodeOf } from './reachNodeOf.js';
+import { reachFrom, reachNodeOf } from './reachNodeOf.js';
 import type { Viewer } from './viewer.js';
 
 /** The I/O that binding needs. */
@@ -295,13 +295,7 @@ export class Binder implements Visibility {
   async #walked(permission: Permission): Promise<Condition> {
     const { walk } = permission;
     const nodeOf = async (member: Permission) => reachNodeOf(member.model, await this.#within(walk, member));
-    const nodes = await remember(this.#walks, walk, () => Promise.all(walk.map(nodeOf)));
-    const start = walk.indexOf(permission);
-    const node = nodes[start];
-    if (!node || node.gate === never || nodes.every(({ base }) => base === never)) return never;
-    return node.base === always || node.steps.length === 0
-      ? and(node.gate, node.base)
-      : { kind: 'reach', nodes, start };
+    return reachFrom(await remember(this.#walks, walk, () => Promise.all(walk.map(nodeOf))), walk.indexOf(permission));
   }
 
   /** The permission's condition, in which those of the walk are named and not written out. */

@@ -14,6 +14,16 @@ export function reachNodeOf(model: Model, condition: Condition): ReachNode {
   return { model, gate, base, steps, exactly: exact ? undefined : condition };
 }
 
+/** The condition of one permission of a walk. The nodes that no step leads to from there are left empty. */
+export function reachFrom(all: readonly ReachNode[], start: number): Condition {
+  const needed = new Set([start]);
+  for (const index of needed) for (const { to } of all[index]?.steps ?? []) needed.add(to);
+  const nodes = all.map((node, index) => (needed.has(index) ? node : reachNodeOf(node.model, never)));
+  const node = nodes[start];
+  if (!node || node.gate === never || nodes.every(({ base }) => base === never)) return never;
+  return node.base === always || node.steps.length === 0 ? and(node.gate, node.base) : { kind: 'reach', nodes, start };
+}
+
 function takesStep(condition: Condition): boolean {
   if ('items' in condition) return condition.items.some(takesStep);
   if (condition.kind === 'not') return takesStep(condition.item);

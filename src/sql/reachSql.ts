@@ -109,7 +109,7 @@ export function reachUpSql(writer: ConditionSql, { nodes, start }: Reach, row: R
 export function seedsSql(writer: ConditionSql, { nodes }: Reach): Sql {
   const walk = new Walk(writer, nodes);
   const seeds = nodes.flatMap(({ model, gate, base }, node) =>
-    branchesOf(and(gate, base)).map((branch) => {
+    (base === never ? [] : branchesOf(and(gate, base))).map((branch) => {
       const here = writer.table(model);
       const place = sql`${walk.place(node, here.row)} from ${here.from}`;
       if (branch.kind !== 'granted') return sql`${place} where ${writer.where(branch, here.row, 'search')}`;
@@ -148,7 +148,8 @@ function heldKeysSql(writer: ConditionSql, walk: Walk, nodes: readonly ReachNode
     return sql`select ${select(row)} from ${walk.name},
       lateral (select * from ${from} where ${walk.isAt(node, row)} offset 0) ${alias} where ${test(row)}`;
   };
-  const following = nodes.map((each, node) => {
+  const following = nodes.flatMap((each, node) => {
+    if (each.base === never && each.steps.length === 0) return [];
     const holds = (row: RowSql) => writer.whereReached(conditionOf(each), row, reached);
     const isNew = (row: RowSql) => sql`case when ${reached(node, row)} then false else ${holds(row)} end`;
     return placesAt(node, each.model, (row) => nameOf(node, row), isNew);

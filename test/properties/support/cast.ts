@@ -1,10 +1,10 @@
 // The people and values that every random case draws from. They are few, so that they often meet.
 
 export const users = [
-  { id: 'u0', claims: { level: 1, titles: ['a', 'b'] } },
-  { id: 'u1', claims: { level: 3 } },
+  { id: 'u0', claims: { level: 1, titles: ['a', 'b'], friends: ['u1', 'u3'] } },
+  { id: 'u1', claims: { level: 3, friends: [] } },
   { id: 'u2', claims: {} },
-  { id: 'u3', staff: true, claims: { level: 2, titles: ['ab'] } },
+  { id: 'u3', staff: true, claims: { level: 2, titles: ['ab'], friends: ['u0'] } },
   { id: 'u4', active: false, claims: { level: 2, titles: ['a'] } },
 ];
 export const superuser = { id: 'root', superuser: true, claims: {} };
@@ -36,6 +36,8 @@ export const times = [
 
 /** These sort alike in every collation. */
 export const titles = ['', 'a', 'ab', 'b', 'ba'];
+
+export const documents = [{}, { a: 1 }, { a: 1, b: [1, 2] }, { b: [2] }, [1], 'a'];
 
 /** For each kind of key: its fields, and the parts of the nth key. A larger n sorts later. */
 export const keyKinds = {
