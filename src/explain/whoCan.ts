@@ -50,7 +50,8 @@ export async function whoCan(
       key,
     );
   const { places, complete } = await placesBehind(caller, permission, key);
-  const audience = await widestAudience(holds);
+  const { audience, nested } = await widestAudience(holds);
+  const excludes = [...places.keys()].some(({ form }) => form.excluded);
   const listable = [...places.keys()].flatMap(rulesOf).every(({ requirements }) => requirements.every(isListable));
 
   // Without code and claims, users who are named only through groups fare alike if their facts and flags are alike.
@@ -63,7 +64,7 @@ export async function whoCan(
   }
 
   // No table lists who has a role or a group on the word of their identity.
-  let exact = listable && complete && !caller.viewer?.asserted;
+  let exact = listable && complete && nested && !caller.viewer?.asserted;
   const candidates = await candidatesSql(caller.binder, places);
   const userIds: string[] = [];
   const batch = Math.max(first + 1, MIN_BATCH);
@@ -77,7 +78,10 @@ export async function whoCan(
     const verdict = (viewer: Viewer, index: number) => holdsAs(viewer, facts[index], named[index]?.personal);
     const held = await Promise.all(viewers.map(verdict));
     const doubts = viewers.map((viewer, index) => {
-      if (held[index] || !viewer.active) return false;
+      if (!viewer.active) return false;
+      // Nobody knows whether they are staff, and staff may be excluded.
+      if (held[index])
+        return excludes && !engine.findViewers && verdict({ ...viewer, staff: true }, index).then((as) => !as);
       // Refused, though the audience takes them in; or refused only because nobody knows whether they are staff.
       if (audience === 'STAFF' ? viewer.staff : audience !== 'SUPERUSER') return true;
       if (engine.findViewers) return false;
@@ -92,8 +96,11 @@ export async function whoCan(
   return { userIds: userIds.slice(0, first), audiences: [audience], exact, endCursor: last ? cursorOf(last) : null };
 }
 
-/** Tries callers whom nothing names. Code may fail on a made-up user, which then counts as refused. */
-async function widestAudience(holds: Holds): Promise<Audience> {
+/**
+ * Tries callers whom nothing names. Code may fail on a made-up user, which then counts as refused.
+ * `nested` is false where an exclusion refuses a narrower audience what a wider one gets.
+ */
+async function widestAudience(holds: Holds): Promise<{ audience: Audience; nested: boolean }> {
   const stranger = plainViewer(randomUUID());
   const [anonymous, signedIn, staff] = await Promise.all(
     [null, stranger, { ...stranger, staff: true }].map((viewer) =>
@@ -103,8 +110,9 @@ async function widestAudience(holds: Holds): Promise<Audience> {
       }),
     ),
   );
-  if (signedIn) return anonymous ? 'ANYONE' : 'AUTHENTICATED';
-  return staff ? 'STAFF' : 'SUPERUSER';
+  const nested = signedIn ? staff === true : !anonymous;
+  if (signedIn) return { audience: anonymous ? 'ANYONE' : 'AUTHENTICATED', nested };
+  return { audience: staff ? 'STAFF' : 'SUPERUSER', nested };
 }
 
 /** Whether the database names everyone whom the requirement treats unlike a stranger. */

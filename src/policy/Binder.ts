@@ -223,7 +223,9 @@ export class Binder implements Visibility {
     const conditions: Condition[] = [];
     for (const requirement of rule.requirements) {
       const condition = await (options.instead?.(requirement) ?? this.#requirement(requirement, rule, options));
-      if (!condition || condition === never) return condition;
+      if (!condition) return undefined;
+      // In an exclusion, a later filter may still lack a variable.
+      if (condition === never && !(rule.excluded && requirement.kind === 'filter')) return never;
       conditions.push(condition);
     }
     return and(...conditions);

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { checkSchema } from 'grantline';
 import { expect, test } from 'vitest';
 import {
   actions,
@@ -14,19 +15,23 @@ import {
 import { load } from './support/load.js';
 import { covers, Naive } from './support/Naive.js';
 import { naiveFilter, naiveSort } from './support/naiveFilter.js';
-import { seesGrant } from './support/naiveGrants.js';
+import { mightSeeGrant, seesGrant } from './support/naiveGrants.js';
+import { schemaWithAsks } from './support/randomAsks.js';
 import { randomFilter, randomOrder } from './support/randomFilter.js';
 import { randomSchema } from './support/randomSchema.js';
 import { number, NUMBERS, randomWorld } from './support/randomWorld.js';
 import { ask, expectLists, getField, listField, objectSelection } from './support/readAll.js';
 import { exactly, holdsOn, sampled } from './support/runs.js';
-import { situations } from './support/situations.js';
+import { checks, sdlOf } from './support/serve.js';
+import { askingSituations, situations } from './support/situations.js';
 import { tally } from './support/tally.js';
 
 const numbers = Array.from({ length: NUMBERS }, (_, n) => n);
 const seen = tally();
 
-test.for(sampled(randomSchema, 36, 0))('every answer agrees with the naive evaluator, seed $seed', async (sample) => {
+const samples = [...sampled(randomSchema, 36, 0), ...sampled(schemaWithAsks, 14, 500)];
+
+test.for(samples)('every answer agrees with the naive evaluator, seed $seed', async (sample) => {
   const { seed, value: schema } = sample;
   const at = fc.nat(schema.models.length - 1);
   const question = fc.record({ at, n: number, action: fc.constantFrom('view', ...objectActions) });
@@ -44,7 +49,7 @@ test.for(sampled(randomSchema, 36, 0))('every answer agrees with the naive evalu
     const questions = drawn.map(({ at: index, ...rest }) => ({ ...rest, model: schema.models[index] }));
     for (const viewer of [...viewers, superuser]) {
       const naive = new Naive(schema, world, viewer);
-      for (const [name, isMet] of Object.entries(situations))
+      for (const [name, isMet] of Object.entries({ ...situations, ...(schema.asks && askingSituations) }))
         seen.add(name, naive.settled === undefined && isMet(naive));
       await expectCan(app, naive);
       if (!thorough.includes(viewer)) continue;
@@ -58,9 +63,22 @@ test.for(sampled(randomSchema, 36, 0))('every answer agrees with the naive evalu
   });
 });
 
+test.for(
+  sampled(
+    schemaWithAsks.filter(({ refused }) => refused.length > 0),
+    6,
+    700,
+  ),
+)('a negative cycle stops start-up, seed $seed', async ({ value: schema }) => {
+  const [{ model, list, rule }] = schema.refused;
+  model[list].push(rule);
+  const checked = checkSchema({ typeDefs: sdlOf(schema), permissions: { checks } });
+  await expect(checked).rejects.toThrow('depends on its own negation');
+});
+
 test('the cases above met every kind of outcome', () => {
   seen.expectAtLeast(10, ['allowed', 'refused', 'hidden', 'filtered', 'rule matched', 'holder listed', 'exact']);
-  seen.expectAtLeast(3, [...Object.keys(situations), 'exact for a sharer']);
+  seen.expectAtLeast(3, [...Object.keys({ ...situations, ...askingSituations }), 'exact for a sharer']);
 });
 
 const about = (model, action, n, user) =>
@@ -119,7 +137,10 @@ async function expectSearches(app, naive, searches) {
 
 async function expectViewerAndGrants(app, naive) {
   const [viewer, grants] = await ask(app, naive.viewer, ['viewer { roles permissions }', 'grants { nodes { id } }']);
-  const visible = naive.world.grants.filter((grant) => seesGrant(naive, grant)).map(({ id }) => ({ id }));
+  const isShown = (grant) => grants?.nodes.some(({ id }) => id === grant.id);
+  const sees = (grant) =>
+    mightSeeGrant(naive, grant) && !naive.isHolder(grant) ? isShown(grant) : seesGrant(naive, grant);
+  const visible = naive.world.grants.filter(sees).map(({ id }) => ({ id }));
   expect(grants?.nodes ?? [], `grants for ${naive.viewer?.id}`).toEqual(visible);
   if (!naive.viewer || naive.settled !== undefined) return;
   const held = (model) =>
@@ -184,7 +205,10 @@ async function expectHolders(app, schema, world, { model, action, n }) {
       expect(inAudience(viewer) || holders.userIds.includes(viewer?.id), `${label}: ${viewer?.id}`).toBe(can(viewer));
     }
   } else if (!schema.code && !schema.claims) {
-    const excepted = users.filter((user) => inAudience(user) && !can(user));
+    // An exclusion can also spare the anonymous alone.
+    const excepted = [...users, ...strangers, null].filter((user) =>
+      user ? inAudience(user) && !can(user) : !inAudience(user) && can(user),
+    );
     expect(excepted, label).not.toEqual([]);
   }
 

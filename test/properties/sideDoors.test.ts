@@ -5,6 +5,7 @@ import { activeUsers, argumentList, idOf, objectActions, permissionOf, uuid } fr
 import { load } from './support/load.js';
 import { Naive } from './support/Naive.js';
 import { naiveWrite } from './support/naiveWrite.js';
+import { schemaWithAsks } from './support/randomAsks.js';
 import { listArguments, pageSelection, randomQuery } from './support/randomQuery.js';
 import { randomSchema } from './support/randomSchema.js';
 import { consistent, randomWorld } from './support/randomWorld.js';
@@ -17,7 +18,7 @@ import { knowledgeOf, randomEdits, twinOf } from './support/twinOf.js';
 const seen = tally();
 const newId = /(?!0{8})[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/g;
 
-test.for(sampled(randomSchema, 12, 4000))(
+test.for([...sampled(randomSchema, 12, 4000), ...sampled(schemaWithAsks, 6, 4500)])(
   'hidden data changes no response, seed $seed',
   async ({ seed, value: schema }) => {
     const cases = fc.record({
@@ -42,37 +43,37 @@ test.for(sampled(randomSchema, 12, 4000))(
 
 const guardsOwners = (model) =>
   model.allows.some(({ owner }) => model.guards[owner]?.some(({ on = 'READ' }) => on.includes('READ')));
-const withGuardedOwners = randomSchema.filter(({ models }) => models.some(guardsOwners));
+const withGuardedOwners = (schemas) => schemas.filter(({ models }) => models.some(guardsOwners));
 
-test.for(sampled(withGuardedOwners, 8, 5000))(
-  'hidden values change no `whoCan` of a sharer, seed $seed',
-  async (sample) => {
-    const { seed, value: schema } = sample;
-    const cases = fc.tuple(randomWorld(schema), fc.noShrink(randomEdits(schema)));
-    await holdsOn(schema, { seed }, cases, async (app, [drawn, edits]) => {
-      for (const viewer of activeUsers) {
-        const world = withSharer(schema, drawn, viewer);
-        // Grants stay as they are, since it is the job of `whoCan` to tell of them.
-        const worlds = [
+test.for([
+  ...sampled(withGuardedOwners(randomSchema), 8, 5000),
+  ...sampled(withGuardedOwners(schemaWithAsks), 2, 5500),
+])('hidden values change no `whoCan` of a sharer, seed $seed', async (sample) => {
+  const { seed, value: schema } = sample;
+  const cases = fc.tuple(randomWorld(schema), fc.noShrink(randomEdits(schema)));
+  await holdsOn(schema, { seed }, cases, async (app, [drawn, edits]) => {
+    for (const viewer of activeUsers) {
+      const world = withSharer(schema, drawn, viewer);
+      // Grants stay as they are, since it is the job of `whoCan` to tell of them.
+      const worlds = [
+        world,
+        twinOf(
+          schema,
           world,
-          twinOf(
-            schema,
-            world,
-            viewer,
-            edits.filter(({ kind }) => kind === 'field'),
-          ),
-        ];
-        const questions = tellingQuestions(schema, worlds, viewer).slice(0, 4);
-        seen.add('holders that differ', questions.length);
-        if (questions.length === 0) continue;
-        const fields = questions.map((args, i) => `f${i}: whoCan(${argumentList(args)}) { userIds audiences exact }`);
-        await expectSameResponses(app, schema, worlds, viewer, async (send) => {
-          expect(Object.values(await send(`{ ${fields.join(' ')} }`))).not.toContain(null);
-        });
-      }
-    });
-  },
-);
+          viewer,
+          edits.filter(({ kind }) => kind === 'field'),
+        ),
+      ];
+      const questions = tellingQuestions(schema, worlds, viewer).slice(0, 4);
+      seen.add('holders that differ', questions.length);
+      if (questions.length === 0) continue;
+      const fields = questions.map((args, i) => `f${i}: whoCan(${argumentList(args)}) { userIds audiences exact }`);
+      await expectSameResponses(app, schema, worlds, viewer, async (send) => {
+        expect(Object.values(await send(`{ ${fields.join(' ')} }`))).not.toContain(null);
+      });
+    }
+  });
+});
 
 test('the cases above met every kind of outcome', () => {
   seen.expectAtLeast(10, ['differing worlds', 'objects', 'groups', 'errors', 'write', 'grant', 'holders that differ']);

@@ -5,6 +5,7 @@ import { expectOutcome, sendWrites } from './support/expectWrites.js';
 import { load } from './support/load.js';
 import { Naive } from './support/Naive.js';
 import { afterWrite, naiveWrite, writtenRow } from './support/naiveWrite.js';
+import { schemaWithAsks } from './support/randomAsks.js';
 import { randomSchema } from './support/randomSchema.js';
 import { owningRelations, randomWorld } from './support/randomWorld.js';
 import { actionOf, freeNumbers, writeSource } from './support/randomWrite.js';
@@ -13,9 +14,13 @@ import { holdsOn, oneOfEach, sampled } from './support/runs.js';
 import { tally } from './support/tally.js';
 
 const seen = tally();
-const withMembership = randomSchema.filter(({ pattern }) => pattern === 'membership');
+const withMembership = (schemas) => schemas.filter(({ pattern }) => pattern === 'membership');
+const samples = [
+  ...sampled(withMembership(randomSchema), 24, 3000),
+  ...sampled(withMembership(schemaWithAsks), 8, 3500),
+];
 
-test.for(sampled(withMembership, 24, 3000))('no write is its own warrant for a gain, seed $seed', async (sample) => {
+test.for(samples)('no write is its own warrant for a gain, seed $seed', async (sample) => {
   const { seed, value: schema } = sample;
   await holdsOn(schema, { seed }, fc.tuple(randomWorld(schema), fc.nat()), async (app, [world, turn]) => {
     const steps = activeUsers.flatMap((viewer) => gainfulWrites(new Naive(schema, world, viewer)));
@@ -28,7 +33,7 @@ test('the cases above met gains that were warranted, and writes that would have 
     3,
     ['add', 'change', 'guard'].map((asked) => `${asked} as its own warrant`),
   );
-  seen.expectAtLeast(3, ['gain by create', 'gain by update']);
+  seen.expectAtLeast(3, ['gain by create', 'gain by update', 'its own warrant by way of `_can`']);
 });
 
 /** The gain is taken from the server's own answers, and only the warrant from the naive evaluator. */
@@ -44,6 +49,7 @@ async function expectNoUnwarrantedGain(app, step) {
   // Refusing every write would keep that promise too.
   expectOutcome(response, 0, step);
   seen.add(outcome.why);
+  seen.add('its own warrant by way of `_can`', before.schema.asks === true && outcome.why.endsWith('its own warrant'));
 }
 
 /** Whether the rules and guards allow a write in the world that does not have it yet. */

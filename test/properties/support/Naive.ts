@@ -4,11 +4,22 @@ import { naiveFilter, withVariables } from './naiveFilter.js';
 export const covers = (rule, action) => rule.actions.includes('*') || rule.actions.includes(action);
 
 /**
+ * On whose behalf a permission is asked. `excluding`: of an exclusion, at any depth. `against`: holding it counts against
+ * the viewer. `above`: the actions that wait for it on the same object.
+ */
+const plainly = { excluding: false, against: false, above: [] };
+
+const behind = (asking, action, excludes) =>
+  excludes ? { excluding: true, against: !asking.against, above: [] } : { ...asking, above: [...asking.above, action] };
+
+/**
  * Who holds what, found by trying everything. It is written from the quoted sentences of the docs and the design, and shares no code
  * with the product. Correct it from a sentence, never from what the product does.
  */
 export class Naive {
   #held = new Set();
+  /** What an exclusion finds, by `against`. */
+  #found = { true: new Set(), false: new Set() };
   #filters = new Map();
 
   constructor(schema, world, viewer) {
@@ -23,6 +34,7 @@ export class Naive {
       .filter(({ role, model }) => role && !model)
       .flatMap(({ role }) => this.#included(role).map(({ name }) => name));
 
+    if (schema.asks) this.#settleExclusions();
     // "Cycles give nothing by themselves": start from nothing, and add what follows until nothing does.
     for (let size = -1; size < this.#held.size;) {
       size = this.#held.size;
@@ -39,6 +51,34 @@ export class Naive {
     }
   }
 
+  /** Each side is found afresh from the other. No permission depends on its own negation, so that comes to rest. */
+  #settleExclusions() {
+    for (let last, now = ''; last !== now;) {
+      for (const against of [true, false]) {
+        const found = (this.#found[against] = new Set());
+        for (let size = -1; size < found.size;) {
+          size = found.size;
+          for (const model of this.schema.models)
+            for (const row of this.world.rows[model.name])
+              for (const action of actions) {
+                const name = `${model.name}${row.n}${action}`;
+                if (!found.has(name) && this.allows(model, row, action, { excluding: true, against, above: [] }))
+                  found.add(name);
+              }
+        }
+      }
+      [last, now] = [now, JSON.stringify([[...this.#found.true], [...this.#found.false]])];
+    }
+  }
+
+  /** "`_can` does not ask for `view` on the rule's own object, nor anywhere behind an exclusion." */
+  #can(model, row, action, asking, related) {
+    if (!related) return !asking.above.includes(action) && this.allows(model, row, action, asking);
+    return asking.excluding
+      ? this.#found[asking.against].has(`${model.name}${row.n}${action}`)
+      : this.holds(model, row, action);
+  }
+
   /** "Rules read all data, including what the viewer cannot." */
   stored = {
     value: (_model, row, name) => row[name],
@@ -50,6 +90,7 @@ export class Naive {
 
   /** "A filter or an order sees what its viewer sees: hidden objects are absent, and a hidden field is null." */
   visible = {
+    can: (model, row, action) => this.holds(model, row, action),
     value: (model, row, name) => (this.passes(model, row, name, 'READ') ? row[name] : null),
     related: (relation, row) =>
       this.passes(relation.model, row, relation.name, 'READ')
@@ -66,9 +107,9 @@ export class Naive {
   passesType = (model) => this.settled ?? model.typeGuards.every((guard) => this.#passes(guard, model));
 
   /** The decision without asking `view` of this row, which need not be a stored one. All paths lead to stored rows. */
-  allows(model, row, action) {
+  allows(model, row, action, asking = plainly) {
     const any = (rules, effect) =>
-      rules.some((rule) => covers(rule, action) && this.matches(rule, effect, model, row, action));
+      rules.some((rule) => covers(rule, action) && this.matches(rule, effect, model, row, action, asking));
     if (this.settled !== undefined) return this.settled;
     // "A matching `@deny` refuses, and so does a guard on the type that fails."
     if (!this.passesType(model) || any(model.denies, 'deny')) return false;
@@ -77,38 +118,68 @@ export class Naive {
   }
 
   /** "All arguments of one `@allow` must hold." */
-  matches(rule, effect, model, row, action) {
+  matches(rule, effect, model, row, action, asking = plainly) {
     const filter = this.#filter(rule);
-    // "A missing variable fails closed: its `@allow` does not match, and its `@deny` does."
-    if (!filter) return effect === 'deny';
+    const inDoubt = this.#inDoubt(rule, effect, asking);
+    if (inDoubt !== undefined) return inDoubt;
+    // A `_can` excludes "in a `@deny`'s `where`, or under negation".
+    const can = (of, other, asked, { negated = false, related }) =>
+      this.#can(of, other, asked, behind(asking, action, negated !== (effect === 'deny')), related);
     const via = model.relations.find(({ name }) => name === rule.via);
     return (
       this.#admits(rule, effect) &&
-      naiveFilter(this.stored, model, row, filter) &&
+      naiveFilter({ ...this.stored, can }, model, row, filter) &&
       (!rule.owner || this.#owns(model, row, rule.owner.split('.'))) &&
       (!rule.check || this.#code(rule.check, row)) &&
       // "The viewer holds the same action, and so `view`, on the related object or one of a list."
-      (!via || this.stored.related(via, row).some((other) => this.holds(via.target, other, rule.viaAction ?? action)))
+      (!via ||
+        this.stored
+          .related(via, row)
+          .some((other) => can(via.target, other, rule.viaAction ?? action, { related: true })))
     );
   }
 
   /** "Held on the whole model where a grant or a rule gives it without looking at any object; `view` is not asked." */
-  wholeModel(model, action) {
-    const always = (effect) => (rule) => covers(rule, action) && this.reach(rule, effect) === 'all';
+  wholeModel(model, action, asking = plainly) {
+    const always = (effect) => (rule) =>
+      covers(rule, action) && this.reach(rule, effect, { model, action, asking }) === 'all';
     const given = this.#granted(model, undefined, action) || model.allows.some(always('allow'));
     return this.settled ?? (given && this.passesType(model) && !model.denies.some(always('deny')));
   }
 
   /** Whether a rule matches `all` objects or `none` for this viewer, or has to look at them: `some`. */
-  reach(rule, effect) {
+  reach(rule, effect, place = { asking: plainly }) {
     // A `@deny` "with a missing variable does" count.
-    if (!this.#filter(rule)) return effect === 'deny' ? 'all' : 'none';
+    const inDoubt = this.#inDoubt(rule, effect, place.asking);
+    if (inDoubt !== undefined) return inDoubt ? 'all' : 'none';
     const { viewer } = this;
     const scopeRefuses = { staffOnly: !viewer?.staff, smallOrMine: !viewer }[rule.check];
     if (scopeRefuses || !this.#admits(rule, effect)) return 'none';
     // One "that depends on the object (by `where`, `unless`, a scope's filter or a check function) does not count."
     const codeLooks = rule.check !== undefined && rule.check !== 'staffOnly';
-    return codeLooks || rule.owner || rule.via || rule.where || rule.unless ? 'some' : 'all';
+    // "An action that a rule draws from one that is held on the whole model is held there too."
+    const isSure = (filter, wanted) =>
+      Object.entries(filter).every(([name, test]) => {
+        if (name === 'not') return isSure(test, !wanted);
+        if (name === 'and' || name === 'or')
+          return test[(name === 'and') === wanted ? 'every' : 'some']((it) => isSure(it, wanted));
+        if (name !== '_can' || !place.model) return false;
+        const asking = behind(place.asking, place.action, wanted === (effect === 'deny'));
+        // "Cycles give nothing by themselves", on any object.
+        return asking.above.includes(test) ? !wanted : wanted && this.wholeModel(place.model, test, asking);
+      });
+    const filterLooks = (rule.where && !isSure(rule.where, true)) || (rule.unless && !isSure(rule.unless, false));
+    return codeLooks || rule.owner || rule.via || filterLooks ? 'some' : 'all';
+  }
+
+  /**
+   * "A missing variable fails closed: its `@allow` does not match, and its `@deny` does. Behind an exclusion it is the
+   * other way round, for those whom `to` and `role` admit." Undefined where none is missing.
+   */
+  #inDoubt(rule, effect, { against }) {
+    const lacksId = !this.viewer && rule.owner && !rule.owner.endsWith('team');
+    if (this.#filter(rule) && !lacksId) return undefined;
+    return (effect === 'deny') !== against && this.#admits(rule, effect);
   }
 
   /** "All guards that apply must pass. A superuser passes every guard." `access` is `READ` or `WRITE`. */
@@ -119,7 +190,7 @@ export class Naive {
 
   /** One object as the viewer gets it: a hidden field is null. */
   object(model, row) {
-    const scalars = ['title', 'size', 'flag', 'at', 'owner', 'readers', 'slug'];
+    const scalars = ['title', 'size', 'flag', 'at', 'owner', 'readers', 'data', 'slug'];
     const relations = model.relations.map((relation) => {
       const related = this.visible.related(relation, row).toSorted((a, b) => a.n - b.n);
       const objects = related.map(({ n }) => ({ _id: idOf(relation.target, n) }));

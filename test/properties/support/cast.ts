@@ -2,7 +2,7 @@
 
 export const users = [
   { id: 'u0', claims: { level: 1, titles: ['a', 'b'], friends: ['u1', 'u3'] } },
-  { id: 'u1', claims: { level: 3, friends: [] } },
+  { id: 'u1', claims: { level: 3 } },
   { id: 'u2', claims: {} },
   { id: 'u3', staff: true, claims: { level: 2, titles: ['ab'], friends: ['u0'] } },
   { id: 'u4', active: false, claims: { level: 2, titles: ['a'] } },

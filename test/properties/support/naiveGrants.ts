@@ -26,6 +26,14 @@ export function seesGrant(naive, grant) {
   return naive.settled ?? (!!viewer && (naive.isHolder(grant) || grant.maker === viewer.id || shares(naive, grant)));
 }
 
+/** Whether a `_can` "may match some object" is not for a naive evaluator to tell, so such a grant may be seen or not. */
+export function mightSeeGrant(naive, { model: name, n }) {
+  const model = naive.schema.asks && n === undefined && naive.settled === undefined && naive.model(name);
+  return (
+    Boolean(model) && JSON.stringify([model.allows, model.denies]).includes('_can') && naive.wholeModel(model, 'share')
+  );
+}
+
 export const grantSelection = '{ userId groupName permission objectId status expiresAt }';
 
 /** A grant as `grantSelection` gives it. */

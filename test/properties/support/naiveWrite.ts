@@ -11,7 +11,17 @@ export function naiveWrite(before, write) {
 /** The row that a create or an update would store. "A list replaces the links that the viewer can see." */
 export function writtenRow(before, { model, kind, n, input }) {
   const old = kind === 'update' ? before.row(model, n) : undefined;
-  const blank = { n, title: null, size: null, flag: false, at: null, readers: null, team: null, slug: null };
+  const blank = {
+    n,
+    title: null,
+    size: null,
+    flag: false,
+    at: null,
+    readers: null,
+    data: null,
+    team: null,
+    slug: null,
+  };
   const row = { ...(old ?? { ...blank, owner: before.viewer?.id ?? null }), ...input };
   for (const { name, target, many } of owningRelations(model)) {
     const kept = name in input && many && old ? old[name].filter((other) => isHidden(before, target, other)) : [];

@@ -37,7 +37,7 @@ export function randomQuery({ models }) {
   function selection(model, depth) {
     const place = `${model.name} ${depth}`;
     if (selections.has(place)) return selections.get(place);
-    const own = ['title', 'size', 'flag', 'at', 'owner', 'readers', 'slug', 'team { name }', '__typename'];
+    const own = ['title', 'size', 'flag', 'at', 'owner', 'readers', 'data', 'slug', 'team { name }', '__typename'];
     const relations = (depth > 0 ? model.relations : []).flatMap(({ name, many, target }) => {
       const inner = selection(target, depth - 1);
       if (!many) return inner.map((fields) => `${name} ${fields}`);

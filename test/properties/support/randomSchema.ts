@@ -9,8 +9,8 @@ const few = (arbitrary, once) =>
   sometimes(fc.array(arbitrary, { minLength: 1, maxLength: 2 }), once).map((list) => list ?? []);
 
 /** No check may lead to `view`, so only these actions have checks, and no other action's rule leads to them. */
-const checkedActions = ['delete', 'review'];
-const plainActions = ['view', 'change', 'share'];
+export const checkedActions = ['delete', 'review'];
+export const plainActions = ['view', 'change', 'share'];
 
 const shape = fc.record({
   // Most schemas are small, since the time to plan a statement grows much faster than the rules do.
@@ -109,7 +109,7 @@ function randomPolicy(model, models, { code, claims }) {
       ...(code ? [fc.record({ directive: oneOf('check'), name: scope, on: access })] : []),
     );
   const guarded = [
-    ...['title', 'size', 'flag', 'at', 'owner', 'readers'].map((name) => [name, few(fieldGuard(on), 4)]),
+    ...['title', 'size', 'flag', 'at', 'owner', 'readers', 'data'].map((name) => [name, few(fieldGuard(on), 4)]),
     ...model.relations.map(({ name, inverseOf }) => [name, few(fieldGuard(inverseOf ? oneOf('READ') : on), 6)]),
   ];
 

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { actions, ADD_GRANT, groupIds, permissionOf, roles, times, titles, userIds, uuid } from './cast.js';
+import { actions, ADD_GRANT, documents, groupIds, permissionOf, roles, times, titles, userIds, uuid } from './cast.js';
 
 const { constantFrom: oneOf } = fc;
 
@@ -14,6 +14,7 @@ export const scalarValues = {
   at: oneOf(null, ...times),
   owner: oneOf(null, ...userIds),
   readers: fc.option(fc.subarray(userIds, { maxLength: 2 }), { freq: 3 }),
+  data: oneOf(null, ...documents),
   slug: oneOf(null, 's0', 's1', 's2', 's3'),
 };
 

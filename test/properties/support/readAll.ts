@@ -7,7 +7,7 @@ export const listField = (model) => `${getField(model)}s`;
 /** Selects what `Naive.object` gives. */
 export function objectSelection(model) {
   const relations = model.relations.map(({ name }) => `${name} { _id }`).join(' ');
-  return `{ _id viewerCan { ${objectActions.join(' ')} } title size flag at owner readers slug ${relations} }`;
+  return `{ _id viewerCan { ${objectActions.join(' ')} } title size flag at owner readers data slug ${relations} }`;
 }
 
 /** Runs fields under aliases, and gives their values in order. Only denials may be among the errors. */

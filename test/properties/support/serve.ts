@@ -2,7 +2,7 @@ import { batchCheck, check, scope } from 'grantline';
 import { startApp } from '../../support/app.js';
 import { argumentList, keyKinds, superuser, users } from './cast.js';
 
-const checks = {
+export const checks = {
   staffOnly: scope(({ viewer }) => viewer?.staff === true),
   smallOrMine: scope(async ({ viewer }) =>
     viewer ? { or: [{ size: { lt: 2 } }, { owner: { eq: viewer.id } }] } : false,
@@ -23,6 +23,7 @@ const scalars = {
   at: 'DateTime',
   owner: 'ID @field(default: "$user.id")',
   readers: '[ID!]',
+  data: 'JSON',
   team: 'Group',
   slug: 'String @field(unique: true)',
 };
@@ -40,7 +41,7 @@ export function sdlOf({ models }) {
     ]) {
       for (const rule of rules) {
         const line = lines.push(`  @${directive}(${argumentList(rule).replace(/\bto: "(\w+)"/, 'to: $1')})`);
-        Object.defineProperty(rule, 'line', { value: line });
+        Object.defineProperty(rule, 'line', { value: line, configurable: true });
       }
     }
     lines.push('{');

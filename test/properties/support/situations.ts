@@ -1,5 +1,6 @@
 import { actions } from './cast.js';
 import { covers } from './Naive.js';
+import { naiveFilter } from './naiveFilter.js';
 
 /** The corners of the rules' meaning. Each is true where a wrong reading of it would change an answer to this viewer. */
 export const situations = {
@@ -30,6 +31,31 @@ export const situations = {
   'the whole model is held under a scope': underDenial(({ check }) => check === 'smallOrMine'),
   'the whole model is held without view': (naive) =>
     naive.schema.models.some((model) => naive.wholeModel(model, 'change') && !naive.wholeModel(model, 'view')),
+};
+
+const says = (pattern) => (rule) => pattern.test(JSON.stringify([rule.where, rule.unless]));
+
+/** The same for `_can` and "$this". */
+export const askingSituations = {
+  'only implication gives an action': onlyBy(({ where }) => where?._can),
+  'only implication gives view': onlyBy(({ where }, _model, action) => where?._can && action === 'view'),
+  'only two permissions together give an action': onlyBy(says(/^\[\{"and".*_can.*_can/)),
+  'only `every` gives an action': onlyBy(says(/"every":\{"_can"/)),
+  'only "$this" gives an action': onlyBy(says(/\$this/)),
+  'only a `_can` denies an action': onSomeObject((naive, model, row, action) => {
+    const denies = model.denies.filter((rule) => !says(/_can/)(rule));
+    return !naive.allows(model, row, action) && naive.allows({ ...model, denies }, row, action);
+  }),
+  'an exclusion finds what is not viewable': onSomeObject((naive, model, row, action) =>
+    model.denies.some(
+      (rule) =>
+        covers(rule, action) &&
+        says(/_can/)(rule) &&
+        naive.matches(rule, 'deny', model, row, action) &&
+        rule.where &&
+        !naiveFilter({ ...naive.stored, can: naive.holds }, model, row, rule.where),
+    ),
+  ),
 };
 
 const relationOf = (model, rule) => model.relations.find(({ name }) => name === rule.via);

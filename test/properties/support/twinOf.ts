@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { actions, uuid } from './cast.js';
 import { Naive } from './Naive.js';
-import { seesGrant } from './naiveGrants.js';
+import { mightSeeGrant, seesGrant } from './naiveGrants.js';
 import { consistent, number, randomGrant, randomRow } from './randomWorld.js';
 
 export function randomEdits(schema) {
@@ -43,7 +43,10 @@ export function knowledgeOf(naive) {
       ),
     })),
   }));
-  return { models, grants: naive.world.grants.filter((grant) => seesGrant(naive, grant)) };
+  return {
+    models,
+    grants: naive.world.grants.filter((grant) => seesGrant(naive, grant) || mightSeeGrant(naive, grant)),
+  };
 }
 
 function edited(world, { kind, model, row, field, n, grant, index }, serial) {
