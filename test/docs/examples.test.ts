@@ -13,6 +13,8 @@ import { WebSocket, WebSocketServer } from 'ws';
 import sitePermissions from '../../schema/permissions.js';
 import siteResolvers from '../../schema/resolvers.js';
 import seed from '../../schema/seed.js';
+import { expectSameAnswers } from '../policy/openFga/compare.js';
+import { parseModel } from '../policy/openFga/language.js';
 import { root, startApp } from '../support/app.js';
 import { blog, blogRows } from '../support/blog.js';
 import { cli, folderWith, serveInTest } from '../support/cli.js';
@@ -115,6 +117,23 @@ test('the README and the pages on models and directives have working schemas', a
   await em.flush();
   const can = (user, action) => docs.grantline.access({ id: user }).can(`docs.${action}_document`, document);
   expect(await Promise.all([can(id, 'change'), can(id, 'delete'), can('other', 'view')])).toEqual([true, false, false]);
+});
+
+test('permissions rest on others as the page on directives says', async () => {
+  const app = await started(example('directives', 'type Space'));
+  await app.sql(`insert into wiki_space (id, parent_id, editors, signers, banned) values
+    (1, null, '{ann}', null, null), (2, 1, null, '{ann}', null), (3, 2, null, null, '{ann}'), (4, 3, '{ann}', null, null)`);
+  expect((await app.data('ann', '{ spaces { nodes { id viewerCan { change publish } } } }')).spaces.nodes).toEqual([
+    { id: 1, viewerCan: { change: true, publish: false } },
+    { id: 2, viewerCan: { change: true, publish: true } },
+  ]);
+});
+
+test('the OpenFGA model and its translation give the same answers', async () => {
+  const types = parseModel(example('coming-from', 'define member'));
+  const asked = ['team#member', 'page#editor', 'page#reader'];
+  const counts = await expectSameAnswers(types, example('coming-from', 'type Team'), { asked, worlds: 3 });
+  expect(Math.min(counts.true, counts.false)).toBeGreaterThan(5);
 });
 
 test('the safe way to merge keeps both denials', async () => {
