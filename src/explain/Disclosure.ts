@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Judge } from '../decisions/Judge.js';
 import { columnsOf, type Column, type Key, type Model, type Relation } from '../model/model.js';
+import type { Visibility } from '../policy/bindFilter.js';
 import {
   always,
   and,
@@ -94,7 +95,10 @@ export class Disclosure {
         const includesView =
           condition.condition.kind === 'reached' && sure && !asks[condition.condition.node]?.permission.form.viewless;
         const seen = related(relation, and(includesView ? always : await binder.model(relation.target), inner));
-        return where(await binder.field(relation), sure ? seen : or(seen, not(await this.#whole(relation))));
+        return where(
+          await binder.field(relation),
+          sure ? seen : or(seen, not(await hidesNothing(this.reader.binder, relation))),
+        );
       }
       default:
         return constant(!sure);
@@ -105,7 +109,11 @@ export class Disclosure {
     const { binder } = this.reader;
     let readable = await this.#readable(relations.at(-1)?.target ?? model, column);
     for (const relation of relations.toReversed())
-      readable = and(await binder.field(relation), await this.#whole(relation), not(related(relation, not(readable))));
+      readable = and(
+        await binder.field(relation),
+        await hidesNothing(this.reader.binder, relation),
+        not(related(relation, not(readable))),
+      );
     return outer(levels, readable);
   }
 
@@ -115,15 +123,18 @@ export class Disclosure {
       columnsOf(field).some((own) => own.name === column.name),
     );
     const ways = fields.map(async (field) =>
-      and(await this.reader.binder.field(field), field.kind === 'relation' ? await this.#whole(field) : always),
+      and(
+        await this.reader.binder.field(field),
+        field.kind === 'relation' ? await hidesNothing(this.reader.binder, field) : always,
+      ),
     );
     return or(...(await Promise.all(ways)));
   }
+}
 
-  /** Where the relation cannot be hiding an object. An empty one looks the same as one that does. */
-  async #whole(relation: Relation): Promise<Condition> {
-    const viewable = await this.reader.binder.model(relation.target);
-    if (viewable === always) return always;
-    return relation.many ? never : related(relation, viewable);
-  }
+/** Where the relation cannot be hiding an object from the reader. An empty one looks the same as one that does. */
+export async function hidesNothing(reader: Visibility, relation: Relation): Promise<Condition> {
+  const viewable = await reader.model(relation.target);
+  if (viewable === always) return always;
+  return relation.many ? never : related(relation, viewable);
 }

@@ -5,8 +5,9 @@ import { thisValuesOf, type Filter } from '../model/filter.js';
 import { idOf } from '../model/ids.js';
 import type { Key, Relation } from '../model/model.js';
 import type { Visibility } from '../policy/bindFilter.js';
-import { never, not, or, related, type Condition } from '../policy/condition.js';
+import { and, never, not, or, related, type Condition } from '../policy/condition.js';
 import { referencesOf, rulesOf, type Permission } from '../policy/permission.js';
+import { hidesNothing } from './Disclosure.js';
 
 /** For each permission, the objects on which it is asked, by id. */
 export type Places = Map<Permission, Map<string, Key>>;
@@ -19,7 +20,7 @@ interface Place {
 
 /**
  * All that can take part in deciding a permission on one object, as far as `reader` may read it; `complete` is false
- * where something that they may not read takes part too. It takes a few statements for each level of relations.
+ * where something that they may not read may take part too. It takes a few statements for each level of relations.
  */
 export async function placesBehind(reader: Judge, start: Permission, startKey: Key) {
   const { binder, objects, engine } = reader;
@@ -69,7 +70,7 @@ export async function placesBehind(reader: Judge, start: Permission, startKey: K
   return { places, complete };
 }
 
-/** True of the objects on which a filter of the permission reads a field or an object that is hidden from `reader`. */
+/** True of the objects on which a filter of the permission may read something hidden, as far as `reader` can tell. */
 async function veilOver(reader: Visibility, permission: Permission): Promise<Condition> {
   async function veil(filter: Filter): Promise<Condition> {
     if ('items' in filter) return or(...(await Promise.all(filter.items.map(veil))));
@@ -77,8 +78,8 @@ async function veilOver(reader: Visibility, permission: Permission): Promise<Con
     if (filter.kind === 'can') return never;
     if (filter.kind !== 'some') return not(await reader.field(filter.field));
     const { relation } = filter;
-    const beyond = or(not(await reader.model(relation.target)), await veil(filter.filter));
-    return or(not(await reader.field(relation)), related(relation, beyond));
+    const open = and(await reader.field(relation), await hidesNothing(reader, relation));
+    return or(not(open), related(relation, await veil(filter.filter)));
   }
   const requirements = rulesOf(permission).flatMap((rule) => rule.requirements);
   const filters = requirements.flatMap((it) => (it.kind === 'filter' ? it.filter : []));

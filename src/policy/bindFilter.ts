@@ -56,10 +56,9 @@ export async function bindFilter<C extends Can>(
         const { relation } = part;
         const inner = await bind(part.filter, levels + 1);
         if (!visibility) return related(relation, inner);
-        return and(
-          await visibility.field(relation),
-          related(relation, and(await visibility.model(relation.target), inner)),
-        );
+        // A rule's permission leaves out hidden objects itself, and a second copy at each level would double the statement.
+        const seen = part.filter.kind === 'can' && bindings.can ? always : await visibility.model(relation.target);
+        return and(await visibility.field(relation), related(relation, and(seen, inner)));
       }
       case 'can': {
         const held = bindings.can?.(part as C) ?? visibility?.can(part.model, part.action);

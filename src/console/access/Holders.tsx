@@ -65,7 +65,9 @@ export function Holders({ model, id }: { model: CatalogModel; id: string }) {
                     <WhyButton permission={permission} id={id} user={user} />
                   </Group>
                 ))}
-                {!answer.exact && <Note>Code or token claims take part, so this list may be short or long.</Note>}
+                {!answer.exact && (
+                  <Note>Code, token claims or hidden data may take part, so this list may be short or long.</Note>
+                )}
               </div>
               <Pager pages={pages} next={answer.endCursor} />
             </>
