@@ -258,7 +258,9 @@ describe('whoCan', () => {
     expect(await whoCan(root, 'change', 1)).toEqual(holders(['author', 'editor', 'keeper']));
     // The author may not view the folder, and so is not told who keeps it.
     expect(await whoCan('author', 'change', 1)).toEqual({ ...holders(['author', 'editor']), exact: false });
-    expect(await whoCan('author', 'change', 2)).toEqual(holders([]));
+    // To the author, no folder looks the same as a hidden one.
+    expect(await whoCan('author', 'change', 2)).toEqual({ ...holders([]), exact: false });
+    expect(await whoCan(root, 'change', 2)).toEqual(holders([]));
     expect(await whoCan(root, 'review', 1)).toEqual(holders(['editor']));
   });
 

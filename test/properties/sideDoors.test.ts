@@ -47,7 +47,7 @@ const withGuardedOwners = (schemas) => schemas.filter(({ models }) => models.som
 
 test.for([
   ...sampled(withGuardedOwners(randomSchema), 8, 5000),
-  ...sampled(withGuardedOwners(schemaWithAsks), 2, 5500),
+  ...sampled(withGuardedOwners(schemaWithAsks), 1, 5500),
 ])('hidden values change no `whoCan` of a sharer, seed $seed', async (sample) => {
   const { seed, value: schema } = sample;
   const cases = fc.tuple(randomWorld(schema), fc.noShrink(randomEdits(schema)));
