@@ -17,7 +17,17 @@ import type { Locate } from './locate.js';
 import type { Names } from './Names.js';
 
 export const guardDirectives = ['authenticated', 'hasRole', 'hasPermission', 'check'] as const;
-const ownDirectives = ['model', 'field', 'storedAs', 'allow', 'deny', 'public', 'action', ...guardDirectives] as const;
+const ownDirectives = [
+  'model',
+  'field',
+  'storedAs',
+  'allow',
+  'deny',
+  'validate',
+  'public',
+  'action',
+  ...guardDirectives,
+] as const;
 
 export type DirectiveName = (typeof ownDirectives)[number];
 

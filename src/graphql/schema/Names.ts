@@ -5,7 +5,8 @@ import { didYouMean, upperFirst } from '../../base/wording.js';
 export type RootName = 'Query' | 'Mutation';
 
 /** These came after the first release, so they give way to the user's own of the same name. */
-const laterDirectives = new Set(['storedAs']);
+const laterDirectives = new Set(['storedAs', 'validate']);
+export const laterTypes: readonly string[] = ['Editable', 'Format', 'ValidationDoc'];
 
 /** The served name of each of Grantline's own directives, types and root fields. */
 export class Names {
@@ -25,11 +26,15 @@ export class Names {
   }
 
   directive(usual: string): string {
-    const yields = laterDirectives.has(usual) && this.taken.has(`@${usual}`);
+    const wished = [...this.#wishes].some(
+      ([key, wish]) => wish === usual && key.startsWith('@') && key !== `@${usual}`,
+    );
+    const yields = laterDirectives.has(usual) && (wished || this.taken.has(`@${usual}`));
     return this.#pick(`@${usual}`, usual, yields ? `grantline${upperFirst(usual)}` : usual);
   }
 
   type(usual: string): string {
+    if (laterTypes.includes(usual)) return this.generatedType(usual);
     return this.#pick(usual, usual, this.#afterModel(usual));
   }
 
