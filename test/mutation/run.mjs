@@ -8,13 +8,15 @@ import { availableParallelism, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 
 const deciding = [
-  ...['Binder', 'Evaluator', 'bindFilter'].map((name) => `src/policy/${name}.ts`),
+  ...['Binder', 'Evaluator', 'bindFilter', 'forms'].map((name) => `src/policy/${name}.ts`),
   ...['admit', 'enforceGuards', 'inputGuards', 'lookUpObject'].map((name) => `src/graphql/execution/${name}.ts`),
   'src/writes/verdicts.ts',
 ];
 /** The quickest first, since a killed mutant skips the rest. */
 const quickTests = [
   'guards/rules',
+  'policy/can',
+  'policy/filters',
   'guards/fields',
   'guards/nestedInputs',
   'guards/results',

@@ -71,6 +71,13 @@ function randomRule(model, { claims, code }) {
     { weight: 4, arbitrary: placed('allows', { actions: one, where, to: oneOf(undefined, undefined, 'ANYONE') }) },
     { weight: 3, arbitrary: placed('denies', { actions: one, where: fc.oneof(here, here, where) }) },
     placed('denies', { actions: one, unless: here }),
+    placed('allows', {
+      actions: oneOf(['delete', 'review']),
+      where: both(
+        can,
+        behind(() => can),
+      ),
+    }),
     placed('allows', { actions: oneOf(['view']), where: oneOf({ _can: 'change' }, { _can: 'share' }) }),
     placed('allows', { actions: one, where: fc.oneof(withThis(model), behind(withThis)) }),
     ...(code
