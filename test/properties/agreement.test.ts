@@ -29,7 +29,7 @@ import { tally } from './support/tally.js';
 const numbers = Array.from({ length: NUMBERS }, (_, n) => n);
 const seen = tally();
 
-const samples = [...sampled(randomSchema, 36, 0), ...sampled(schemaWithAsks, 16, 500)];
+const samples = [...sampled(randomSchema, 36, 0), ...sampled(schemaWithAsks, 20, 500)];
 
 test.for(samples)('every answer agrees with the naive evaluator, seed $seed', async (sample) => {
   const { seed, value: schema } = sample;

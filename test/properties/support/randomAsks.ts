@@ -9,7 +9,7 @@ const { constantFrom: oneOf } = fc;
 /** A random schema with further rules that hold `_can` and "$this". `refused` has those that would close a negative cycle. */
 export const schemaWithAsks = randomSchema.chain((schema) => {
   const drawn = schema.models.map((model) => fc.array(randomRule(model, schema), { minLength: 4, maxLength: 5 }));
-  return fc.tuple(...drawn).map((rules) => {
+  return fc.tuple(...drawn, intersection(schema.models[1])).map((rules) => {
     for (const model of schema.models) {
       // Fewer rules beside them, so that the new ones decide more often.
       model.allows = model.allows.filter((rule, index) => index < 2 || schema.pattern).flatMap(byWayOfShare);
@@ -30,6 +30,15 @@ function byWayOfShare(rule) {
     { ...rule, actions: ['share'] },
     { actions: rule.actions, where: { _can: 'share' } },
   ];
+}
+
+/** Two permissions that are drawn by chance are seldom both held, so one rule of each schema asks for likely ones. */
+function intersection(model) {
+  const [{ name, many }] = model.relations;
+  return fc.tuple(oneOf('view', 'change'), oneOf('delete', 'review')).map(([asked, action]) => {
+    const there = many ? { some: { _can: 'view' } } : { _can: 'view' };
+    return { model, list: 'allows', rule: { actions: [action], where: { and: [{ _can: asked }, { [name]: there }] } } };
+  });
 }
 
 function randomRule(model, { claims, code }) {
@@ -71,13 +80,6 @@ function randomRule(model, { claims, code }) {
     { weight: 4, arbitrary: placed('allows', { actions: one, where, to: oneOf(undefined, undefined, 'ANYONE') }) },
     { weight: 3, arbitrary: placed('denies', { actions: one, where: fc.oneof(here, here, where) }) },
     placed('denies', { actions: one, unless: here }),
-    placed('allows', {
-      actions: oneOf(['delete', 'review']),
-      where: both(
-        can,
-        behind(() => can),
-      ),
-    }),
     placed('allows', { actions: oneOf(['view']), where: oneOf({ _can: 'change' }, { _can: 'share' }) }),
     placed('allows', { actions: one, where: fc.oneof(withThis(model), behind(withThis)) }),
     ...(code
