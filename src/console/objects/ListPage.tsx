@@ -1,9 +1,7 @@
 import { Button, Group, Text } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { BookIcon, DatabaseIcon, PlusIcon, SearchIcon } from '@primer/octicons-react';
-import { useState } from 'react';
 import type { CatalogModel } from '../../graphql/describe/catalog/catalogTypes.js';
-import { GrantButton } from '../access/GrantButton.js';
 import { useList } from '../api/useList.js';
 import { useSession } from '../api/useSession.js';
 import { modelDocs } from '../docs/links.js';
@@ -15,10 +13,12 @@ import { Page } from '../ui/Page.js';
 import { ConnectionPager } from '../ui/Pager.js';
 import { Panel } from '../ui/Panel.js';
 import { SearchBox } from '../ui/SearchBox.js';
+import { useSelection } from '../ui/useSelection.js';
 import { ActionButtons } from './ActionButtons.js';
 import { parseConditions, toFilter } from './conditions.js';
 import { Filters } from './Filters.js';
 import {
+  countOf,
   fieldSelection,
   isSearchable,
   type ModelObject,
@@ -27,6 +27,7 @@ import {
   viewerCanSelection,
 } from './modelObject.js';
 import { listedFields, ObjectTable } from './ObjectTable.js';
+import { SelectionButtons } from './SelectionButtons.js';
 
 export function ListPage({ model }: { model: CatalogModel }) {
   const session = useSession();
@@ -36,7 +37,6 @@ export function ListPage({ model }: { model: CatalogModel }) {
   const conditions = parseConditions(model, params.get('where'));
   const sort = params.get('sort') ?? '';
   const sorted = model.fields.find(({ name, sortable }) => sortable && name === sort.replace(/^-/, ''));
-  const [selected, setSelected] = useState<ModelObject[]>([]);
 
   const where = [searchFilter(model, search), ...conditions.map((condition) => toFilter(condition, session))].filter(
     (filter) => filter !== undefined,
@@ -47,6 +47,7 @@ export function ListPage({ model }: { model: CatalogModel }) {
     where,
     orderBy: sorted && [{ [sorted.name]: sort.startsWith('-') ? 'DESC' : 'ASC' }],
   });
+  const [selected, setSelected] = useSelection([text, where, pages.after], list.data?.nodes ?? [], ({ _id }) => _id);
 
   const controls = (
     <>
@@ -71,9 +72,9 @@ export function ListPage({ model }: { model: CatalogModel }) {
         <Text c="dimmed" role="status">
           {selected.length > 0
             ? `${selected.length} selected`
-            : list.data && !list.error && count(model, list.data.totalCount)}
+            : list.data && !list.error && countOf(model, list.data.totalCount)}
         </Text>
-        {selected.length > 0 && <GrantButton model={model} objects={selected} onGranted={() => setSelected([])} />}
+        {selected.length > 0 && <SelectionButtons model={model} objects={selected} onDone={() => setSelected([])} />}
       </Group>
     </Group>
   );
@@ -116,8 +117,4 @@ export function ListPage({ model }: { model: CatalogModel }) {
       )}
     </Page>
   );
-}
-
-function count(model: CatalogModel, total: number): string {
-  return `${total.toLocaleString()} ${total === 1 ? model.verboseName : model.verboseNamePlural}`;
 }

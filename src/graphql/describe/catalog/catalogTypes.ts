@@ -37,6 +37,8 @@ export interface CatalogModel {
   upsert: string | null;
   validations: { field: string | null; message: string }[];
   actions: CatalogOperation[];
+  reorder: string | null;
+  orderedWithin: string | null;
 }
 
 export interface CatalogPermission {
@@ -55,6 +57,7 @@ export interface CatalogField {
   choices: string[] | null;
   relatedModel: string | null;
   connection: string | null;
+  inverse: string | null;
   selection: string | null;
   filters: string[];
   sortable: boolean;
@@ -96,6 +99,8 @@ export interface CatalogInput {
   choices: string[] | null;
   relatedModel: string | null;
   fromField: string | null;
+  blank: boolean;
+  onlyViewer: boolean;
   needs: string[];
   fields: CatalogInput[] | null;
 }
@@ -117,4 +122,5 @@ export interface Flow {
   to: string;
   field: string;
   actions: string[];
+  steps: { viaAction: string; action: string }[];
 }
