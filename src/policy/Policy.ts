@@ -3,7 +3,7 @@ import { remember } from '../base/maybePromise.js';
 import { didYouMean } from '../base/wording.js';
 import type { BuiltinName, Field, Model } from '../model/model.js';
 import type { Code } from './code.js';
-import { newPermission, type FilterRequirement, type Form, type Permission, type Rule } from './permission.js';
+import { newPermission, type Ask, type Form, type Permission, type Rule } from './permission.js';
 import type { Validation } from './validation.js';
 
 /** Every model with its permissions and field guards. It is filled at start-up and only read afterwards. */
@@ -17,8 +17,8 @@ export class Policy {
   readonly namedRoles = new Set<string>();
   /** Each permission in each form in which it is asked. A declared one shares its rules with its `alone`. */
   readonly forms = new Map<string, Permission>();
-  /** The filters outside rules, which SQL alone must be able to decide. */
-  readonly sqlFilters: { requirement: FilterRequirement; report(message: string): void }[] = [];
+  /** The `_can`s of each look-up, which SQL alone must be able to decide. */
+  readonly lookUps: { asks: readonly Ask[]; report(message: string): void }[] = [];
   readonly #byName = new Map<string, Model>();
   readonly #byModel = new Map<Model, Map<string, Permission>>();
 

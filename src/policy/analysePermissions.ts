@@ -13,6 +13,7 @@ import {
   rulesOf,
   type Permission,
   type Reference,
+  type Rule,
 } from './permission.js';
 import type { Policy } from './Policy.js';
 
@@ -40,11 +41,15 @@ export function analysePermissions(policy: Policy, problems: Problems): void {
   if (loops.length + contradictions.length === 0) markWalks(withView);
   for (const permission of permissions) {
     if (permission.action === 'view' && permission.needsCheck) reportCheckOnView(permission, problems);
-    reportThisBeforeCheck(permission, problems);
+    reportThisBeforeCheck(rulesOf(permission), problems);
     if (permission.form.excluded) warnOfLooseExclusion(permission, problems);
   }
-  for (const { requirement, report } of policy.sqlFilters) {
-    for (const { permission } of requirement.asks.filter(dependsOnCheck))
+  reportThisBeforeCheck(
+    policy.validations.flatMap(({ require, when, before }) => [require, when ?? [], before ?? []].flat()),
+    problems,
+  );
+  for (const { asks, report } of policy.lookUps) {
+    for (const { permission } of asks.filter(dependsOnCheck))
       report(`A check in code takes part in ${permission.name}, so this filter cannot ask for it.`);
   }
 }
@@ -170,8 +175,8 @@ function warnOfLooseExclusion(permission: Permission, problems: Problems): void 
 }
 
 /** The way to a check is walked object by object, and there the object that is being judged is out of reach. */
-function reportThisBeforeCheck(permission: Permission, problems: Problems): void {
-  for (const { requirements, source, directive } of rulesOf(permission)) {
+function reportThisBeforeCheck(rules: readonly Rule[], problems: Problems): void {
+  for (const { requirements, source, directive } of rules) {
     const parts = requirements.flatMap((it) =>
       it.kind === 'filter' && dependsOnCheck(it) ? [...partsOf(it.filter)] : [],
     );

@@ -1,9 +1,10 @@
 import { didYouMean } from '../base/wording.js';
-import { partsOf, variablesOf } from '../model/filter.js';
+import { partsOf, thisValuesOf, variablesOf } from '../model/filter.js';
 import type { Model } from '../model/model.js';
+import { parseFilter } from '../model/parseFilter.js';
 import { findCode } from './addRule.js';
-import { compileFilter } from './compileFilter.js';
 import { describeFilter, describeRoles } from './describe.js';
+import { requirementFor } from './forms.js';
 import type { Permission, Requirement, Rule } from './permission.js';
 import type { Policy } from './Policy.js';
 
@@ -114,7 +115,9 @@ function lookUp(
   object: unknown,
   { argumentNames, report }: GuardPlace,
 ): Requirement {
-  const { filter, asks } = compileFilter(policy, permission.model, object, report, { looksUp: true });
+  const { filter, asks } = requirementFor(policy, parseFilter(permission.model, object, { kind: 'directive', report }));
+  policy.lookUps.push({ asks, report });
+  if (thisValuesOf(filter).length > 0) report('"object" finds its own object, so it has no "$this".');
   for (const { root, path } of variablesOf(filter)) {
     const [name = ''] = path;
     if (root === 'args' && argumentNames && !argumentNames.includes(name)) {

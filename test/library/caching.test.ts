@@ -96,6 +96,7 @@ describe.each([
     ['a filter on a guarded field', root, '{ pages(where: { draft: { eq: "a" } }) { totalCount } }'],
     ['a filter through a relation', root, '{ pages(where: { not: { secret: { isNull: true } } }) { totalCount } }'],
     ['an order by a guarded field', root, '{ pages(orderBy: [{ draft: ASC }]) { nodes { id } } }'],
+    ['a filter by permission', root, '{ pages(where: { _can: "change" }) { totalCount } }'],
     ['viewerCan', root, '{ page(id: 1) { viewerCan { change } } }'],
     ['a filter of the ORM', root, '{ shops { nodes { id } } }'],
     ['a guarded type', member, '{ report { total } }'],

@@ -230,6 +230,11 @@ describe('at start-up', () => {
       '@allow(actions: ["x"], check: "isSmall") @hasPermission(name: "a.y_doc", object: { _can: "x" }, on: WRITE)',
       'so this filter cannot ask for it',
     ],
+    [
+      '@allow(actions: ["x"], check: "isSmall") @validate(require: { parent: { _can: "x", size: { eq: "$this.size" } } }, message: "No")',
+      'has "$this" inside a relation whose "_can" needs a check',
+    ],
+    ['@hasPermission(name: "a.y_doc", object: { size: { eq: "$this.id" } }, on: WRITE)', 'so it has no "$this"'],
   ])('%s stops it', async (rules, message) => {
     await expect(checked(rules)).rejects.toThrow(message);
   });
@@ -239,8 +244,13 @@ describe('at start-up', () => {
     ['@deny(actions: ["*"], where: { size: { eq: 0 } })', '"*" also denies "x"'],
     ['@hasRole(any: ["writer"], on: WRITE)', 'whoever fails this guard'],
   ])('%s is warned of only beside an exclusion', async (rule, message) => {
-    expect((await checked(`${rule} @allow(actions: ["y"], where: { _can: "x" })`)).warnings).toEqual([]);
-    expect((await checked(`${rule} @deny(actions: ["y"], where: { _can: "x" })`)).warnings).toEqual([
+    const warningsWith = async (effect) => {
+      const { warnings } = await checked(`${rule} @${effect}(actions: ["y"], where: { _can: "x" })`);
+      // "*" has a warning of its own for giving `share`.
+      return warnings.filter((warning) => !warning.message.includes('includes share'));
+    };
+    expect(await warningsWith('allow')).toEqual([]);
+    expect(await warningsWith('deny')).toEqual([
       { source: 'schema.graphql:2', message: expect.stringContaining(message) },
     ]);
   });
