@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import axe from 'axe-core';
-import { chromium, firefox, type Browser, type BrowserContextOptions, type Page } from 'playwright-core';
+import { chromium, type Browser, type BrowserContextOptions, type Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 
-/** One browser for a test file. Returns the function that opens a page in a fresh profile. */
+/** One Chromium for a test file. Returns the function that opens a page in a fresh profile. */
 export function useBrowser() {
   let browser: Browser;
   beforeAll(async () => void (browser = await launch()));
@@ -47,14 +47,6 @@ export function useBrowser() {
 
 /** No name resolves, so a stray request is reported but never leaves the machine. */
 function launch(): Promise<Browser> {
-  if (process.env.BROWSER === 'firefox') {
-    const firefoxUserPrefs = { 'network.dns.disabled': true };
-    return firefox.launch({
-      channel: 'moz-firefox',
-      executablePath: findProgram('firefox', 'firefox-esr'),
-      firefoxUserPrefs,
-    });
-  }
   const args = ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'];
   return chromium.launch({ executablePath: findProgram('chromium', 'chromium-browser', 'google-chrome'), args });
 }

@@ -93,3 +93,18 @@ test('a new password is typed twice and can be shown, and an empty list of membe
   await button(page.getByRole('dialog'), 'Add members').click();
   await page.getByText('Pick a user or a group to add.').waitFor();
 });
+
+test('deleting a user who commented names the comments, and typed permissions that were not picked stop a role', async () => {
+  const page = await demo.open('admin', await pageOf('reader'));
+  await button(page, 'Delete').click();
+  await link(page.getByRole('group', { name: /in the way/ }), 'Glad to be here.').waitFor();
+  await button(page, 'Cancel').click();
+
+  await link(page, 'Roles').click();
+  await link(page, 'Add role').click();
+  const permissions = page.getByRole('combobox', { name: 'Permissions' });
+  await permissions.fill('blog.view_post');
+  await page.getByLabel('Name').fill('empty by mistake');
+  await page.keyboard.press('Enter');
+  await shows(errorOf(permissions), 'is not picked yet');
+});

@@ -80,10 +80,10 @@ export function AuditPage() {
             {
               title: 'Action',
               cell: ({ action }) => (
-                <>
+                <div className="clipped">
                   {capitalize(actionName(action.replace('.', ': ')))}
                   <span className="source">{action}</span>
-                </>
+                </div>
               ),
             },
             { title: 'On', cell: (event) => <Subject {...event} /> },

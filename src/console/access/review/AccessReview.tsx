@@ -22,7 +22,7 @@ import { reviewCsv } from './reviewCsv.js';
 
 /** A user's groups and roles, and all that they can reach. */
 export function AccessReview({ user }: { user: string }) {
-  const { builtIn, model } = useSession();
+  const { builtIn, model, viewer } = useSession();
   const review = useCall<Review>(reviewCall(user), { revalidateOnFocus: false });
   return (
     <Loaded from={review}>
@@ -37,7 +37,9 @@ export function AccessReview({ user }: { user: string }) {
                     {through.length > 0 && <Text c="dimmed">Through {through.join(' → ')}</Text>}
                   </div>
                 ))}
-                {groups.length === 0 && <Note>None whose members you may list.</Note>}
+                {groups.length === 0 && (
+                  <Note>None{!viewer?.isSuperuser && viewer?.id !== user && ' whose members you may list'}.</Note>
+                )}
               </div>
             </Panel>
             <Panel title="Roles">
