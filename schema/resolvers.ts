@@ -3,12 +3,6 @@ import type { GraphQLResolveInfo } from 'graphql';
 
 interface Post {
   body: string;
-  published: boolean;
-}
-
-interface FlatPage {
-  status: 'PENDING' | 'APPROVED' | 'REJECTED';
-  reviewNote: string | null;
 }
 
 function excerpt(post: Post, { words }: { words: number }): string {
@@ -20,11 +14,9 @@ function editorialDesk(): string {
   return 'desk@example.com';
 }
 
-// The guard has found the post and checked the permission. The server saves the change when the resolver returns.
+// The guard has found the post and checked `publish`, which is enough without `change`. So the write is trusted.
 function publishPost(_root: unknown, _args: unknown, { access }: GrantlineContext, info: GraphQLResolveInfo) {
-  const post = access.object<Post>(info);
-  post.published = true;
-  return post;
+  return access.trusted().update('Post', access.object(info), { published: true });
 }
 
 function reviewFlatPage(
@@ -33,10 +25,8 @@ function reviewFlatPage(
   { access }: GrantlineContext,
   info: GraphQLResolveInfo,
 ) {
-  const page = access.object<FlatPage>(info);
-  page.status = approve ? 'APPROVED' : 'REJECTED';
-  page.reviewNote = note;
-  return page;
+  const status = approve ? 'APPROVED' : 'REJECTED';
+  return access.trusted().update('FlatPage', access.object(info), { status, reviewNote: note });
 }
 
 export default {

@@ -39,17 +39,18 @@ function entity(em: EntityManager, name: string) {
 
 async function fillSite(grantline: Grantline, em: EntityManager, users: UserIds): Promise<string> {
   const { editor, author, reviewer, reader } = users;
-  const add = (name: string, fields: object) => em.create(entity(em, name), fields);
+  const trusted = grantline.trusted(em);
+  const add = (model: string, input: object) => trusted.create<{ id: string }>(model, input);
   const daysAgo = (days: number) => new Date(Date.now() - days * 86_400_000);
 
-  const welcome = add('Post', {
+  const welcome = await add('Post', {
     title: 'Welcome to the site',
     body: 'Everyone can see a published post, but only those who sign in can read all of it. Try another login, and see what changes.',
     published: true,
     author: editor,
     createdAt: daysAgo(9),
   });
-  const bread = add('Post', {
+  const bread = await add('Post', {
     title: 'Bread without a recipe',
     body: 'Flour, water, salt and a night in the cold. The rest is practice, and a willingness to eat the failures.',
     notes: 'The photos are still to come.',
@@ -57,23 +58,21 @@ async function fillSite(grantline: Grantline, em: EntityManager, users: UserIds)
     author,
     createdAt: daysAgo(5),
   });
-  const draft = add('Post', {
+  const draft = await add('Post', {
     title: 'A winter walk',
     body: 'The path follows the river as far as the old mill, and then climbs.',
     notes: 'Check the distances before this goes out.',
     author,
     createdAt: daysAgo(2),
   });
-  add('Post', { title: 'Plans for next year', body: 'More posts.', author: editor, createdAt: daysAgo(1) });
-  add('Comment', { post: welcome, author: reader, body: 'Glad to be here.', createdAt: daysAgo(8) });
-  add('Comment', { post: bread, author: reader, body: 'Does this work with rye?', createdAt: daysAgo(4) });
-  add('Comment', { post: bread, author, body: 'It does, with more water.', createdAt: daysAgo(3) });
-  add('Comment', { post: draft, author: editor, body: 'A map would help.', createdAt: daysAgo(1) });
-  add('FlatPage', { url: '/about/', title: 'About', content: 'A small publishing site.', status: 'APPROVED' });
-  const terms = add('FlatPage', { url: '/terms/', title: 'Terms', content: 'Be kind in the comments.' });
-  await em.flush();
+  await add('Post', { title: 'Plans for next year', body: 'More posts.', author: editor, createdAt: daysAgo(1) });
+  await add('Comment', { post: welcome, author: reader, body: 'Glad to be here.', createdAt: daysAgo(8) });
+  await add('Comment', { post: bread, author: reader, body: 'Does this work with rye?', createdAt: daysAgo(4) });
+  await add('Comment', { post: bread, author, body: 'It does, with more water.', createdAt: daysAgo(3) });
+  await add('Comment', { post: draft, author: editor, body: 'A map would help.', createdAt: daysAgo(1) });
+  await add('FlatPage', { url: '/about/', title: 'About', content: 'A small publishing site.', status: 'APPROVED' });
+  const terms = await add('FlatPage', { url: '/terms/', title: 'Terms', content: 'Be kind in the comments.' });
 
-  const trusted = grantline.trusted(em);
   await trusted.createRole({ name: 'editor', permissions: ['blog.*_post', 'flatpages.*_flatpage'] });
   const editors = await trusted.createGroup('Editors');
   await trusted.addMembers(editors, { users: [editor] });

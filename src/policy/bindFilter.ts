@@ -59,13 +59,13 @@ export async function bindFilter<C extends Can>(
       case 'some': {
         const { relation } = part;
         const inner = await bind(part.filter, levels + 1, negated);
-        // A permission has its model's extent already.
-        const counted = part.filter.kind === 'can' ? undefined : bindings.counted?.(relation.target, negated);
-        if (!visibility) return related(relation, and((await counted) ?? always, inner));
-        return and(
-          await visibility.field(relation),
-          related(relation, and(await visibility.model(relation.target), inner)),
-        );
+        // A rule's permission leaves out hidden objects itself, and a second copy at each level would double the statement.
+        const isAsked = part.filter.kind === 'can' && bindings.can;
+        const seen = isAsked
+          ? always
+          : (visibility?.model(relation.target) ?? bindings.counted?.(relation.target, negated));
+        const target = and((await seen) ?? always, inner);
+        return and((await visibility?.field(relation)) ?? always, related(relation, target));
       }
       case 'can': {
         const held = bindings.can?.(part as C) ?? visibility?.can(part.model, part.action);

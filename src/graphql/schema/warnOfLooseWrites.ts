@@ -11,7 +11,7 @@ const actions = { CREATE: 'add', UPDATE: 'change' } as const;
 /** Warns where rules let a client write more than their author is likely to mean. */
 export function warnOfLooseWrites(policy: Policy, sourceOf: (field: Field) => string | undefined, problems: Problems) {
   for (const model of policy.models.filter(({ builtin }) => !builtin)) {
-    for (const { source } of policy.of(model, 'share').allows.filter(({ everyAction }) => everyAction)) {
+    for (const { source } of policy.of(model, 'share').allows.filter((rule) => rule.everyAction && !isForStaff(rule))) {
       problems.warn(
         source,
         `@allow on ${model.name}: "*" includes share, so whoever it matches can grant these objects to anyone, also outside their tenant. Name the actions, with "share" if you mean it.`,
@@ -54,11 +54,12 @@ function isForgeable(
   return !permission.denies.some((rule) => mentions(rule, field)) && someRuleIsLoose(permission, field);
 }
 
-/** What only grants allow counts as loose too, unless the model has no rule for the action at all. */
 function someRuleIsLoose({ allows }: Permission, field: Field): boolean {
-  const forStaff = ({ requirements }: Rule) =>
-    requirements.some((it) => it.kind === 'audience' && (it.audience === 'STAFF' || it.audience === 'SUPERUSER'));
-  return allows.some((rule) => !forStaff(rule) && !filtersOf(rule).some((filter) => ties(filter, field)));
+  return allows.some((rule) => !isForStaff(rule) && !filtersOf(rule).some((filter) => ties(filter, field)));
+}
+
+function isForStaff({ requirements }: Rule): boolean {
+  return requirements.some((it) => it.kind === 'audience' && (it.audience === 'STAFF' || it.audience === 'SUPERUSER'));
 }
 
 function filtersOf({ requirements }: Rule): Filter[] {

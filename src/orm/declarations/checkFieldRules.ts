@@ -40,8 +40,14 @@ export function* fieldRuleMistakes(field: Field, { options }: FieldDeclaration):
     return;
   }
   if (onUpdate !== undefined) yield* onUpdateMistakes(field, onUpdate, editable);
-  const literal = field.kind === 'scalar' && !field.choices && !/^\$(?!\$)/.test(String(field.default));
-  const text = literal && kind && field.default !== null ? valueText(kind, field.default) : undefined;
+  const literal =
+    field.kind === 'scalar' &&
+    !field.choices &&
+    !(typeof field.default === 'string' && /^\$(?!\$)/.test(field.default));
+  const text =
+    literal && kind && field.default !== null && typeof field.default !== 'object'
+      ? valueText(kind, field.default)
+      : undefined;
   for (const breach of text === undefined ? [] : breachesOf(fieldRulesOf(field), text))
     yield `has the default ${quoted(options.default)}, but ${breach}.`;
 }

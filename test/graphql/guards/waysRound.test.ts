@@ -9,7 +9,7 @@ import { root, startApp } from '../../support/app.js';
 import { cli, folderWith, serveInTest } from '../../support/cli.js';
 
 const hr = '@hasRole(any: ["hr"])';
-const open = '@allow(actions: ["*"], to: ANYONE)';
+const open = '@allow(actions: ["view", "add", "change", "delete", "share"], to: ANYONE)';
 
 async function started(sdl, options) {
   const warnings = [];
