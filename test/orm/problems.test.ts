@@ -79,8 +79,8 @@ test('mistakes in fields', async () => {
     extend type User { bio: String }`;
   expect(await check(sdl, { accounts: true })).toMatchInlineSnapshot(`
     [
-      "schema.graphql:4: A.plain has a type that cannot be stored. Give it a resolver, or use one or a flat list of these: a model, String, Int, BigInt, Decimal, Float, Boolean, DateTime, Date, UUID, JSON, ID or an enum.",
-      "schema.graphql:5: A.grid has a type that cannot be stored. Give it a resolver, or use one or a flat list of these: a model, String, Int, BigInt, Decimal, Float, Boolean, DateTime, Date, UUID, JSON, ID or an enum.",
+      "schema.graphql:4: A.plain has a type that cannot be stored. Give it a resolver, or use one or a flat list of these: a model, String, Int, BigInt, Decimal, Float, Boolean, DateTime, Date, UUID, JSON, ID, a custom scalar or an enum.",
+      "schema.graphql:5: A.grid has a type that cannot be stored. Give it a resolver, or use one or a flat list of these: a model, String, Int, BigInt, Decimal, Float, Boolean, DateTime, Date, UUID, JSON, ID, a custom scalar or an enum.",
       "schema.graphql:6: A.count is of type Int, so @field(maxLength:) has no effect on it.",
       "schema.graphql:6: A.count is of type Int, so @field(onDelete:) has no effect on it.",
       "schema.graphql:7: A.short has maxLength 0; expected 1 to 10485760.",

@@ -159,13 +159,13 @@ describe.each([true, false])('with atomicMutations %s', (atomicMutations) => {
     const started = [];
     const errors = await acting('ann', ({ access, em }) => {
       const both = () => {
-        started.push(access.delete('Issue', 3), other(access), other(access));
+        started.push(access.delete('Issue', 2), other(access), other(access));
         return Promise.all(started);
       };
       return atomicMutations ? both() : em.transactional(both);
     });
     await Promise.allSettled(started);
-    expect([errors, await dump(app)]).toEqual([['NOT_FOUND'], before]);
+    expect([errors, await dump(app)]).toEqual([['FORBIDDEN'], before]);
   });
 
   test.runIf(atomicMutations)('a write that is not awaited is still part of the transaction', async () => {
