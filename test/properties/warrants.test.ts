@@ -5,7 +5,7 @@ import { expectOutcome, sendWrites } from './support/expectWrites.js';
 import { load } from './support/load.js';
 import { Naive } from './support/Naive.js';
 import { afterWrite, naiveWrite, writtenRow } from './support/naiveWrite.js';
-import { schemaWithAsks } from './support/randomAsks.js';
+import { schemaWithAsks, spelledWithCan } from './support/randomAsks.js';
 import { randomSchema } from './support/randomSchema.js';
 import { owningRelations, randomWorld } from './support/randomWorld.js';
 import { actionOf, freeNumbers, writeSource } from './support/randomWrite.js';
@@ -17,7 +17,8 @@ const seen = tally();
 const withMembership = (schemas) => schemas.filter(({ pattern }) => pattern === 'membership');
 const samples = [
   ...sampled(withMembership(randomSchema), 24, 3000),
-  ...sampled(withMembership(schemaWithAsks), 8, 3500),
+  ...sampled(withMembership(schemaWithAsks), 6, 3500),
+  ...sampled(withMembership(randomSchema).map(spelledWithCan), 10, 3600),
 ];
 
 test.for(samples)('no write is its own warrant for a gain, seed $seed', async (sample) => {

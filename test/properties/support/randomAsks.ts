@@ -23,6 +23,12 @@ export const schemaWithAsks = randomSchema.chain((schema) => {
   });
 });
 
+/** The schema with no new rule, so that a membership still decides on its writes. */
+export function spelledWithCan(schema) {
+  for (const model of schema.models) model.allows = model.allows.flatMap(byWayOfShare);
+  return { ...schema, asks: true };
+}
+
 /** Spells a membership's rule for writes in two steps, of which the first stays on the written row. */
 function byWayOfShare(rule) {
   if (`${rule.actions}` !== 'add,change,delete' || !rule.via || rule.check) return rule;
