@@ -1,4 +1,7 @@
-import { check, definePermissions, handler, scope } from 'grantline';
+import { definePermissions, typed } from 'grantline';
+import type { Schema } from './grantline.types.js';
+
+const { check, handler, scope } = typed<Schema>();
 
 const FREE_WORDS = 30;
 
@@ -11,13 +14,12 @@ const officeHours = check(
   { description: 'It is Monday to Friday, between 9:00 and 17:00 UTC.' },
 );
 
-const shortExcerpt = check<unknown, { words: number }>(
-  ({ viewer, args }) => viewer !== null || args.words <= FREE_WORDS,
-  { description: `The viewer is signed in, or asks for at most ${FREE_WORDS} words.` },
-);
+const shortExcerpt = check('Post.excerpt', ({ viewer, args }) => viewer !== null || args.words <= FREE_WORDS, {
+  description: `The viewer is signed in, or asks for at most ${FREE_WORDS} words.`,
+});
 
 // A scope returns a filter, so it reaches SQL like a rule in the schema.
-const isAuthor = scope(({ viewer }) => viewer !== null && { author: { id: { eq: viewer.id } } }, {
+const isAuthor = scope('Comment', ({ viewer }) => viewer !== null && { author: { id: { eq: viewer.id } } }, {
   description: 'The viewer wrote it.',
 });
 

@@ -1,6 +1,9 @@
 import type { EntityManager } from '@mikro-orm/postgresql';
-import type { Grantline, Seed } from 'grantline';
+import { typed, type Grantline, type Seed } from 'grantline';
 import { execute, parse } from 'graphql';
+import type { Schema } from './grantline.types.js';
+
+const { access } = typed<Schema>();
 
 const PASSWORD = 'grantline-demo';
 
@@ -25,31 +28,27 @@ const seed: Seed = async ({ grantline, em, log }) => {
   }
 
   for (const name of ['Post', 'FlatPage', 'Group', 'Role']) {
-    if ((await em.count(entity(em, name))) > 0) return;
+    if ((await em.count(grantline.trusted().entity(name))) > 0) return;
   }
   const postId = await em.transactional((transaction) => fillSite(grantline, transaction, users));
   await askToEdit(grantline, postId);
 };
 export default seed;
 
-/** The entity that Grantline derived from a `@model` type. */
-function entity(em: EntityManager, name: string) {
-  return em.getMetadata().getByClassName(name).class;
-}
-
 async function fillSite(grantline: Grantline, em: EntityManager, users: UserIds): Promise<string> {
   const { editor, author, reviewer, reader } = users;
-  const add = (name: string, fields: object) => em.create(entity(em, name), fields);
+  const trusted = access(grantline.trusted(em));
+  const [Post, Comment, FlatPage] = [trusted.entity('Post'), trusted.entity('Comment'), trusted.entity('FlatPage')];
   const daysAgo = (days: number) => new Date(Date.now() - days * 86_400_000);
 
-  const welcome = add('Post', {
+  const welcome = em.create(Post, {
     title: 'Welcome to the site',
     body: 'Everyone can see a published post, but only those who sign in can read all of it. Try another login, and see what changes.',
     published: true,
     author: editor,
     createdAt: daysAgo(9),
   });
-  const bread = add('Post', {
+  const bread = em.create(Post, {
     title: 'Bread without a recipe',
     body: 'Flour, water, salt and a night in the cold. The rest is practice, and a willingness to eat the failures.',
     notes: 'The photos are still to come.',
@@ -57,23 +56,22 @@ async function fillSite(grantline: Grantline, em: EntityManager, users: UserIds)
     author,
     createdAt: daysAgo(5),
   });
-  const draft = add('Post', {
+  const draft = em.create(Post, {
     title: 'A winter walk',
     body: 'The path follows the river as far as the old mill, and then climbs.',
     notes: 'Check the distances before this goes out.',
     author,
     createdAt: daysAgo(2),
   });
-  add('Post', { title: 'Plans for next year', body: 'More posts.', author: editor, createdAt: daysAgo(1) });
-  add('Comment', { post: welcome, author: reader, body: 'Glad to be here.', createdAt: daysAgo(8) });
-  add('Comment', { post: bread, author: reader, body: 'Does this work with rye?', createdAt: daysAgo(4) });
-  add('Comment', { post: bread, author, body: 'It does, with more water.', createdAt: daysAgo(3) });
-  add('Comment', { post: draft, author: editor, body: 'A map would help.', createdAt: daysAgo(1) });
-  add('FlatPage', { url: '/about/', title: 'About', content: 'A small publishing site.', status: 'APPROVED' });
-  const terms = add('FlatPage', { url: '/terms/', title: 'Terms', content: 'Be kind in the comments.' });
+  em.create(Post, { title: 'Plans for next year', body: 'More posts.', author: editor, createdAt: daysAgo(1) });
+  em.create(Comment, { post: welcome, author: reader, body: 'Glad to be here.', createdAt: daysAgo(8) });
+  em.create(Comment, { post: bread, author: reader, body: 'Does this work with rye?', createdAt: daysAgo(4) });
+  em.create(Comment, { post: bread, author, body: 'It does, with more water.', createdAt: daysAgo(3) });
+  em.create(Comment, { post: draft, author: editor, body: 'A map would help.', createdAt: daysAgo(1) });
+  em.create(FlatPage, { url: '/about/', title: 'About', content: 'A small publishing site.', status: 'APPROVED' });
+  const terms = em.create(FlatPage, { url: '/terms/', title: 'Terms', content: 'Be kind in the comments.' });
   await em.flush();
 
-  const trusted = grantline.trusted(em);
   await trusted.createRole({ name: 'editor', permissions: ['blog.*_post', 'flatpages.*_flatpage'] });
   const editors = await trusted.createGroup('Editors');
   await trusted.addMembers(editors, { users: [editor] });

@@ -26,6 +26,7 @@ export {
 } from './policy/code.js';
 export type { Viewer, ViewerInput } from './policy/viewer.js';
 export { nestOptions, type NestOptions } from './library/adapters/nestOptions.js';
+export { typed, type TypedAccess, type TypedContext } from './library/access/typed.js';
 export { checkSchema, type CheckedSchema } from './library/checkSchema.js';
 export type { Config, Seed } from './server/config.js';
 export { consoleHandler } from './library/consoleHandler.js';

@@ -69,6 +69,12 @@ export function createProgram(): Command {
     .description('print the served schema as SDL')
     .action(async (dir, flags) => (await import('./schema.js')).schema(dir, flags));
 
+  withIdentity(inProject(program.command('types')))
+    .description('write TypeScript types for resolvers and rules in code')
+    .option('--out <file>', 'default: grantline.types.ts in the project folder', filled)
+    .option('--check', 'write nothing, and fail if the file is out of date')
+    .action(async (dir, flags) => (await import('./types/types.js')).types(dir, flags));
+
   onDatabase(withIdentity(inProject(program.command('migrate'))))
     .description('bring the tables in line with the schema')
     .addOption(new Option('--print', 'print the SQL and change nothing').conflicts('allow'))

@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { listOf } from '../base/wording.js';
+import { TYPES_FILE, typesText } from './types/typesText.js';
 
 const starter = {
   'notes.graphql': `"Private to its author until it is published or shared."
@@ -18,11 +19,13 @@ type Note
   wordCount: Int! @field(computed: true)
 }
 `,
-  'resolvers.ts': `export default {
+  'resolvers.ts': `import type { Resolvers } from './grantline.types.js';
+
+export default {
   Note: {
-    wordCount: (note: { body: string }) => note.body.split(/\\s+/).filter(Boolean).length,
+    wordCount: (note) => note.body.split(/\\s+/).filter(Boolean).length,
   },
-};
+} satisfies Resolvers;
 `,
   'policy.test.yaml': `users:
   author:
@@ -46,8 +49,12 @@ tests:
 };
 
 /** Writes a starter project. It never replaces a file. */
-export function init(dir: string): void {
-  const files = Object.entries(starter).map(([name, text]) => [join(dir, name), text] as const);
+export async function init(dir: string): Promise<void> {
+  const schemaOptions = { typeDefs: starter['notes.graphql'], accounts: true };
+  const types = await typesText({ schemaOptions, entities: [] });
+  const files = Object.entries({ ...starter, [TYPES_FILE]: types }).map(
+    ([name, text]) => [join(dir, name), text] as const,
+  );
   const taken = files.find(([file]) => existsSync(file));
   if (taken) throw new Error(`${taken[0]} exists already, so nothing was written. Name another folder.`);
   mkdirSync(dir, { recursive: true });

@@ -12,6 +12,7 @@ import { defaultHttpLimits } from '../server/httpLimits.js';
 import { startServer, type Served } from '../server/startServer.js';
 import { loadProject, type Project } from './loadProject.js';
 import { openProject, placeOf, type OpenProject, type ProjectFlags } from './openProject.js';
+import { refreshTypes } from './types/types.js';
 import { fingerprint, watchProject } from './watchProject.js';
 
 export interface ServeFlags extends ProjectFlags {
@@ -69,17 +70,22 @@ export async function serve(dir: string, flags: ServeFlags): Promise<void> {
     ];
     console.log(lines.join('\n'));
 
+    const followWithTypes = (current: Project) =>
+      refreshTypes(dir, current).catch((err: unknown) => log.warn({ err }, 'the types could not be written'));
+    if (flags.dev) void followWithTypes(project);
     let reloads = 0;
     async function reload(): Promise<void> {
       const started = performance.now();
       try {
         // With an ORM of its own, so that a mistake leaves the entities of the served schema as they are.
-        const next = await open(await loadProject(dir, flags, ++reloads));
+        const changed = await loadProject(dir, flags, ++reloads);
+        const next = await open(changed);
         const earlier = served;
         served = next;
         await server.replace(next);
         console.log(`Reloaded in ${Math.round(performance.now() - started)} ms.`);
         await earlier?.close();
+        await followWithTypes(changed);
       } catch (error) {
         const advice = embedded && error instanceof MigrationRefused ? ' Stop it before you migrate.' : '';
         console.error(`${(error as Error).message}\nThe server keeps the last good schema.${advice}`);

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { projectFiles } from './projectFiles.js';
+import { TYPES_FILE } from './types/typesText.js';
 
 const SOURCE = /\.(graphqls?|gql|[cm]?[jt]s|json)$/i;
 const PAUSE_MS = 150;
@@ -10,7 +11,7 @@ const PAUSE_MS = 150;
 export function fingerprint(root: string): string {
   try {
     const stamps = projectFiles(root)
-      .filter((file) => SOURCE.test(file))
+      .filter((file) => SOURCE.test(file) && file !== TYPES_FILE)
       .map((file) => {
         const stats = statSync(join(root, file), { throwIfNoEntry: false });
         return [file, stats?.mtimeMs, stats?.size];

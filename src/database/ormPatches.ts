@@ -1,5 +1,6 @@
 // Mends what MikroORM gets wrong on tables that it did not make. test/orm/oddTables fails when its internals change.
-import type { MikroORM } from '@mikro-orm/postgresql';
+import type { EntityMetadata, MikroORM } from '@mikro-orm/postgresql';
+import { GrantlineError } from '../base/errors.js';
 import { remember } from '../base/maybePromise.js';
 
 /** The furthest that a Date reaches. */
@@ -14,6 +15,8 @@ interface Builder {
 }
 
 const oddNamesByOrm = new WeakMap<MikroORM, Set<string>>();
+
+const mustBeStored = new WeakSet<object>();
 
 /** Quotes a name so that neither the ORM nor its placeholders find anything in it. */
 export function opaqueIdent(name: string): string {
@@ -30,6 +33,7 @@ export function patchOrm(orm: MikroORM, names: readonly string[]): void {
     const found = new Set<string>();
     patchNames(orm, found);
     patchTimes(orm);
+    patchInserts(orm);
     return found;
   });
   for (const name of names) if (/[?.]| as /i.test(name)) odd.add(name);
@@ -69,5 +73,32 @@ function patchTimes(orm: MikroORM): void {
     if (typeof value !== 'string') return parse(value);
     if (/^-?infinity/.test(value)) return new Date(value.startsWith('-') ? -END_OF_TIME : END_OF_TIME);
     return parse(value.replace(/ BCZ$/, '+00 BC'));
+  };
+}
+
+/** After an insert it takes what the database has filled in for the first part of the key, unless that came back too. */
+export function returnWholeKey(entity: EntityMetadata): void {
+  const parts = entity.getPrimaryProps();
+  if (parts.length < 2 || !parts.some(({ autoincrement, defaultRaw }) => autoincrement || defaultRaw)) return;
+  for (const part of parts) part.returning = true;
+}
+
+/** Makes the insert of this change set's payload fail if it stores no row. */
+export function requireStored(payload: object): void {
+  mustBeStored.add(payload);
+}
+
+/** It does not notice that a trigger has skipped a row, or has put it in another table. */
+function patchInserts(orm: MikroORM): void {
+  const driver = orm.em.getDriver();
+  const insert = driver.nativeInsertMany.bind(driver);
+  driver.nativeInsertMany = async (entity, rows, ...rest) => {
+    const required = rows.some((row) => mustBeStored.has(row));
+    const result = await insert(entity, rows, ...rest);
+    if (!required || result.affectedRows >= rows.length) return result;
+    throw new GrantlineError(
+      'CONFLICT',
+      'A trigger has kept the new row out of its table, so it cannot be judged. Nothing was written.',
+    );
   };
 }

@@ -1,6 +1,7 @@
 import type { Options } from '@mikro-orm/postgresql';
 import type { GraphQLSchema } from 'graphql';
 import type { Problem } from '../base/problems.js';
+import type { Blueprint } from '../graphql/Blueprint.js';
 import { servedSchema } from '../graphql/servedSchema.js';
 import { offlineStorage } from '../orm/openStorage.js';
 import { blueprintOf } from './blueprintOf.js';
@@ -15,11 +16,11 @@ export interface CheckedSchema {
   warnings: Problem[];
 }
 
+type OfflineOptions = SchemaOptions & { entities?: Options['entities'] };
+
 /** Runs every start-up check that needs no database. Throws a `SchemaError`. */
-export async function checkSchema(options: SchemaOptions & { entities?: Options['entities'] }): Promise<CheckedSchema> {
-  const blueprint = await blueprintOf(options, (declarations, problems) =>
-    offlineStorage(options.entities ?? [], declarations, problems),
-  );
+export async function checkSchema(options: OfflineOptions): Promise<CheckedSchema> {
+  const blueprint = await offlineBlueprint(options);
   const permissions = [...blueprint.engine.policy.permissions.values()].map(
     ({ model, name, allows, denies, guards }) => ({
       model: model.name,
@@ -28,4 +29,10 @@ export async function checkSchema(options: SchemaOptions & { entities?: Options[
     }),
   );
   return { schema: servedSchema(blueprint), permissions, warnings: [...blueprint.warnings] };
+}
+
+export function offlineBlueprint(options: OfflineOptions): Promise<Blueprint> {
+  return blueprintOf(options, (declarations, problems) =>
+    offlineStorage(options.entities ?? [], declarations, problems),
+  );
 }

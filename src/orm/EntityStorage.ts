@@ -10,6 +10,7 @@ import { compileForOrm, ident, sql } from '../sql/template.js';
 import type { ModelOutline } from './declarations/ModelOutline.js';
 import { entityOfInstance, keyParts } from './entities/keyParts.js';
 import type { Storage } from './Storage.js';
+import { storedKeys } from './storedKeys.js';
 
 export class EntityStorage implements Storage {
   readonly models: readonly Model[];
@@ -77,7 +78,9 @@ export class EntityStorage implements Storage {
     const options = { refresh, filters: false, cache: false, disableIdentityMap: false, connectionType };
     const entities: object[] = await session.em.find(this.entityOf(model).class, where, options);
     const byId = new Map(entities.map((entity) => [idOf(this.keyOf(model, entity) ?? []), entity]));
-    return keys.map((key) => byId.get(idOf(key)));
+    const found = keys.map((key) => byId.get(idOf(key)));
+    if (!found.includes(undefined)) return found;
+    return (await storedKeys(session, model, keys)).map((key, index) => found[index] ?? byId.get(idOf(key)));
   }
 
   extent(em: EntityManager, model: Model): MaybePromise<Condition> {

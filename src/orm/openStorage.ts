@@ -1,6 +1,6 @@
 import { MetadataError, MikroORM, type EntityMetadata, type Options } from '@mikro-orm/postgresql';
 import { Problems } from '../base/problems.js';
-import { patchOrm } from '../database/ormPatches.js';
+import { patchOrm, returnWholeKey } from '../database/ormPatches.js';
 import { Session } from '../database/Session.js';
 import type { ModelDeclaration } from '../model/declaration.js';
 import { columnsOf, type Model, type Table } from '../model/model.js';
@@ -85,6 +85,7 @@ function storageOf(mapping: Mapping, astray: readonly EntityMetadata[]): Storage
   hideFromSchemaDiff(orm, tables, pinned);
   const storage = new EntityStorage(orm, readModels(mapping, plans, derived));
   patchOrm(orm, storage.models.flatMap(namesIn));
+  for (const model of storage.models) if (model.exposed) returnWholeKey(storage.entityOf(model));
   return storage;
 }
 

@@ -86,7 +86,11 @@ export async function referenceTo(
 export function plainReference({ engine, session }: Judge, model: Model, key: Key): object | undefined {
   const [column, second] = model.key;
   const meta = engine.storage.entityOf(model);
-  const isPlain = column && !second && ['int', 'bigint', 'text', 'uuid'].includes(column.kind);
+  const isPlain =
+    column &&
+    !second &&
+    column.collation?.deterministic !== false &&
+    ['int', 'bigint', 'text', 'uuid'].includes(column.kind);
   if (!model.derived || !isPlain || meta.getPrimaryProps()[0]?.kind !== 'scalar') return undefined;
   return session.em.getReference(meta.class, driverValue({ column }, key[0] ?? ''));
 }

@@ -1,4 +1,4 @@
-import { InputError, type Failure } from '../base/errors.js';
+import { GrantlineError, InputError, type Failure } from '../base/errors.js';
 import { sqlState, toClientError } from '../database/databaseErrors.js';
 import type { Judge } from '../decisions/Judge.js';
 import type { RowChange, Prepared } from './RowChange.js';
@@ -20,9 +20,16 @@ export interface Progress {
 }
 
 /** Names what the database or a hook refused. Call it after the rollback. */
-export async function explained(judge: Judge, progress: Progress, error: unknown): Promise<unknown> {
+export async function explained(judge: Judge, progress: Progress, thrown: unknown): Promise<unknown> {
   const { change, prepared, stage } = progress;
-  if (!change || !prepared || !stage || stage === 'judging') return error;
+  if (!change || !prepared || !stage || stage === 'judging') return thrown;
+  // A plain `raise exception`. Its text is the database's, and may tell of other rows.
+  const error =
+    sqlState(thrown) === 'P0001'
+      ? new GrantlineError('BAD_USER_INPUT', `A trigger has refused this write to ${change.model.name}.`, {
+          cause: thrown,
+        })
+      : thrown;
   if (change.permission?.action === 'delete') return referenceError(judge, change.model, error);
   const code = toClientError(error)?.code;
   const isValue = sqlState(error)?.startsWith('22');

@@ -1,6 +1,7 @@
 import { EventType, ValidationError, type EventSubscriber, type FlushEventArgs } from '@mikro-orm/postgresql';
 import { Instant } from '../base/instants.js';
 import { inOneBatch, markChanged, markUnchanged, snapshotOf } from '../database/ormInternals.js';
+import { requireStored } from '../database/ormPatches.js';
 import type { Judge } from '../decisions/Judge.js';
 import { columnsOf, type Model } from '../model/model.js';
 import type { Draft } from './Draft.js';
@@ -73,6 +74,7 @@ class ExactPayloads implements EventSubscriber {
     const alone = this.#entities.size === 1;
     for (const { entity, payload, originalEntity } of uow.getChangeSets()) {
       if (!this.#entities.delete(entity)) continue;
+      requireStored(payload);
       if (this.trigger !== undefined && this.#touched.has(entity)) {
         Object.assign(originalEntity ?? {}, { [this.trigger]: this.#touched.get(entity) });
         // A statement for several rows must set something.

@@ -3,6 +3,7 @@ import type { Session } from '../database/Session.js';
 import type { Judge } from '../decisions/Judge.js';
 import { idOf } from '../model/ids.js';
 import { refersToKey, type Column, type JoinTable, type Key, type Model, type Relation } from '../model/model.js';
+import { storedKeys } from '../orm/storedKeys.js';
 import { equalSql, keysSql, linkColumnsSql, rowSql, tableSql } from '../sql/sql.js';
 import { ident, join, sql, type Sql } from '../sql/template.js';
 import { invalid, type Assignment } from './parseValue.js';
@@ -60,11 +61,11 @@ export function planLinks<Values extends { assignments: readonly Assignment[]; s
   return Promise.all(
     objects.map(async (values) => {
       const lists = values.assignments.filter((it) => it.kind === 'relation').filter(({ field }) => field.through);
-      const links = lists.map(async ({ field: relation, keys: given, dropped }) => ({
-        relation,
-        given,
-        removed: dropped ?? (await replaced(relation, given, values.storedKey)),
-      }));
+      const links = lists.map(async ({ field: relation, keys, dropped }) => {
+        const stored = await storedKeys(judge.session, relation.target, keys);
+        const given = [...new Map(stored.map((key) => [idOf(key), key])).values()];
+        return { relation, given, removed: dropped ?? (await replaced(relation, given, values.storedKey)) };
+      });
       return { ...values, links: await Promise.all(links) };
     }),
   );

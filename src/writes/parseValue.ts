@@ -3,7 +3,7 @@ import type { Limits } from '../base/limits.js';
 import { breachesOf, characterCount, fieldRulesOf } from '../model/fieldRules.js';
 import { parseId, parseIds } from '../model/ids.js';
 import type { ComputedField, Field, Key, Relation, ScalarField } from '../model/model.js';
-import { expectation, valueText } from '../model/values.js';
+import { bareType, expectation, valueText } from '../model/values.js';
 
 /** A column's value as canonical text; a list for an array column. */
 export type Text = string | null | readonly (string | null)[];
@@ -66,6 +66,10 @@ function itemText(field: ScalarField, value: unknown, onBreach: (error: Grantlin
   const { kind, type } = field.column;
   const text = valueText(kind, field.choices ? choiceOf(field, value) : value);
   if (text === undefined) throw invalid(field, `must be ${expectation(kind)}, but is ${quoted(value)}`);
+  // PostgreSQL would store any other text, such as base64, as its characters.
+  if (bareType(type) === 'bytea' && !/^\\x([\da-f]{2})*$/i.test(text)) {
+    throw invalid(field, `must be \\x and two hex digits for each byte, but is ${quoted(value)}`);
+  }
   const maxLength = field.maxLength ?? Number(/char[a-z ]*\((\d+)\)/i.exec(type)?.[1] ?? Infinity);
   const length = text.length > maxLength ? characterCount(text) : text.length;
   if (length > maxLength) {

@@ -13,8 +13,10 @@ const shop = `
   create table language (language_id serial primary key, name char(20) not null);
   create table film (
     film_id serial primary key, title text not null, released year, rating rating default 'G', features text[],
-    language_id int not null references language, original_language_id int references language, words tsvector,
+    language_id int not null references language, original_language_id int references language, words tsvector not null,
     "ver.2" numeric(4, 2), "paid?" boolean, "and" int, "Größe" int, "名前" text, "2nd" jsonb);
+  create trigger words before insert or update on film for each row
+    execute function tsvector_update_trigger(words, 'pg_catalog.english', title);
   comment on table film is 'A "film",
     on two lines.';
   comment on column film.title is 'As on the poster.';
@@ -107,6 +109,11 @@ test('the SDL of a database serves unedited and closed, and says what it guessed
   });
   await app.data(root, 'mutation { createFilm(input: { title: "C", language: 1, rating: VALUE_18 }) { _id } }');
   expect(await sql(`select rating::text from film where title = 'C'`)).toEqual([{ rating: '18+' }]);
+  const pay = (day) => `mutation { createPayment(input: { paidAt: "${day}T00:00:00.000001Z", film: 1 }) { _id } }`;
+  expect(await app.data(root, pay('2026-03-01'))).toEqual({
+    createPayment: { _id: '["2026-03-01T00:00:00.000001Z","2"]' },
+  });
+  expect(await app.codes(root, pay('1999-03-01'))).toEqual(['BAD_USER_INPUT']);
 });
 
 test.runIf(process.env.DATABASE_URL)('the command prints it, without the URL', async () => {

@@ -1,4 +1,4 @@
-import { rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { databaseFlags, folderWith, serveInTest } from '../support/cli.js';
@@ -10,6 +10,7 @@ const note = (fields) => `type Note @model @allow(actions: ["*"], to: ANYONE) { 
 test('serve --dev follows the schema and the modules, and keeps the last good ones through a mistake', async () => {
   const dir = folderWith({
     'notes.graphql': note('title: String'),
+    'grantline.types.ts': '// Written by "grantline types". Do not edit.',
     'resolvers.ts': `import { word } from './lib/word.js'; export default { Query: { greeting: () => word } };`,
     'lib/word.ts': `export const word: string = 'one';`,
   });
@@ -47,4 +48,5 @@ test('serve --dev follows the schema and the modules, and keeps the last good on
     errors: [{ extensions: { code: 'UNAUTHENTICATED' } }],
   });
   expect((await server.stop()).code).toBe(0);
+  expect(readFileSync(join(dir, 'grantline.types.ts'), 'utf8')).toContain('heading: string | null');
 });

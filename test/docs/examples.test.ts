@@ -193,6 +193,20 @@ test('resolvers and rules in code', async () => {
   expect(await app.codes(manager, approve(foreign))).toEqual(['NOT_FOUND']);
 });
 
+test('typed resolvers and rules', async () => {
+  const app = await started(example('code', 'type Expense'), {
+    resolvers: (await runExample(example('types', '// resolvers.ts'))).default,
+    permissions: (await runExample(example('types', '// permissions.ts'))).default,
+  });
+  const claim = (amount) => app.grantline.access({ id: 'clerk' }).create('Expense', { team: 'red', amount });
+  const [small, large] = [await claim(10), await claim(5000)];
+  const manager = (team) => ({ id: 'manager', claims: { team }, asserted: { roles: ['manager'] } });
+  const largest = async (team) => (await app.data(manager(team), '{ it: largestExpenses { amount } }')).it;
+  expect([await largest('red'), await largest('blue')]).toEqual([[{ amount: 5000 }, { amount: 10 }], []]);
+  const mayApprove = (expense) => app.grantline.access(manager('red')).can('books.approve_expense', expense);
+  expect([await mayApprove(small), await mayApprove(large)]).toEqual([true, false]);
+});
+
 test('a resolver names its object', async () => {
   const { postCard } = await runExample(`export ${example('provenance', 'access.served')}`, {
     cards: new Map([['1', 'A']]),

@@ -42,7 +42,8 @@ const onlyOnServer = `
   insert into tag values ('News', null);
   insert into item values (101, null, 'b=>1', 'a.b', 'Hello'), (102, null, 'a=>2', 'a.c', 'World');`;
 
-const existing = (table) => `@model(table: ${JSON.stringify(table)}, managed: false) @allow(actions: ["*"])`;
+const existing = (table) =>
+  `@model(table: ${JSON.stringify(table)}, managed: false) @allow(actions: ["view", "add", "change", "delete"])`;
 const sdl = `
   type Ticket ${existing('ticket')} { tenant: String! @field(primary: true), id: Int! @field(primary: true), title: String }
   type Stamped ${existing('stamped')} { id: Int!, slug: String!, title: String! }
@@ -87,6 +88,14 @@ async function paged(name, orderBy) {
 }
 
 describe('what the database fills in', () => {
+  test('a part of a composite key', async () => {
+    const create = () => write('createTicket(input: { tenant: "north", title: "T" }) { _id title }');
+    expect([await create(), await create()]).toEqual([1, 2].map((id) => ({ _id: `["north","${id}"]`, title: 'T' })));
+    expect(await write('createTickets(inputs: [{ tenant: "a" }, { tenant: "b" }]) { ids }')).toEqual({
+      ids: ['["a","3"]', '["b","4"]'],
+    });
+  });
+
   test('a required column, by a trigger', async () => {
     expect(await write('createStamped(input: { title: "Hi" }) { slug }')).toEqual({ slug: 'hi' });
     expect(await write('createStamped(input: { title: "Hi", slug: "own" }) { slug }')).toEqual({ slug: 'own' });
@@ -94,6 +103,29 @@ describe('what the database fills in', () => {
       code: 'BAD_USER_INPUT',
       field: 'slug',
     });
+  });
+});
+
+describe('triggers', () => {
+  test('one that raises refuses the input, and one that fails is a bug', async () => {
+    const create = (title) => failure(`mutation { createStamped(input: { title: "${title}", slug: "s" }) { id } }`);
+    expect(await create('rude')).toEqual({ code: 'BAD_USER_INPUT', message: expect.stringContaining('trigger') });
+    expect(await create('bug')).toMatchObject({ code: 'INTERNAL_SERVER_ERROR' });
+  });
+
+  test.each([
+    'createRouted(input: { title: "T" }) { id }',
+    'createRouteds(inputs: [{ title: "T" }, { title: "U" }]) { count }',
+  ])('one that takes the row elsewhere undoes %s, since the result cannot be judged', async (mutation) => {
+    expect(await failure(`mutation { ${mutation} }`)).toMatchObject({
+      code: 'CONFLICT',
+      message: expect.stringContaining('trigger'),
+    });
+    expect(await app.sql('select * from elsewhere')).toEqual([]);
+  });
+
+  test('one that skips an update leaves the row as it was, and the result shows that', async () => {
+    expect(await write('updateRouted(id: 1, input: { title: "T" }) { title }')).toEqual({ title: 'stays' });
   });
 });
 
@@ -124,6 +156,14 @@ describe('times beyond the years 1 to 9999', () => {
     for (const field of ['ends', 'day']) expect(await paged('terms', `{ ${field}: ASC }`)).toEqual([101, 102, 103]);
   });
 
+  test('can be a part of a key', async () => {
+    const { _id } = await write('createPrice(input: { item: 1 }) { _id }');
+    expect(_id).toBe('["1","infinity"]');
+    expect(await write(`updatePrice(id: ${JSON.stringify(_id)}, input: { amount: 5 }) { amount }`)).toEqual({
+      amount: 5,
+    });
+  });
+
   test('can be replaced', async () => {
     const { id } = await write('createTerm(input: { title: "T" }) { id }');
     expect(await write(`updateTerm(id: ${id}, input: { ends: "2026-01-01T00:00:00Z" }) { ends }`)).toEqual({
@@ -152,6 +192,23 @@ test('columns and tables with odd names are written', async () => {
   ]);
 });
 
+test.runIf(onServer)('a citext key is found in any letter case, on writes and links', async () => {
+  expect(await write('updateTag(id: "NEWS", input: { note: "n" }) { _id note }')).toEqual({ _id: 'News', note: 'n' });
+  const { id, ...links } = await write(
+    'createItem(input: { tag: "news", tags: ["nEWS", "NEWS"] }) { id tag { name } tags { name } }',
+  );
+  expect(links).toEqual({ tag: { name: 'News' }, tags: [{ name: 'News' }] });
+  expect(await write(`updateItem(id: ${id}, input: { tags: ["news"] }) { tags { name } }`)).toEqual({
+    tags: [{ name: 'News' }],
+  });
+  expect(await write(`updateItem(id: ${id}, input: { tag: null, tagsRemove: ["NEWs"] }) { tags { name } }`)).toEqual({
+    tags: [],
+  });
+  await app.grantline.trusted().grant({ user: 'bob', permissions: ['app.view_tag'], ids: ['NEWS'] });
+  await write('deleteTag(id: "news")');
+  expect(await app.sql('select name from tag union all select object_id from grantline."grant"')).toEqual([]);
+});
+
 describe('types without an order of their own', () => {
   test('are compared and sorted as their text', async () => {
     expect(await ids('shapes(where: { spot: { eq: "(1,2)" } })')).toEqual([101]);
@@ -177,6 +234,17 @@ describe('types without an order of their own', () => {
       expect(await failure(query)).toMatchObject({ code: 'BAD_USER_INPUT' });
     }
   });
+});
+
+test('bytes are taken only in the form in which they are served', async () => {
+  const set = (value) => `updateShape(id: 101, input: { bytes: ${JSON.stringify(value)} }) { bytes }`;
+  expect(await failure(`mutation { ${set('AP8=')} }`)).toMatchObject({
+    code: 'BAD_USER_INPUT',
+    field: 'bytes',
+    message: expect.stringContaining('hex'),
+  });
+  await write(set('\\x01FE'));
+  expect(await app.sql(`select encode(bytes, 'hex') as hex from shape where id = 101`)).toEqual([{ hex: '01fe' }]);
 });
 
 test.runIf(onServer)('patterns match under a nondeterministic collation', async () => {

@@ -1,3 +1,4 @@
+import type { EntityClass } from '@mikro-orm/postgresql';
 import { badInput, quoted } from '../../base/errors.js';
 import type { Judge } from '../../decisions/Judge.js';
 import { idOf } from '../../model/ids.js';
@@ -41,6 +42,8 @@ export interface GroupArguments extends AggregateArguments {
 
 /** Reads as a client of the generated API would: hidden objects are absent, and hidden values null. */
 export interface AccessReads {
+  /** The class of a model's entity, for `em.find` and its kin, which take no names. Those are not guarded. */
+  entity<Entity extends object = Record<string, unknown>>(model: string): EntityClass<Entity>;
   /** One page. `model` is a type name or a label. Returned for a connection type, it serves all of that connection. */
   list<Node extends object = Record<string, unknown>>(model: string, args?: ListArguments): Promise<Listing<Node>>;
   /** The totals of each group, in the order of their keys. */
@@ -51,6 +54,7 @@ export interface AccessReads {
 
 export function accessReads(current: () => Judge): AccessReads {
   return {
+    entity: (model) => current().engine.storage.entityOf(modelNamed(current(), model)).class,
     list: async (model, args) => list(current(), model, args ?? {}),
     aggregate: (async (model, args) => aggregate(current(), model, args ?? {})) as AccessReads['aggregate'],
   } as AccessReads;
