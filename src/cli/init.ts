@@ -13,7 +13,7 @@ type Note
   title: String! @field(maxLength: 200)
   body: String! @field(default: "")
   published: Boolean! @field(default: false)
-  createdAt: DateTime! @field(default: "$now")
+  createdAt: DateTime! @field(default: "$now", editable: NEVER)
   author: User! @field(default: "$user.id")
   "Served by resolvers.ts."
   wordCount: Int! @field(computed: true)
