@@ -506,7 +506,6 @@ export interface CreatePostInput {
   body?: string | null;
   published?: boolean | null;
   notes?: string | null;
-  createdAt?: globalThis.Date | null;
   author?: string | null;
   commentsCreate?: CreateCommentWithoutPostInput[] | null;
 }
@@ -516,23 +515,19 @@ export interface UpdatePostInput {
   body?: string | null;
   published?: boolean | null;
   notes?: string | null;
-  createdAt?: globalThis.Date | null;
   author?: string | null;
   commentsCreate?: CreateCommentWithoutPostInput[] | null;
 }
 
 export interface CreateCommentInput {
   body: string;
-  createdAt?: globalThis.Date | null;
   post: string;
   author?: string | null;
 }
 
 export interface UpdateCommentInput {
   body?: string | null;
-  createdAt?: globalThis.Date | null;
   post?: string | null;
-  author?: string | null;
 }
 
 export interface CreateFlatPageInput {
@@ -566,7 +561,6 @@ export interface UserOrder {
 
 export interface CreateCommentWithoutPostInput {
   body: string;
-  createdAt?: globalThis.Date | null;
   author?: string | null;
 }
 
