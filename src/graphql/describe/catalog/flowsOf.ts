@@ -8,11 +8,17 @@ export function flowsOf(policy: Policy): Flow[] {
     const asks = allows
       .flatMap(({ requirements }) => requirements)
       .flatMap((it) => (it.kind === 'filter' ? it.asks : []));
-    for (const relation of asks.flatMap(({ path, excludes }) => (excludes ? [] : path))) {
+    const ways = asks.flatMap(({ path, excludes, permission }) =>
+      excludes ? [] : path.map((relation) => ({ relation, viaAction: permission.action })),
+    );
+    for (const { relation, viaAction } of ways) {
       const { target, model, name } = relation;
       if (!target.exposed || !model.exposed) continue;
-      const flow = flows.get(relation) ?? { from: target.label, to: model.label, field: name, actions: [] };
+      const flow = flows.get(relation) ?? { from: target.label, to: model.label, field: name, actions: [], steps: [] };
       if (!flow.actions.includes(action)) flow.actions.push(action);
+      if (!flow.steps.some((step) => step.action === action && step.viaAction === viaAction)) {
+        flow.steps.push({ viaAction, action });
+      }
       flows.set(relation, flow);
     }
   }
