@@ -34,7 +34,12 @@ beforeAll(async () => {
   await load('grantline').createGrantline({ ...site, typeDefs: sdl });
   await database.orm.em.getConnection().execute(rows);
 });
-afterAll(() => database?.close());
+// Yoga listens for this signal, which would then no longer end the test's worker.
+const listeners = process.listeners('SIGTERM');
+afterAll(async () => {
+  for (const added of process.listeners('SIGTERM')) if (!listeners.includes(added)) process.off('SIGTERM', added);
+  await database?.close();
+});
 
 const create = (options) => load('grantline').createGrantline({ ...site, ...options });
 
