@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import {
   DatabaseSchema,
   isRaw,
@@ -6,6 +7,7 @@ import {
   SchemaComparator,
   Utils,
   wrap,
+  type ChangeSet,
   type Collection,
   type Configuration,
   type Connection,
@@ -14,6 +16,7 @@ import {
   type EntityName,
   type EntityProperty,
   type EventSubscriber,
+  type FlushEventArgs,
   type MikroORM,
   type QueryBuilder,
   type SchemaDifference,
@@ -78,7 +81,7 @@ export function primaryKeyOf(entity: object): unknown {
 }
 
 /** An entity's properties as the database would get them, with keys for its relations. */
-export function snapshotOf(em: EntityManager, entity: object): object {
+export function snapshotOf(em: FlushEventArgs['em'], entity: object): object {
   return em.getComparator().prepareEntity(entity);
 }
 
@@ -90,7 +93,7 @@ export function markChanged(em: EntityManager, entity: object, names: readonly s
 }
 
 /** Has the ORM take these properties for what is stored. */
-export function markUnchanged(em: EntityManager, entity: object, names: readonly string[]): void {
+export function markUnchanged(em: FlushEventArgs['em'], entity: object, names: readonly string[]): void {
   if (names.length === 0) return;
   const original = em.getUnitOfWork().getOriginalEntityData(entity) ?? {};
   const snapshot = snapshotOf(em, entity);
@@ -104,7 +107,7 @@ export function isTransactionsOwn(subscriber: EventSubscriber): boolean {
 
 const unbatched = new WeakMap<Configuration, { flushes: number; batchSize: number }>();
 
-/** Has a flush of this many entities send one statement. The ORM has `batchSize` only for all of its managers at once. */
+/** Has a flush that inserts or deletes this many entities send one statement. The ORM has `batchSize` only for all of its managers at once. */
 export async function inOneBatch(em: EntityManager, entities: number, flush: () => Promise<void>): Promise<void> {
   const options = em.config.getAll();
   const state = unbatched.get(em.config) ?? { flushes: 0, batchSize: options.batchSize };
@@ -116,6 +119,34 @@ export async function inOneBatch(em: EntityManager, entities: number, flush: () 
     await flush();
   } finally {
     if (--state.flushes === 0 && unbatched.delete(em.config)) options.batchSize = state.batchSize;
+  }
+}
+
+/** Beyond this many, the ORM's own batches take fewer statements. */
+const MAX_DISTINCT_UPDATES = 8;
+
+/** During `onFlush`, sends the updates that set the same values as one statement, and leaves the ORM nothing to send. */
+export async function updateAlike(em: FlushEventArgs['em'], changeSets: readonly ChangeSet<object>[]): Promise<void> {
+  const isPlain = ({ meta }: ChangeSet<object>) =>
+    !meta.versionProperty && meta.concurrencyCheckKeys.size === 0 && !meta.root.discriminatorColumn && !meta.tptParent;
+  if (!changeSets.every(isPlain)) return;
+  const groups: ChangeSet<object>[][] = [];
+  for (const changeSet of changeSets) {
+    const group = groups.find(([first]) => isDeepStrictEqual(first?.payload, changeSet.payload));
+    if (group) group.push(changeSet);
+    else if (groups.push([changeSet]) > MAX_DISTINCT_UPDATES) return;
+  }
+  const options = { ctx: em.getTransactionContext(), convertCustomTypes: false };
+  for (const [first, ...others] of groups) {
+    if (!first) continue;
+    const { meta, payload, schema = meta.schema } = first;
+    const keys = [first, ...others].map((changeSet) => changeSet.getPrimaryKey());
+    const where = { [Utils.getPrimaryKeyHash(meta.primaryKeys)]: { $in: keys } };
+    await em.getDriver().nativeUpdate(meta.class, where, { ...payload }, { ...options, schema });
+    for (const changeSet of [first, ...others]) {
+      changeSet.payload = {};
+      markUnchanged(em, changeSet.entity, Object.keys(payload));
+    }
   }
 }
 

@@ -1,6 +1,13 @@
 import { EventType, ValidationError, type EventSubscriber, type FlushEventArgs } from '@mikro-orm/postgresql';
 import { Instant } from '../base/instants.js';
-import { inOneBatch, isTransactionsOwn, markChanged, markUnchanged, snapshotOf } from '../database/ormInternals.js';
+import {
+  inOneBatch,
+  isTransactionsOwn,
+  markChanged,
+  markUnchanged,
+  snapshotOf,
+  updateAlike,
+} from '../database/ormInternals.js';
 import { requireStored } from '../database/ormPatches.js';
 import type { Judge } from '../decisions/Judge.js';
 import { columnsOf, type Model } from '../model/model.js';
@@ -27,16 +34,19 @@ export async function flush(judge: Judge, drafts: readonly Draft[], { changesLis
   const [first] = drafts;
   if (!first) return;
   const { model } = first;
-  const heard = changesLists && (!model.derived || isWatched(judge, model));
-  const payloads = new ExactPayloads(drafts, heard ? harmlessProperty(judge, model) : undefined);
+  const watched = isWatched(judge, model);
+  const trigger = changesLists && (!model.derived || watched) ? harmlessProperty(judge, model) : undefined;
+  const payloads = new ExactPayloads(drafts, trigger, !watched && first.storedKey !== undefined && drafts.length > 1);
   for (const draft of drafts) {
     if (draft.storedKey) markChanged(em, draft.entity, alwaysWritten(judge, draft));
     payloads.touch(judge, draft);
   }
   // A transaction has its own subscribers, so this one ends with it.
   em.getEventManager().registerSubscriber(payloads);
+  const send = () => em.persist(drafts.map(({ entity }) => entity)).flush();
   try {
-    await inOneBatch(em, drafts.length, () => em.persist(drafts.map(({ entity }) => entity)).flush());
+    // The ORM's update of many rows has a CASE with a branch for each, which must stay short.
+    await (first.storedKey ? send() : inOneBatch(em, drafts.length, send));
   } catch (error) {
     const [, name = ''] =
       (error instanceof ValidationError && /^Value for \w+\.(\w+) is required/.exec(error.message)) || [];
@@ -57,10 +67,14 @@ class ExactPayloads implements EventSubscriber {
   readonly #entities: Set<object>;
   readonly #touched = new Map<object, unknown>();
 
-  /** `trigger` is a property that is marked as changed only so that the ORM sees an update. */
+  /**
+   * `trigger` is a property that is marked as changed only so that the ORM sees an update. With `sendsAlike`, no
+   * code waits for the updates, so those that set the same values can be one statement.
+   */
   constructor(
     drafts: readonly Draft[],
     private readonly trigger: string | undefined,
+    private readonly sendsAlike: boolean,
   ) {
     this.#entities = new Set(drafts.map(({ entity }) => entity));
   }
@@ -72,9 +86,9 @@ class ExactPayloads implements EventSubscriber {
     markChanged(em, entity, [trigger]);
   }
 
-  onFlush({ uow }: FlushEventArgs): void {
-    for (const { entity, payload, originalEntity } of uow.getChangeSets()) {
-      if (!this.#entities.delete(entity)) continue;
+  async onFlush({ em, uow }: FlushEventArgs): Promise<void> {
+    const own = uow.getChangeSets().filter(({ entity }) => this.#entities.delete(entity));
+    for (const { entity, payload, originalEntity } of own) {
       requireStored(payload);
       // Hooks that compare the two find it unchanged.
       if (this.trigger !== undefined && this.#touched.has(entity))
@@ -90,6 +104,7 @@ class ExactPayloads implements EventSubscriber {
         exact.map(([name]) => name),
       );
     }
+    if (this.sendsAlike) await updateAlike(em, own);
   }
 }
 

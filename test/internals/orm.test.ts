@@ -111,3 +111,30 @@ test('a fork that reads fresh passes the global result cache by', async () => {
   await fork().execute('insert into tag values (1)');
   expect([await fork().count(Tag), await internals.readingFresh(fork(), 'write').count(Tag)]).toEqual([0, 1]);
 });
+
+test('a transaction’s own subscriber is told from the application’s', () =>
+  orm.em.fork().transactional(async (em) => {
+    em.getEventManager().registerSubscriber({ afterFlush() {} });
+    expect([...em.getEventManager().getSubscribers()].map(internals.isTransactionsOwn)).toEqual([true, false]);
+  }));
+
+test('many inserts are one statement, and so are updates that are alike', async () => {
+  const em = orm.em.fork();
+  const { batchSize } = orm.config.getAll();
+  const notes = Array.from({ length: batchSize + 1 }, (_, n) =>
+    em.create(Note, { id: n + 100, title: 'new', main: 1 }),
+  );
+  const inserts = await statementsOf(() => internals.inOneBatch(em, notes.length, () => em.flush()));
+  const updates = await statementsOf(() =>
+    em.transactional(async (inner) => {
+      inner
+        .getEventManager()
+        .registerSubscriber({ onFlush: ({ uow }) => internals.updateAlike(inner, uow.getChangeSets()) });
+      for (const note of notes) inner.assign(note, { title: 'changed', main: 2 });
+      await inner.flush();
+    }),
+  );
+  const writes = [...inserts, ...updates].filter((sql) => /^(insert|update)/.test(sql));
+  expect([writes.length, orm.config.get('batchSize')]).toEqual([2, batchSize]);
+  expect(await em.nativeDelete(Note, { title: 'changed', main: 2 })).toBe(notes.length);
+});
