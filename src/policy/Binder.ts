@@ -85,6 +85,10 @@ export class Binder implements Visibility {
     return this.#byAccount === undefined;
   }
 
+  get hasAskedScopes(): boolean {
+    return this.#scopes.size > 0;
+  }
+
   /** What every grant and rule comes to for an inactive account, which holds nothing, and a superuser, who holds all. */
   get #byAccount(): boolean | undefined {
     if (this.viewer && !this.viewer.active) return false;

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { instantFromSql, parseInstant } from '../base/instants.js';
+import { remember } from '../base/maybePromise.js';
 import type { Session } from '../database/Session.js';
 import type { Judge } from '../decisions/Judge.js';
 import { fieldRulesOf, type WriteKind } from '../model/fieldRules.js';
@@ -23,14 +24,15 @@ export async function automaticValues(
   });
   const wanted = objects.map(({ fields }) => automatic.filter(({ field }) => !fields.includes(field)));
   const now = wanted.flat().some(({ value }) => value === '$now') ? await databaseTime(judge.session) : undefined;
+  function assign({ field, value }: (typeof automatic)[number]): Assignment[] {
+    const given = value === '$now' ? now : value === '$user.id' ? userFor(judge, field, kind) : valueOf(field, value);
+    // The field's rules are for what clients give.
+    const onBreach = value === '$user.id' ? undefined : () => {};
+    return given === undefined ? [] : [parseValue(field, given, judge.engine.limits, onBreach)];
+  }
+  const shared = new Map<Field, Assignment[]>();
   return wanted.map((own) =>
-    own.flatMap(({ field, value }) => {
-      const given = value === '$now' ? now : value === '$user.id' ? userFor(judge, field, kind) : valueOf(field, value);
-      // The field's rules are for what clients give.
-      return given === undefined
-        ? []
-        : parseValue(field, given, judge.engine.limits, value === '$user.id' ? undefined : () => {});
-    }),
+    own.flatMap((it) => (it.value === '$uuid' ? assign(it) : remember(shared, it.field, () => assign(it)))),
   );
 }
 

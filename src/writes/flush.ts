@@ -53,6 +53,8 @@ export async function flush(judge: Judge, drafts: readonly Draft[], { changesLis
     const field = model.fields.get(name);
     throw field?.exposed ? invalid(field, 'is required') : error;
   }
+  // Nothing can have changed them since, which the transaction's last flush would take as long again to find out.
+  if (!watched) return em.clear();
   // The ORM would take each text for a change, and send it again.
   for (const [entity, names] of payloads.rewritten) markUnchanged(em, entity, names);
 }

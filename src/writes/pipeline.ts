@@ -48,11 +48,12 @@ export async function runWrite(caller: Judge, { changes: given, read }: Write): 
     const made: Made[] = [];
     const written: (readonly Key[])[] = [];
     if (only) {
-      made.push(await make(judge, only, progress, takeLocks));
+      made.push(await make(judge, only, progress, true, takeLocks));
       written.push(...made.map(({ keys }) => keys));
     } else {
       await takeLocks();
-      for (const change of changes) written.push(await makeInTurn(judge, change, made, progress));
+      for (const change of changes)
+        written.push(await makeInTurn(judge, change, made, progress, change === changes.at(-1)));
     }
     const after = judge.renewed();
     await session.together(
@@ -79,14 +80,20 @@ export async function runWrite(caller: Judge, { changes: given, read }: Write): 
 }
 
 /** One of several changes. It has a savepoint, so that its failure can be explained with those before it in place. */
-async function makeInTurn(outer: Judge, change: RowChange, made: Made[], last: Progress): Promise<readonly Key[]> {
+async function makeInTurn(
+  outer: Judge,
+  change: RowChange,
+  made: Made[],
+  last: Progress,
+  isLast = false,
+): Promise<readonly Key[]> {
   if (await change.isDone?.(outer.renewed())) return [];
   const progress: Progress = {};
   try {
     if (change.oneByOne && (await orderMatters(outer.renewed(), change, new Validator(outer, change).asking)))
       throw new NeedsOrder();
     const step = await outer.session.transaction(async (session) => {
-      const own = await make(outer.renewed(session), change, progress);
+      const own = await make(outer.renewed(session), change, progress, isLast);
       await session.together(own.judgeResult);
       return own;
     });
@@ -105,6 +112,7 @@ async function make(
   judge: Judge,
   change: RowChange,
   progress: Progress,
+  isLast: boolean,
   takeLocks?: () => Promise<void>,
 ): Promise<Made> {
   const { session } = judge;
@@ -120,7 +128,7 @@ async function make(
   const [, prepared, around] = await session.together(
     () => allowed,
     () => preparing,
-    async () => judgeAround(judge, change, intent ?? (await preparing), validator),
+    async () => judgeAround(judge, change, intent ?? (await preparing), validator, isLast),
     () => validator.noteBefore(judge, allowed),
   );
   Object.assign(progress, { prepared, validator });

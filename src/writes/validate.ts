@@ -1,7 +1,7 @@
 import type { Failure } from '../base/errors.js';
 import type { Judge } from '../decisions/Judge.js';
 import type { Key } from '../model/model.js';
-import { subtypeOf } from '../policy/condition.js';
+import { always, and, not, or, subtypeOf } from '../policy/condition.js';
 import { noArgs } from '../policy/Evaluator.js';
 import { needsCheck, permissionsUsedBy, type Rule } from '../policy/permission.js';
 import { validationsOf, type Validation } from '../policy/validation.js';
@@ -44,8 +44,9 @@ export class Validator {
 
   /** Call it once the whole write is made. */
   async failures(judge: Judge, keys: readonly Key[]): Promise<Failure[]> {
+    const suspect = await this.#suspects(judge, keys);
     const failures = keys.flatMap((key, index) =>
-      this.#validations.map(async (validation, place) => {
+      (suspect?.[index] === false ? [] : this.#validations).map(async (validation, place) => {
         if (this.#matchedBefore[index]?.[place] === false) return [];
         if (!(await this.#fails(judge, validation, key, (answers) => answers[index]?.[place]))) return [];
         const own = judge.code.refusalOf([validation.require], key);
@@ -58,6 +59,17 @@ export class Validator {
       }),
     );
     return (await Promise.all(failures)).flat();
+  }
+
+  /** One question for each of many objects, in place of two for each validation. Undefined where all must be asked. */
+  async #suspects({ binder, objects }: Judge, keys: readonly Key[]): Promise<boolean[] | undefined> {
+    const rules = this.#validations.flatMap(({ when, require }) => [when ?? [], require].flat());
+    if (keys.length < 2 || this.#withoutEffect || rules.some(needsCheck)) return undefined;
+    const failing = this.#validations.map(async ({ when, require }) =>
+      and(when ? await binder.rule(when) : always, not(await binder.rule(require))),
+    );
+    const fails = or(...(await Promise.all(failing)));
+    return Promise.all(keys.map((key) => objects.test(this.change.model, key, fails)));
   }
 
   async #fails(judge: Judge, validation: Validation, key: Key, own: (answers: Answers) => boolean | undefined) {

@@ -34,6 +34,7 @@ export async function judgeAround(
   { model, keys: storedKeys = [], runsResolver, oneByOne }: RowChange,
   { verdict, linked = [] }: Intent,
   validator: Validator,
+  isLast: boolean,
 ): Promise<(prepared: Prepared) => Promise<JudgeResult>> {
   const onResult: JudgeResult = async (keys) => verdict?.require(judge.renewed(), keys);
   const rules = [...(verdict?.rules ?? []), ...validator.asking.map((rule) => ({ rule }))];
@@ -50,6 +51,9 @@ export async function judgeAround(
     () => (oneByOne ? () => asStored : keepAsItIs(session, model, storedKeys, linked)),
   );
   const needsTrial = !reach || reach.unseen || reach.filtered || (reach.beyond && isWatched(judge, model));
+  const seesEffect = needsTrial || reach.back || before.binder.hasAskedScopes;
+  // Validations are asked after later changes too.
+  if (!seesEffect && (isLast || validator.asking.length === 0)) return async () => onResult;
 
   return async (prepared) => {
     const drafts = needsTrial ? await prepared.drafts?.(judge) : undefined;
