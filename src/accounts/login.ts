@@ -5,7 +5,7 @@ import { checkedText } from '../grants/input.js';
 import { valueText } from '../model/values.js';
 import { param, sql, type Sql } from '../sql/template.js';
 import { checkedPassword, lockAccount, MAX_PASSWORD, type Account } from './account.js';
-import { countAttempt, forgetAttempts } from './loginAttempts.js';
+import { attempt, forgetAttempts } from './loginAttempts.js';
 import { hashPassword, verifyPassword } from './passwords.js';
 import { issueToken } from './tokens.js';
 import { namedSql } from './usernames.js';
@@ -25,14 +25,15 @@ interface Credentials {
 export async function login(outer: Judge, username: string, password: string): Promise<Login> {
   checkedText(password, 'password', MAX_PASSWORD);
   const wrong = new GrantlineError('UNAUTHENTICATED', 'The username or the password is wrong.');
-  await countAttempt(outer, username);
-  const stored = await readCredentials(outer.session, namedSql(username));
-  if (!(await verifyPassword(password, stored?.hash)) || !stored) throw wrong;
-  return outer.transaction(async (judge) => {
-    const account = await lockUnchanged(judge.session, stored);
-    if (!account) throw wrong;
-    await forgetAttempts(judge.session, username);
-    return { token: await issueToken(judge, account.id), account };
+  return attempt(outer, username, async () => {
+    const stored = await readCredentials(outer.session, namedSql(username));
+    if (!(await verifyPassword(password, stored?.hash)) || !stored) throw wrong;
+    return outer.transaction(async (judge) => {
+      const account = await lockUnchanged(judge.session, stored);
+      if (!account) throw wrong;
+      await forgetAttempts(judge.session, username);
+      return { token: await issueToken(judge, account.id), account };
+    });
   });
 }
 
@@ -43,14 +44,15 @@ export async function changePassword(outer: Judge, oldPassword: string, newPassw
   const wrong = badInput('The old password is wrong.', 'oldPassword');
   const stored = await readCredentials(outer.session, sql`id = ${param(valueText('uuid', outer.viewer?.id), 'uuid')}`);
   if (!stored) throw notFound(outer.engine.policy.builtin('User'));
-  await countAttempt(outer, stored.username);
-  if (!(await verifyPassword(oldPassword, stored.hash))) throw wrong;
-  const hash = await hashPassword(newPassword);
-  return outer.transaction(async (judge) => {
-    const account = await lockUnchanged(judge.session, stored);
-    if (!account) throw wrong;
-    await storePassword(judge, account, hash, 'changePassword');
-    return { token: await issueToken(judge, account.id), account };
+  return attempt(outer, stored.username, async () => {
+    if (!(await verifyPassword(oldPassword, stored.hash))) throw wrong;
+    const hash = await hashPassword(newPassword);
+    return outer.transaction(async (judge) => {
+      const account = await lockUnchanged(judge.session, stored);
+      if (!account) throw wrong;
+      await storePassword(judge, account, hash, 'changePassword');
+      return { token: await issueToken(judge, account.id), account };
+    });
   });
 }
 

@@ -1,4 +1,7 @@
 import { GrantlineError } from '../base/errors.js';
+import { Gate } from '../base/Gate.js';
+import { Lifetime } from '../base/Lifetime.js';
+import { remember } from '../base/maybePromise.js';
 import type { Session } from '../database/Session.js';
 import type { Judge } from '../decisions/Judge.js';
 import { foldedSql } from './usernames.js';
@@ -9,11 +12,27 @@ const SWEEP_ROWS = 100;
 
 const hashSql = (username: string) => sql`sha256(convert_to(${foldedSql(username)}, 'UTF8'))`;
 
+const turns = new Map<string, Gate>();
+
+/**
+ * Runs one attempt to give a name's password. It counts as failed until it has succeeded, so those for one name take
+ * turns: otherwise correct ones that came together would use up the limit.
+ */
+export async function attempt<T>(judge: Judge, username: string, work: () => Promise<T>): Promise<T> {
+  const name = username.normalize('NFKC').toLowerCase();
+  const turn = remember(turns, name, () => new Gate(1));
+  try {
+    return await turn.run(() => countAttempt(judge, username).then(work), Lifetime.current?.signal);
+  } finally {
+    if (turn.idle && turns.get(name) === turn) turns.delete(name);
+  }
+}
+
 /**
  * Counts an attempt before its password is tried, so that guesses sent together cannot all slip under the limit. Call
  * it outside a transaction: the count must survive the failure. Names that no account has count alike.
  */
-export async function countAttempt({ session, engine: { limits } }: Judge, username: string): Promise<void> {
+async function countAttempt({ session, engine: { limits } }: Judge, username: string): Promise<void> {
   const [counted] = await session.query<{ attempts: number; seconds: number }>(
     sql`insert into grantline.login_attempt as a values (${hashSql(username)}, 1, ${fromNowSql(limits.loginWindowSeconds)})
      on conflict (username_hash) do update set

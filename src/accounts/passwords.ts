@@ -1,4 +1,6 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
+import { Gate } from '../base/Gate.js';
+import { Lifetime } from '../base/Lifetime.js';
 
 interface Cost {
   /** The base-2 logarithm of scrypt's N. */
@@ -7,8 +9,10 @@ interface Cost {
   p: number;
 }
 
-/** 32 MiB for each hash. Node's thread pool bounds how many are made at once. */
+/** 32 MiB for each hash. */
 const cost: Cost = { ln: 15, r: 8, p: 3 };
+/** Leaves one of Node's threads to name look-ups and token signatures. */
+const hashers = new Gate(Math.max(1, (Number(process.env.UV_THREADPOOL_SIZE) || 4) - 1));
 const KEY_BYTES = 32;
 const storedForm = /^\$scrypt\$ln=(\d+),r=(\d+),p=(\d+)\$([A-Za-z0-9+/]+)\$([A-Za-z0-9+/]{43})$/;
 
@@ -28,7 +32,12 @@ export async function verifyPassword(password: string, stored: string | undefine
   return timingSafeEqual(derived, Buffer.from(key, 'base64'));
 }
 
-function derive(password: string, salt: Buffer, { ln, r, p }: Cost): Promise<Buffer> {
+/** A request hashes one password at a time, and none once it has ended. */
+function derive(password: string, salt: Buffer, at: Cost): Promise<Buffer> {
+  return Lifetime.inShare(hashers, 1, () => hashers.run(() => runScrypt(password, salt, at), Lifetime.current?.signal));
+}
+
+function runScrypt(password: string, salt: Buffer, { ln, r, p }: Cost): Promise<Buffer> {
   const options = { N: 2 ** ln, r, p, maxmem: 256 * r * (2 ** ln + p) };
   return new Promise((resolve, reject) => {
     // Keyboards differ in how they spell one letter.

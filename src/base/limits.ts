@@ -6,6 +6,10 @@ export interface Limits {
   pageSize: number;
   /** The most model objects in one response. */
   rows: number;
+  /** The most bytes of one response, and of the rows that are read for it. */
+  responseBytes: number;
+  /** The most fields of all objects in one response, whatever their types. */
+  responseFields: number;
   filterDepth: number;
   /** The most conditions in one filter. */
   filterWidth: number;
@@ -24,6 +28,8 @@ export const defaultLimits: Limits = {
   defaultPageSize: 100,
   pageSize: 1000,
   rows: 100_000,
+  responseBytes: 100_000_000,
+  responseFields: 2_000_000,
   filterDepth: 8,
   filterWidth: 100,
   listSize: 10_000,

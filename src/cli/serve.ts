@@ -156,7 +156,15 @@ function jwtFromEnvironment(
   if (secret && Buffer.byteLength(secret) < MIN_SECRET_BYTES) {
     log.warn(`GRANTLINE_JWT_SECRET has under ${MIN_SECRET_BYTES} bytes, so it could be guessed from a token`);
   }
-  return jwtIdentity({ secret, jwksUrl, issuer, audience, claims, requiredClaims });
+  return jwtIdentity({
+    secret,
+    jwksUrl,
+    issuer,
+    audience,
+    claims,
+    requiredClaims,
+    onError: (err) => log.error({ err }, 'fetching the keys failed'),
+  });
 }
 
 function ormLogger(log: Logger, metrics: Metrics | undefined) {

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { Budget } from '../base/Budget.js';
 import { remember } from '../base/maybePromise.js';
 import type { Planning } from '../sql/sql.js';
 import { pinnedForReads } from './hostSettings.js';
@@ -8,6 +9,7 @@ export interface Read {
   readonly text: string;
   readonly values: string[];
   readonly planning: Planning;
+  readonly budget?: Budget;
 }
 
 export interface Manner {
@@ -55,8 +57,12 @@ export class PlannedQuery extends Query {
   /** The rows of each read that has been answered. */
   readonly answers: unknown[][] = [];
   readonly statements: string;
+  /** Set by a pool that can stop the statement. */
+  cancel: (() => void) | undefined;
+  /** Set once a read is over its budget. All rows from then on are dropped as they arrive. */
+  #refusal: unknown;
   readonly #result = new Promise((resolve, reject) => {
-    this.callback = (error) => (error ? reject(error) : resolve({ rows: [] }));
+    this.callback = (error) => (this.#refusal || error ? reject(this.#refusal ?? error) : resolve({ rows: [] }));
   });
   /** How many statements' answers come before those of the reads. */
   #ahead = 0;
@@ -104,11 +110,20 @@ export class PlannedQuery extends Query {
   }
 
   get #atRead(): boolean {
-    return this.#ahead === 0 && this.answers.length < this.reads.length;
+    return !this.#refusal && this.#ahead === 0 && this.answers.length < this.reads.length;
   }
 
-  override handleDataRow(message: unknown): void {
-    if (this.#atRead) super.handleDataRow(message);
+  override handleDataRow(message: { length: number }): void {
+    if (!this.#atRead) return;
+    try {
+      this.reads[this.answers.length]?.budget?.read(message.length);
+    } catch (refusal) {
+      this.#refusal = refusal;
+      // That would fail the application's transaction too.
+      if (!this.manner.inTransaction) this.cancel?.();
+      return;
+    }
+    super.handleDataRow(message);
   }
 
   override handleCommandComplete(message: unknown, wire: Wire): void {

@@ -1,10 +1,12 @@
 import { TransactionContext, type EntityManager } from '@mikro-orm/postgresql';
 import { CompiledQuery, type Kysely } from 'kysely';
+import type { Budget } from '../base/Budget.js';
 import { inOrder } from '../base/maybePromise.js';
 import { type Planning } from '../sql/sql.js';
 import { compile, type Sql } from '../sql/template.js';
 import { lostRace } from './databaseErrors.js';
 import { mayReadStale, readingFresh, withSessionContext } from './ormInternals.js';
+import { amongWriters } from './poolShares.js';
 import { roundTrips, runPlanned } from './runPlanned.js';
 import { noteStatement } from './statementWatch.js';
 
@@ -20,6 +22,8 @@ export class Session {
   constructor(
     readonly em: EntityManager,
     readonly connectionType: 'read' | 'write' = 'write',
+    /** Counts the rows that it reads. */
+    private readonly budget?: Budget,
   ) {}
 
   /**
@@ -28,9 +32,9 @@ export class Session {
    */
   transaction<T>(work: (session: Session) => Promise<T>, isolationLevel?: 'read committed'): Promise<T> {
     const { em } = this.fork();
-    return inTurn(em, () =>
-      em.transactional((inner) => work(new Session(readingFresh(inner, 'write'))), { isolationLevel }),
-    );
+    const begin = () =>
+      em.transactional((inner) => work(new Session(readingFresh(inner, 'write'))), { isolationLevel });
+    return em.isInTransaction() ? inTurn(em, begin) : amongWriters(em, begin);
   }
 
   /**
@@ -85,7 +89,7 @@ export class Session {
       await connection.ensureConnection();
       const { rows } = await withSessionContext(em, connection, (transaction) =>
         mayHoldRules.test(text)
-          ? runPlanned<Row>(connection, transaction, { text, values, planning })
+          ? runPlanned<Row>(connection, transaction, { text, values, planning, budget: this.budget })
           : (transaction ?? connection.getClient()).executeQuery<Row>(CompiledQuery.raw(text, values)),
       );
       logger.logQuery({ ...entry(), level: 'info', results: rows.length });

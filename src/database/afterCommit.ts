@@ -4,6 +4,7 @@ import {
   type EventSubscriber,
   type TransactionEventArgs,
 } from '@mikro-orm/postgresql';
+import { Lifetime } from '../base/Lifetime.js';
 
 type Callback = () => Promise<void>;
 
@@ -36,7 +37,7 @@ class Commits implements EventSubscriber {
     if (outer) return this.add(outer, callbacks);
     // The ORM would still lead their queries to the transaction that has ended.
     await TransactionContext.create(em.fork(), async () => {
-      for (const callback of callbacks) await callback();
+      for (const callback of callbacks) await Lifetime.apart(callback);
     });
   }
 }

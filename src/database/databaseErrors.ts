@@ -4,10 +4,14 @@ const lostConnection =
   /^(08...|57P0.|25P0[34]|53300|ECONN(REFUSED|RESET)|EPIPE|ETIMEDOUT|EHOSTUNREACH|ENOTFOUND|EAI_AGAIN)$/;
 const lostConnectionText = /^Connection terminated|not queryable$/;
 
+export const READ_ONLY = '25006';
+
 const UNFIT = 'A value does not fit the type of its column.';
 
 // The database's own text names tables and values, so none of it is passed on.
 const bySqlState: [RegExp, ErrorCode, string][] = [
+  [/^25006$/, 'UNAVAILABLE', 'The database takes no writes at the moment. Try again.'],
+  [/^(53[012]00|58030)$/, 'UNAVAILABLE', 'The database is out of space or memory, or its disk fails. Try again.'],
   [/^57014$/, 'LIMIT_EXCEEDED', 'A statement took too long. Ask for less at once.'],
   [/^54...$/, 'LIMIT_EXCEEDED', 'This is more than the database can take at once.'],
   [/^(40001|40P01|55P03)$/, 'CONFLICT', 'Another write got in the way. Try again.'],
@@ -50,7 +54,7 @@ export function toClientError(cause: unknown): GrantlineError | undefined {
     return new GrantlineError('UNAVAILABLE', 'The database is unavailable. Try again.', { cause });
   }
   // MikroORM wraps what the pool throws in an exception of its own, and copies its properties.
-  if (state === 'UNAVAILABLE') return new GrantlineError('UNAVAILABLE', cause.message, { cause });
+  if (state === 'UNAVAILABLE' || state === 'LIMIT_EXCEEDED') return new GrantlineError(state, cause.message, { cause });
   const origin = [state, Reflect.get(cause, 'routine'), Reflect.get(cause, 'file')].join(' ');
   const [, code, message] =
     bySqlState.find(([pattern]) => pattern.test(state)) ?? byOrigin.find(([pattern]) => pattern.test(origin)) ?? [];

@@ -6,14 +6,36 @@ import type { Session } from './Session.js';
 // exclusive one. So a revoke either comes before the decision or returns after the write. Giving needs no such lock.
 const EVERYONE = '1735549294, 0';
 const user = (id: string) => sql`1735549295, hashtext(${param(id)})`;
+// Groups share 256 locks, so that a member of thousands cannot fill PostgreSQL's table of locks.
+const group = (id: Sql) => sql`1735549297, hashtext(${id}) & 255`;
 
-/** Keeps a user's permissions from being taken away until the transaction ends. */
-export async function holdPermissions(session: Session, viewer: Viewer): Promise<void> {
-  const [held] = await session.query<{ level: string }>(
+/** Whose permissions a write takes away: one user's, those of a group's members, or with neither anyone's. */
+export interface Losers {
+  readonly userId?: string | null;
+  readonly groupId?: string | null;
+}
+
+/** Keeps a user's permissions from being taken away until the transaction ends. Gives the groups that it holds too. */
+export async function holdPermissions(session: Session, viewer: Viewer): Promise<Set<string>> {
+  const named = viewer.asserted?.groups ?? [];
+  const stored = sql`select value as id from grantline.facts_of(${param(viewer.id)}, null) where kind = 'group'`;
+  const asserted = sql`union (with recursive member_of(id) as (
+      select id from grantline."group" where name = any(${arrayParam(named)})
+      union select group_id from grantline.subgroup join member_of on subgroup_id = id
+    ) select id::text from member_of)`;
+  const [held] = await session.query<{ level: string; groups: string[] }>(
     sql`select current_setting('transaction_isolation') as level,
-      pg_advisory_xact_lock_shared(${EVERYONE}), pg_advisory_xact_lock_shared(${user(viewer.id)})`,
+      pg_advisory_xact_lock_shared(${EVERYONE}), pg_advisory_xact_lock_shared(${user(viewer.id)}),
+      array(select id from (${stored} ${named.length > 0 ? asserted : ''}) own,
+        pg_advisory_xact_lock_shared(${group('id')})) as groups`,
   );
   if (held?.level !== 'read committed') await session.query(unchangedSql(viewer));
+  return new Set(held?.groups);
+}
+
+/** For groups that the user has joined since `holdPermissions`. */
+export async function holdGroups(session: Session, ids: readonly string[]): Promise<void> {
+  await session.query(sql`select pg_advisory_xact_lock_shared(${group('id')}) from unnest(${arrayParam(ids)}) id`);
 }
 
 /**
@@ -50,13 +72,14 @@ function unchangedSql({ id: userId, asserted }: Viewer): Sql {
 }
 
 /**
- * Waits for the writes that rest on one user's permissions or, without `userId`, on anyone's, and keeps new ones waiting
- * until the transaction ends. Take it before `holdPermissions`: two holders that both ask for more would deadlock.
+ * Waits for the writes that rest on the losers' permissions, and keeps new ones waiting until the transaction ends. Take
+ * it before `holdPermissions`: two holders that both ask for more would deadlock.
  */
-export async function lockPermissions(session: Session, userId?: string): Promise<void> {
+export async function lockPermissions(session: Session, { userId, groupId }: Losers): Promise<void> {
+  const key = userId ? user(userId) : groupId && group(sql`${param(groupId, 'uuid')}::text`);
   await session.query(
-    userId === undefined
-      ? `select pg_advisory_xact_lock(${EVERYONE})`
-      : sql`select pg_advisory_xact_lock_shared(${EVERYONE}), pg_advisory_xact_lock(${user(userId)})`,
+    key
+      ? sql`select pg_advisory_xact_lock_shared(${EVERYONE}), pg_advisory_xact_lock(${key})`
+      : `select pg_advisory_xact_lock(${EVERYONE})`,
   );
 }

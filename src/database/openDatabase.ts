@@ -1,6 +1,7 @@
 import { MikroORM, type Options } from '@mikro-orm/postgresql';
 import { databaseName, unreachable } from './databaseUrl.js';
 import type { EmbeddedDatabase } from './embedded/embeddedDatabase.js';
+import { CONNECT_TIMEOUT_MS } from './poolShares.js';
 import { serverPoolOptions, type StatementTimeout } from './serverPoolOptions.js';
 
 export interface DatabaseOptions {
@@ -24,8 +25,6 @@ export interface Database {
   untimed<T>(work: () => Promise<T>): Promise<T>;
   close(): Promise<void>;
 }
-
-const CONNECT_TIMEOUT_MS = 10_000;
 
 export async function openDatabase(options: DatabaseOptions = {}): Promise<Database> {
   const { url, dataDir } = options;

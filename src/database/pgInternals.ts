@@ -15,7 +15,7 @@ export interface Wire extends Pick<pg.Connection, 'stream' | 'sync'> {
 /** What the client calls on a submitted query. */
 interface Answered {
   callback: (error: Error | null, result: unknown) => void;
-  handleDataRow(message: unknown): void;
+  handleDataRow(message: { length: number }): void;
   handleCommandComplete(message: unknown, wire: Wire): void;
   handleError(error: Error, wire: Wire): void;
 }

@@ -24,11 +24,12 @@ export async function runPlanned<Row>(
   transaction: Kysely<unknown> | undefined,
   read: Read,
 ): Promise<QueryResult<Row>> {
+  read.budget?.read(0);
   const client = transaction ?? connection.getClient();
   if (!pools.has(connection)) pools.set(connection, await poolOf(connection, client));
   const pool = pools.get(connection);
   const needsNoSettings = pool === 'needs none' || (pool === 'needs settings' && read.planning === 'function');
-  if (needsNoSettings) return client.executeQuery<Row>(CompiledQuery.raw(read.text, read.values));
+  if (needsNoSettings) return client.executeQuery<Row>(compiled(read));
   if (pool === 'needs settings') {
     return transaction ? runInSteps(transaction, read) : client.transaction().execute((own) => runInSteps(own, read));
   }
@@ -54,14 +55,19 @@ export async function runPlanned<Row>(
   }
 }
 
+/** The budget travels along for the embedded dialect, which counts rows as they come. */
+function compiled({ text, values, budget }: Read): CompiledQuery & Pick<Read, 'budget'> {
+  return { ...CompiledQuery.raw(text, values), budget };
+}
+
 /** Where one read fails, those before it keep their answers. */
 async function send(client: Kysely<unknown>, reads: readonly Read[], manner: Manner): Promise<Outcome[]> {
   const query = new PlannedQuery(reads, manner);
   let reason: unknown;
   // Kysely hands this to `client.query` as it is.
-  const compiled = { ...CompiledQuery.raw(query.statements), sql: query as unknown as string };
+  const planned = { ...CompiledQuery.raw(query.statements), sql: query as unknown as string };
   try {
-    await client.executeQuery(compiled);
+    await client.executeQuery(planned);
   } catch (error) {
     reason = error;
   }
@@ -83,10 +89,10 @@ async function poolOf(connection: AbstractSqlConnection, client: Kysely<unknown>
 }
 
 /** Holds the connection throughout, so that no statement of the application comes between. */
-function runInSteps<Row>(transaction: Kysely<unknown>, { text, values }: Read): Promise<QueryResult<Row>> {
+function runInSteps<Row>(transaction: Kysely<unknown>, read: Read): Promise<QueryResult<Row>> {
   return transaction.getExecutor().provideConnection(async (held) => {
     await held.executeQuery(CompiledQuery.raw(settings.borrow));
-    const result = await held.executeQuery<Row>(CompiledQuery.raw(text, values));
+    const result = await held.executeQuery<Row>(compiled(read));
     await held.executeQuery(CompiledQuery.raw(settings.restore));
     return result;
   });

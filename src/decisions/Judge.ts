@@ -1,6 +1,6 @@
 import { badInput, GrantlineError, notFound } from '../base/errors.js';
 import { andThen, type MaybePromise } from '../base/maybePromise.js';
-import { holdPermissions } from '../database/locks.js';
+import { holdGroups, holdPermissions } from '../database/locks.js';
 import type { Session } from '../database/Session.js';
 import { whileDeciding } from '../database/statementWatch.js';
 import { parseId } from '../model/ids.js';
@@ -32,6 +32,8 @@ export interface JudgeOptions extends BinderOptions {
   beyond?: StoredObjects;
   /** Another judge's, so that scopes keep the answers that they gave there. */
   binder?: Binder;
+  /** The viewer's groups that the transaction holds against a revoke. */
+  held?: Promise<Set<string>>;
 }
 
 /** Decides for one viewer. It keeps their groups, roles and scopes, so make a new one after anything was written. */
@@ -42,6 +44,7 @@ export class Judge {
   readonly code: CodeRunner;
   readonly #depth: number;
   #nested: Judge | undefined;
+  #held: JudgeOptions['held'];
 
   constructor(
     readonly engine: Engine,
@@ -54,6 +57,7 @@ export class Judge {
       andThen(engine.requireMigrated?.(session), () =>
         andThen(engine.requireAllRows?.(session), () => engine.storage.extent(session.em, model)),
       );
+    this.#held = options.held;
     this.#depth = asker ? asker.#depth + 1 : 0;
     this.objects = options.objects ?? new StoredObjects(session, engine.storage);
     this.code = new CodeRunner({
@@ -68,9 +72,7 @@ export class Judge {
       }),
     });
     const facts = async (of: Viewer, lasting: string | undefined): Promise<Facts> =>
-      options.facts?.() ??
-      asker?.binder.facts(lasting !== until) ??
-      whileDeciding(() => loadFacts(session, engine.policy, of, lasting));
+      options.facts?.() ?? asker?.binder.facts(lasting !== until) ?? whileDeciding(() => this.#loadFacts(of, lasting));
     this.binder =
       options.binder ??
       new Binder(
@@ -140,7 +142,8 @@ export class Judge {
   /** A judge that remembers nothing, with these things changed. */
   with(changes: { session?: Session; viewer?: Viewer | null; until?: string } = {}): Judge {
     const { session = this.session, viewer = this.viewer, until = this.options.until } = changes;
-    return new Judge(this.engine, session, viewer, { context: this.options.context, until });
+    const held = session === this.session && viewer === this.viewer ? this.#held : undefined;
+    return new Judge(this.engine, session, viewer, { context: this.options.context, until, held });
   }
 
   /** A judge for after a write in the same transaction. It asks scopes again, but keeps the facts, which `hold` has kept. */
@@ -148,6 +151,7 @@ export class Judge {
     return new Judge(this.engine, session, this.viewer, {
       context: this.options.context,
       facts: () => this.binder.facts(),
+      held: this.#held,
     });
   }
 
@@ -158,7 +162,18 @@ export class Judge {
 
   /** Keeps the viewer's grants, groups and roles in force until the transaction ends. */
   async hold(): Promise<void> {
-    if (this.viewer && this.binder.asksRules) await holdPermissions(this.session, this.viewer);
+    if (this.viewer && this.binder.asksRules) await (this.#held = holdPermissions(this.session, this.viewer));
+  }
+
+  /** Joining a group takes no lock, so the facts may show one that `hold` did not find. It is held, and they are read again. */
+  async #loadFacts(viewer: Viewer, until: string | undefined): Promise<Facts> {
+    const facts = await loadFacts(this.session, this.engine.policy, viewer, until);
+    const held = await this.#held;
+    const joined = held ? facts.groupIds.filter((id) => !held.has(id)) : [];
+    if (joined.length === 0) return facts;
+    await holdGroups(this.session, joined);
+    for (const id of joined) held?.add(id);
+    return this.#loadFacts(viewer, until);
   }
 
   async #standing(permission: Permission, key: Key, args: Args): Promise<'allowed' | 'refused' | 'hidden'> {

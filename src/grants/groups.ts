@@ -56,7 +56,7 @@ export async function updateGroup(caller: Judge, givenId: string, input: { name:
     });
   }
   // A new name takes the group from those whose identity asserts the old one.
-  await write(caller, { ...change, takesAway: {}, pin, prepare });
+  await write(caller, { ...change, takesAway: { groupId: id }, pin, prepare });
   return id;
 }
 
@@ -71,7 +71,7 @@ export async function deleteGroup(caller: Judge, givenId: string): Promise<strin
       await auditChange(judge, 'Group', 'delete', id, { ...old });
     }),
   });
-  await write(caller, { ...builtinChange(caller, 'Group', 'delete', id), takesAway: {}, prepare });
+  await write(caller, { ...builtinChange(caller, 'Group', 'delete', id), takesAway: { groupId: id }, prepare });
   return id;
 }
 
@@ -100,7 +100,7 @@ export async function removeMembers(caller: Judge, groupId: string, given: Membe
     sql`delete from grantline.${table} where group_id = ${param(id, 'uuid')} and ${column} = any(${values})`;
   await write(caller, {
     ...builtinChange(caller, 'Group', 'change', id),
-    takesAway: { userId: users.length === 1 && groups.length === 0 ? users[0] : undefined },
+    takesAway: users.length === 1 && groups.length === 0 ? { userId: users[0] } : { groupId: id },
     prepare: (judge) => changingMembers(judge, 'removeMembers', members, remove),
   });
   return id;

@@ -17,7 +17,7 @@ export async function revoke(outer: Judge, givenId: string): Promise<void> {
   };
   await write(outer, {
     ...builtinChange(outer, 'Grant', 'delete', id),
-    takesAway: { userId: stored?.userId },
+    takesAway: stored ?? {},
     prepare,
   });
 }

@@ -13,7 +13,7 @@ import { lockGrants, readGrants, type StoredGrant } from './storedGrants.js';
 
 export async function setGrantActive(outer: Judge, givenId: string, active: boolean): Promise<string> {
   const id = builtinId(outer, 'Grant', givenId);
-  const takesAway = active ? undefined : { userId: (await readGrants(outer, [id]))[0]?.userId };
+  const takesAway = active ? undefined : ((await readGrants(outer, [id]))[0] ?? {});
   const prepare = (judge: Judge) => settingStatus(judge, id, active ? 'APPROVED' : 'SUSPENDED');
   await write(outer, { ...builtinChange(outer, 'Grant', 'change', id), takesAway, prepare });
   return id;

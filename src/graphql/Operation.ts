@@ -1,4 +1,5 @@
 import { GraphQLError, type GraphQLFieldResolver, type GraphQLResolveInfo } from 'graphql';
+import { Budget } from '../base/Budget.js';
 import { remember } from '../base/maybePromise.js';
 import type { Session } from '../database/Session.js';
 import { Judge } from '../decisions/Judge.js';
@@ -25,6 +26,8 @@ export interface OperationSetting {
   readonly context: object;
   readonly request: { headers: { get(name: string): string | null | undefined } };
   readonly asksForProvenance: boolean;
+  readonly mutates: boolean;
+  readonly introspects: boolean;
   /** Authenticates again, since a subscription outlives tokens and accounts. */
   identify(): Promise<Caller>;
   /** Returns what the client may see of an error, and reports the rest. */
@@ -47,12 +50,15 @@ export class Operation {
   fieldResolver: GraphQLFieldResolver<unknown, unknown> | undefined;
   /** Set while a mutation field runs: what is to follow if it succeeds. */
   afterField: (() => Promise<void>)[] | undefined;
+  /** The one error of all fields that the budget has refused. */
+  refused: GraphQLError | undefined;
   #judge: Judge;
   readonly #made = new Map<(operation: Operation) => unknown, unknown>();
 
   constructor(
     readonly setting: OperationSetting,
     public caller: Caller,
+    public budget: Budget,
   ) {
     const { blueprint, session, context } = setting;
     this.#judge = new Judge(blueprint.engine, session, caller.viewer, { context });
@@ -96,7 +102,15 @@ export class Operation {
     this.trace = undefined;
     this.caller = await this.setting.identify();
     this.#startTrace();
+    this.renewBudget();
     this.reset();
+  }
+
+  /** For a result that is a response of its own. */
+  renewBudget(): void {
+    this.budget = new Budget(this.blueprint.engine.limits);
+    this.refused = undefined;
+    this.#made.delete(newReader);
   }
 
   /** Runs `work` with the operation's judge, and `context.em`, inside that judge's transaction. */
@@ -123,7 +137,7 @@ export class Operation {
   }
 }
 
-const newReader = ({ blueprint, judge, trace }: Operation) => new Reader(blueprint, judge, trace);
+const newReader = ({ blueprint, judge, trace, budget }: Operation) => new Reader(blueprint, judge, trace, budget);
 
 export function findOperation(context: unknown): Operation | undefined {
   return (context as { [slot]?: Operation } | null | undefined)?.[slot];

@@ -17,6 +17,7 @@ import { Row } from '../reads/Row.js';
 import type { Blueprint } from './Blueprint.js';
 import { FieldServer } from './execution/FieldServer.js';
 import { maskFailure } from './execution/masking.js';
+import { metered } from './execution/metering.js';
 import { findOperation } from './Operation.js';
 import { fieldsOf } from './schema/generatedNames.js';
 import { possibleTypes } from './schema/typesOf.js';
@@ -66,11 +67,13 @@ export function servedSchema(blueprint: Blueprint, { atomicMutations = false } =
         return field && server.canBeWithheld(holder, field);
       });
       const field = isObjectType(type) ? type.getFields()[name] : undefined;
+      const served = isObjectType(type) && field ? server.resolvers(type, field) : undefined;
       return {
         ...config,
         type: withheld ? getNullableType(config.type) : config.type,
         args: { ...config.args, ...listArguments(typeName, name) },
-        ...(isObjectType(type) && field && server.resolvers(type, field)),
+        ...served,
+        ...(served?.resolve && { resolve: metered(served.resolve, config.type) }),
         ...(typeName === '_Service' && name === 'sdl' && { resolve: publishedSdl }),
       };
     },

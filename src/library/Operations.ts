@@ -1,5 +1,6 @@
 import { EntityManager } from '@mikro-orm/postgresql';
 import { getOperationAST, GraphQLError, Kind, visit, type DocumentNode } from 'graphql';
+import { Budget } from '../base/Budget.js';
 import { GrantlineError } from '../base/errors.js';
 import { remember } from '../base/maybePromise.js';
 import { currentManager } from '../database/ormInternals.js';
@@ -26,6 +27,7 @@ const statuses: Partial<Record<string, number>> = {
 export class Operations {
   readonly #callers: Callers;
   readonly #introspects = new WeakMap<DocumentNode, boolean>();
+  readonly #budgets = new WeakMap<object, Budget>();
 
   constructor(
     private readonly options: GrantlineOptions,
@@ -34,20 +36,24 @@ export class Operations {
     this.#callers = new Callers(options, blueprint.engine);
   }
 
-  /** Authenticates, and adds `access` and, unless it has one, `em` to the context. Throws a `GraphQLError` to refuse. */
+  /**
+   * Authenticates, and adds `access` and, unless it has one, `em` to the context. Throws a `GraphQLError` to refuse.
+   * Operations with the same `batch` share their limits.
+   */
   async start(
     context: object,
     request: IncomingRequest,
     document: DocumentNode,
     operationName?: string | null,
+    batch: object = {},
   ): Promise<Operation> {
     try {
       const em = this.#entityManager(context);
       if (Reflect.get(context, 'em') === undefined) Object.assign(context, { em });
       const identify = () => this.#callers.identify(new Session(em), request, context);
       const caller = await identify();
-      const restricted =
-        !this.options.publicIntrospection && remember(this.#introspects, document, () => introspects(document));
+      const introspecting = remember(this.#introspects, document, () => introspects(document));
+      const restricted = introspecting && !this.options.publicIntrospection;
       if (restricted && !caller.mayIntrospect) {
         const code = caller.viewer ? 'FORBIDDEN' : 'UNAUTHENTICATED';
         throw new GrantlineError(code, 'Introspection is for staff and internal addresses.');
@@ -65,10 +71,13 @@ export class Operations {
       const operation = new Operation(
         {
           ...setting,
+          mutates: definition?.operation === 'mutation',
+          introspects: introspecting,
           clientError: (error) => this.#clientError(error, context),
           report: (error) => this.report(error, context),
         },
         caller,
+        remember(this.#budgets, batch, () => new Budget(this.blueprint.engine.limits)),
       );
       if (restricted || definition?.operation !== 'query') operation.sharing.restsOnViewer();
       Object.assign(context, { access: accessOf(operation) });

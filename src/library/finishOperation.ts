@@ -1,4 +1,5 @@
-import { GraphQLError, type FormattedExecutionResult } from 'graphql';
+import { GraphQLError, locatedError, type FormattedExecutionResult } from 'graphql';
+import { sizeOf } from '../base/Budget.js';
 import type { Operation } from '../graphql/Operation.js';
 import { objectOf } from '../graphql/provenance/Entries.js';
 import { provenanceOf } from '../graphql/provenance/provenanceOf.js';
@@ -15,6 +16,9 @@ export type Result = Pick<FormattedExecutionResult, 'data' | 'extensions'> & { e
 export async function finishOperation(operation: Operation, result: Result, head: ResponseHead): Promise<void> {
   const { trace, judge, sharing } = operation;
   operation.trace = undefined;
+  // graphql-js resolves these fields by itself, so they have not been counted.
+  if (operation.setting.introspects) spendOn(operation, result.data);
+  refuseOnce(operation, result);
   maskErrors(operation, result.errors ?? []);
   if (result.errors) result.errors = result.errors.flatMap(oneForEachFailure);
   // A filter that fails has failed its field too.
@@ -24,7 +28,9 @@ export async function finishOperation(operation: Operation, result: Result, head
 
   await trace.confirmNames(judge);
   if (trace.detailed) {
-    result.extensions = { ...result.extensions, provenance: provenanceOf(operation, trace, result.data) };
+    const provenance = provenanceOf(operation, trace, result.data);
+    if (spendOn(operation, provenance)) result.extensions = { ...result.extensions, provenance };
+    else refuseOnce(operation, result);
   }
   head.forInsider = true;
   for (const [key, { step }] of trace.root.below ?? []) {
@@ -33,6 +39,26 @@ export async function finishOperation(operation: Operation, result: Result, head
     const sent = (result.data?.[key] ?? null) !== null;
     head.addView(`${step.info.parentType.name}.${step.info.fieldName}`, sent ? object : undefined);
   }
+}
+
+function spendOn(operation: Operation, part: unknown): boolean {
+  try {
+    operation.budget.send(sizeOf(part, operation.blueprint.engine.limits.responseBytes));
+    return true;
+  } catch (refusal) {
+    operation.refused ??= locatedError(refusal, undefined);
+    return false;
+  }
+}
+
+/** A result that went over its budget says so once. A mutation keeps its data, which tells what has been written. */
+function refuseOnce({ refused, setting }: Operation, result: Result): void {
+  if (!refused) return;
+  const errors = result.errors ?? [];
+  const isRefusal = (error: unknown) => Object(error).message === refused.message;
+  const kept = setting.mutates && !setting.introspects;
+  result.errors = [...(kept ? errors.filter((error) => !isRefusal(error)) : []), errors.find(isRefusal) ?? refused];
+  if (!kept) result.data = null;
 }
 
 /** A resolver can throw only one error, but a form needs one for each field. */

@@ -1,9 +1,10 @@
 import { webcrypto } from 'node:crypto';
-import { createRemoteJWKSet, decodeJwt, errors, jwtVerify, type JWTPayload, type JWTVerifyGetKey } from 'jose';
+import { decodeJwt, errors, jwtVerify, type JWTPayload, type JWTVerifyGetKey } from 'jose';
 import { BoundedCache } from '../base/BoundedCache.js';
 import { GrantlineError } from '../base/errors.js';
 import type { ViewerInput } from '../policy/viewer.js';
 import type { IncomingRequest } from './options.js';
+import { publishedKeys } from './publishedKeys.js';
 import { claimMistakes, requireClaims, viewerOfToken, type ClaimPaths, type RequiredClaims } from './tokenClaims.js';
 
 export interface JwtIdentityOptions {
@@ -16,10 +17,14 @@ export interface JwtIdentityOptions {
   claims?: ClaimPaths;
   /** For what `issuer` and `audience` cannot say, such as `{ token_use: 'access' }`. */
   requiredClaims?: RequiredClaims;
+  /** Receives each failure to fetch `jwksUrl`. Defaults to `console.error`. */
+  onError?: (error: Error) => void;
 }
 
 type Verify = (token: string) => Promise<JWTPayload>;
 
+/** How far the issuer's clock may be from this one. */
+const SKEW_SECONDS = 5;
 const REMEMBERED_TOKENS = 2000;
 const PUBLIC_KEY_ALGORITHMS = ['RS', 'PS', 'ES'].flatMap((kind) => ['256', '384', '512'].map((bits) => kind + bits));
 
@@ -29,10 +34,11 @@ export function jwtIdentity(options: JwtIdentityOptions): (request: IncomingRequ
   const mistakes = [...claimMistakes(options)];
   if (mistakes.length > 0) throw new TypeError(mistakes.join('\n'));
   if (!secret === !jwksUrl) throw new TypeError('JWT identity needs either a secret or a JWKS URL, and not both.');
-  const key = secret ? sharedKey(secret) : publishedKeys(jwksUrl ?? '');
+  const key = secret ? sharedKey(secret) : publishedKeys(jwksUrl ?? '', options.onError ?? console.error);
   const algorithms = secret ? ['HS256'] : [...PUBLIC_KEY_ALGORITHMS, 'EdDSA', 'Ed25519'];
 
-  const verify = async (token: string) => (await jwtVerify(token, key, { algorithms, issuer, audience })).payload;
+  const verify = async (token: string) =>
+    (await jwtVerify(token, key, { algorithms, issuer, audience, clockTolerance: SKEW_SECONDS })).payload;
   // A published key may be withdrawn, but what a secret has signed stays signed.
   const payloadOf = secret ? onceForEachToken(verify) : verify;
 
@@ -65,17 +71,6 @@ function sharedKey(secret: string): JWTVerifyGetKey {
     'verify',
   ]);
   return () => key;
-}
-
-function publishedKeys(url: string): JWTVerifyGetKey {
-  if (!/^https?:\/\//.test(url) || !URL.canParse(url)) throw new TypeError('The JWKS URL must be an http(s) URL.');
-  const keys = createRemoteJWKSet(new URL(url));
-  return (header, token) =>
-    keys(header, token).catch((cause: unknown) => {
-      if (cause instanceof errors.JWKSNoMatchingKey || cause instanceof errors.JWKSMultipleMatchingKeys) throw cause;
-      // The token may be good, so the client should retry and not sign out.
-      throw new GrantlineError('UNAVAILABLE', 'The keys that verify tokens cannot be fetched. Try again.', { cause });
-    });
 }
 
 function reasonFor(error: unknown): string {

@@ -50,8 +50,8 @@ export function grantTableSql(model: Model): string[] {
     `create index on ${table} (requested_at desc, id)`,
     `create trigger follow_key before update of ${key} on ${table}
       for each row execute function grantline.follow_key(${spellings.join(', ')})`,
-    `create trigger audit_cascade after delete on ${table}
-      for each row when (pg_trigger_depth() > 0) execute function grantline.audit_ended_grants()`,
+    `create trigger audit_cascade after delete on ${table} referencing old table as ended
+      for each statement when (pg_trigger_depth() > 0) execute function grantline.audit_cascade()`,
     `create trigger audit_truncate before truncate on ${table} execute function grantline.audit_ended_grants()`,
   ];
 }

@@ -8,12 +8,14 @@ import {
 } from '@apollo/server/plugin/disabled';
 import type { Request, RequestHandler, Response } from 'express';
 import { getOperationAST, GraphQLError, validate, type DocumentNode } from 'graphql';
+import { Lifetime } from '../base/Lifetime.js';
 import type { IncomingRequest } from '../library/options.js';
 import { outgoingErrors, requestError } from './clientErrors.js';
 import type { GraphQLService } from './graphqlService.js';
 import { badRequest, operationReader, searchOf } from './operationReader.js';
 import { planPlugin } from './planPlugin.js';
 import { serverContext, type ServerContext } from './serverContext.js';
+import { callerLeft, withDeadline } from './withDeadline.js';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
 const GRAPHQL_TYPE = 'application/graphql-response+json; charset=utf-8';
@@ -85,10 +87,15 @@ export async function httpEndpoint(service: GraphQLService): Promise<RequestHand
       return void res.writeHead(200, await viewHeaders(document, operations[0]?.operationName, context, caller)).end();
     }
 
-    const response = await apollo.executeHTTPGraphQLRequest({
-      httpGraphQLRequest: { method: req.method, headers, search: searchOf(req), body: req.body },
-      context: async () => context,
-    });
+    const lifetime = new Lifetime();
+    if (res.closed) return;
+    res.once('close', () => lifetime.end(callerLeft));
+    const response = await withDeadline(service, lifetime, () =>
+      apollo.executeHTTPGraphQLRequest({
+        httpGraphQLRequest: { method: req.method, headers, search: searchOf(req), body: req.body },
+        context: async () => context,
+      }),
+    );
     if (response.body.kind !== 'complete') throw new Error('graphql 16 has no incremental delivery.');
     for (const [name, value] of response.headers) res.setHeader(name, value);
     // GraphQL over HTTP keeps 400 for the newer media type, since older clients cannot tell it from a proxy's.

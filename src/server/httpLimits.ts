@@ -20,6 +20,10 @@ export interface HttpLimits {
   estimatedRows: number;
   /** Operations running at once on one WebSocket. */
   socketOperations: number;
+  /** Bytes that a WebSocket may leave unread. */
+  socketBufferBytes: number;
+  /** Time of one request, or of one operation or event on a WebSocket. */
+  requestTimeoutMs: number;
   statementTimeoutMs: number;
 }
 
@@ -34,5 +38,7 @@ export const defaultHttpLimits: HttpLimits = {
   batchSize: 20,
   estimatedRows: 1_000_000,
   socketOperations: 100,
+  socketBufferBytes: 50_000_000,
+  requestTimeoutMs: 120_000,
   statementTimeoutMs: 15_000,
 };

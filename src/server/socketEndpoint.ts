@@ -1,6 +1,6 @@
 import type { IncomingMessage, Server } from 'node:http';
-import { execute, getOperationAST, GraphQLError, validate, type GraphQLFormattedError } from 'graphql';
-import type { Context } from 'graphql-ws';
+import { getOperationAST, GraphQLError, validate, type ExecutionArgs, type GraphQLFormattedError } from 'graphql';
+import { CloseCode, type Context } from 'graphql-ws';
 import { useServer, type Extra } from 'graphql-ws/use/ws';
 import { WebSocketServer } from 'ws';
 import { socketRequest } from '../library/adapters/socketRequest.js';
@@ -9,8 +9,12 @@ import type { GraphQLService } from './graphqlService.js';
 import { limitExceeded } from './limitExceeded.js';
 import { badRequest } from './operationReader.js';
 import { serverContext, type ServerContext } from './serverContext.js';
+import { dropWhenBehind, SocketWork } from './SocketWork.js';
 
-type Socket = Context<Record<string, unknown> | undefined, Extra & Partial<{ context: ServerContext }>>;
+type Socket = Context<Record<string, unknown> | undefined, Extra & Partial<Own>>;
+type Own = { context: ServerContext; work: SocketWork };
+/** graphql-ws hands what `onSubscribe` returns to `execute` or `subscribe`, with nothing else. */
+type Started = ExecutionArgs & { id: string; work: SocketWork };
 
 /** Speaks graphql-ws on `path`. Returns the function that closes every socket. */
 export function socketEndpoint(server: Server, path: string, service: GraphQLService): () => Promise<void> {
@@ -23,6 +27,7 @@ export function socketEndpoint(server: Server, path: string, service: GraphQLSer
       return;
     }
     sockets.handleUpgrade(req, socket, head, (client) => {
+      dropWhenBehind(client, limits.socketBufferBytes);
       sockets.emit('connection', client, req);
       // These are a client's bad frames, which ws answers by itself; graphql-ws would print each as an internal error.
       client.removeAllListeners('error').on('error', () => {});
@@ -33,12 +38,25 @@ export function socketEndpoint(server: Server, path: string, service: GraphQLSer
   const outgoing = (errors: GraphQLFormattedError[], socket: Socket) =>
     outgoingErrors(errors, service, contextOf(socket), callerOf(socket));
 
-  const endpoint = useServer<Socket['connectionParams'], { context: ServerContext }>(
+  const workOf = (socket: Socket) =>
+    (socket.extra.work ??= new SocketWork(service, socket.extra.socket, (id) => id in socket.subscriptions));
+  /** Whether the credentials themselves are refused, and not merely too weak for something. */
+  const isSignedOut = (socket: Socket) =>
+    grantline.mayIntrospect(contextOf(socket), callerOf(socket)).then(() => false, isUnauthenticated);
+  /** Clients answer this code by connecting again with new parameters, and repeat what had no answer. */
+  async function closeIfSignedOut(socket: Socket, errors: readonly unknown[]): Promise<void> {
+    if (errors.some(isUnauthenticated) && (await isSignedOut(socket)))
+      socket.extra.socket.close(CloseCode.Forbidden, 'Forbidden');
+  }
+
+  const endpoint = useServer<Socket['connectionParams'], Own>(
     {
       // Keeps the text of an unexpected error out of the close frame.
       isProd: true,
-      execute: (args) => service.track(Promise.resolve(execute(args))),
-      async onSubscribe(socket, _id, payload) {
+      onConnect: async (socket) => !(await isSignedOut(socket)),
+      execute: (args) => (args as Started).work.execute((args as Started).id, args),
+      subscribe: (args) => (args as Started).work.subscribe((args as Started).id, args),
+      async onSubscribe(socket, id, payload) {
         try {
           if (Object.keys(socket.subscriptions).length > limits.socketOperations) {
             throw limitExceeded(
@@ -55,8 +73,9 @@ export function socketEndpoint(server: Server, path: string, service: GraphQLSer
           if (!getOperationAST(document, operationName)) throw badRequest('Name one operation of the document.');
           const request = { ...callerOf(socket), extensions: payload.extensions };
           const contextValue = await grantline.attach(contextOf(socket), request, document, operationName);
-          return { schema, document, operationName, variableValues, contextValue };
+          return { schema, document, operationName, variableValues, contextValue, id, work: workOf(socket) };
         } catch (error) {
+          await closeIfSignedOut(socket, [error]);
           return [error instanceof GraphQLError ? error : new GraphQLError('', { originalError: error as Error })];
         }
       },
@@ -67,9 +86,12 @@ export function socketEndpoint(server: Server, path: string, service: GraphQLSer
           socket,
         );
       },
-      async onNext(socket, _id, _payload, { contextValue }, executed) {
+      async onNext(socket, _id, _payload, { contextValue, document, operationName }, executed) {
         const { errors, ...result } = await service.track(grantline.finish(Object(contextValue), executed));
         if (!errors) return result;
+        // A mutation that has run must get its answer, or the client would send it again.
+        if (getOperationAST(document, operationName)?.operation === 'subscription')
+          await closeIfSignedOut(socket, errors);
         const code = result.data === undefined ? 'BAD_USER_INPUT' : 'INTERNAL_SERVER_ERROR';
         return {
           ...result,
@@ -95,6 +117,8 @@ function coded(errors: readonly GraphQLError[], code: string): readonly GraphQLE
   for (const error of errors) error.extensions.code ??= code;
   return errors;
 }
+
+const isUnauthenticated = (error: unknown) => Object(error).extensions?.code === 'UNAUTHENTICATED';
 
 const callerOf = ({ extra, connectionParams }: Socket) => socketRequest(extra.request, connectionParams);
 

@@ -1,4 +1,5 @@
 import type { Failure, InputPath } from '../base/errors.js';
+import type { Losers } from '../database/locks.js';
 import type { Judge } from '../decisions/Judge.js';
 import type { WriteKind } from '../model/fieldRules.js';
 import type { Key, Model, Relation } from '../model/model.js';
@@ -17,7 +18,7 @@ export interface RowChange {
   /** What checks get as the field's arguments. */
   readonly args?: Args;
   /** Set where it takes permissions away: from one user or, without `userId`, from anyone. */
-  readonly takesAway?: { readonly userId?: string | null };
+  readonly takesAway?: Losers;
   /** A resolver may have effects outside the database, so such a change is never tried again. */
   readonly runsResolver?: boolean;
   /** Which validations its objects must pass, and where each object stands in the arguments. */

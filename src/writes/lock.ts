@@ -35,7 +35,7 @@ export async function lock(judge: Judge, given: readonly RowChange[] | Search, p
   for (const change of given) await change.pin?.(judge.with());
   if (patient) await (await rowLocks(judge.with(), given, patient))();
   for (const { takesAway } of given) {
-    if (takesAway) await lockPermissions(judge.session, takesAway.userId ?? undefined);
+    if (takesAway) await lockPermissions(judge.session, takesAway);
   }
   await holdPermissions(judge);
   return { changes: given, takeLocks: patient ? async () => {} : await rowLocks(judge, given, patient) };

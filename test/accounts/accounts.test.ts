@@ -82,6 +82,11 @@ describe('signing in', () => {
     ]);
   });
 
+  test('correct passwords that are sent together do not count as failures', async () => {
+    const { username } = await account();
+    expect(await Promise.all(Array.from({ length: 6 }, () => tryLogin(username)))).toEqual(Array(6).fill('ok'));
+  });
+
   test('failures lock a name until the window ends, also when they are sent together', async () => {
     const [user, other] = [await account(), await account()];
     for (const name of [user.username, 'unknown']) {

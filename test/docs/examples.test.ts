@@ -267,6 +267,7 @@ describe('in an existing app', () => {
       url: `ws://127.0.0.1:${webSocketServer.address().port}`,
       webSocketImpl: WebSocket,
       connectionParams: { user: { id: 'owner' } },
+      retryAttempts: 0,
     });
     onTestFinished(async () => {
       await client.dispose();
@@ -275,6 +276,13 @@ describe('in an existing app', () => {
     const events = client.iterate({ query: 'subscription { changed { title } }' });
     await vi.waitUntil(() => bus.listenerCount('book'), { timeout: 60_000 });
     for (const id of [2, 1]) bus.emit('book', id);
+    expect((await events.next()).value).toEqual({ data: { changed: { title: 'Mine' } } });
+
+    for (const query of ['{ __schema { description } }', '{', '{ nothing }'])
+      await expect(client.iterate({ query }).next()).rejects.toEqual([
+        expect.objectContaining({ message: expect.any(String) }),
+      ]);
+    bus.emit('book', 1);
     expect((await events.next()).value).toEqual({ data: { changed: { title: 'Mine' } } });
     await events.return();
   });

@@ -19,15 +19,20 @@ describe('a shared secret', () => {
     expect(await authenticate(withHeader())).toBeNull();
   });
 
-  test('a token that was accepted still expires on time, and carries nothing over from one request to the next', async () => {
+  test('a token that was accepted still expires, after five seconds for skew, and carries nothing over from one request to the next', async () => {
     const exp = Math.floor(Date.now() / 1000) + 600;
     const request = await bearer(jwt({ ...good, exp }));
     Object.assign((await authenticate(request)).claims, { staff: true });
-    vi.useFakeTimers({ toFake: ['Date'], now: exp * 1000 - 1 });
+    vi.useFakeTimers({ toFake: ['Date'], now: (exp + 5) * 1000 - 1 });
     onTestFinished(() => void vi.useRealTimers());
     expect((await authenticate(request)).claims).toEqual({ ...good, exp });
-    vi.setSystemTime(exp * 1000);
+    vi.setSystemTime((exp + 5) * 1000);
     await expect(authenticate(request)).rejects.toThrow(/expired/);
+  });
+
+  test('takes a token from an issuer whose clock is a little ahead', async () => {
+    const nbf = Math.floor(Date.now() / 1000) + 4;
+    expect(await authenticate(await bearer(jwt({ ...good, nbf })))).toMatchObject({ id: '7' });
   });
 
   test('takes only `true` as a flag', async () => {
@@ -85,8 +90,55 @@ describe('published keys', () => {
     }
   });
 
+  test('are rotated, outlast a failing issuer for an hour, and are not fetched for each request', async () => {
+    const next = await generateKeyPair('ES256');
+    const published = [{ ...(await exportJWK(keys.publicKey)), kid: 'one' }];
+    let [fetches, up] = [0, true];
+    const issuer = createServer(
+      (_, res) => (fetches++, res.writeHead(up ? 200 : 500).end(JSON.stringify({ keys: published }))),
+    );
+    await once(issuer.listen(0, '127.0.0.1'), 'listening');
+    vi.useFakeTimers({ toFake: ['Date'] });
+    onTestFinished(() => void (vi.useRealTimers(), issuer.close()));
+    const logged = [];
+    const authenticate = jwtIdentity({
+      jwksUrl: `http://127.0.0.1:${issuer.address().port}`,
+      onError: (error) => logged.push(error),
+    });
+    const [old, rotated] = [await bearer(signed(keys.privateKey)), await bearer(signed(next.privateKey, 'two'))];
+    const ask = async (request, seconds = 0) => {
+      vi.setSystemTime(Date.now() + seconds * 1000);
+      return [
+        await authenticate(request).then(
+          ({ id }) => id,
+          ({ code }) => code,
+        ),
+        fetches,
+      ];
+    };
+
+    expect([await ask(old), await ask(rotated)]).toEqual([
+      ['7', 1],
+      ['UNAUTHENTICATED', 1],
+    ]);
+    published.push({ ...(await exportJWK(next.publicKey)), kid: 'two' });
+    expect(await ask(rotated, 5)).toEqual(['7', 2]);
+    up = false;
+    expect([await ask(old, 600), await ask(old), logged.length]).toEqual([['7', 3], ['7', 3], 1]);
+    expect([await ask(old, 3000), await ask(old)]).toEqual([
+      ['UNAVAILABLE', 4],
+      ['UNAVAILABLE', 4],
+    ]);
+    up = true;
+    published.shift();
+    expect([await ask(rotated, 5), await ask(old)]).toEqual([
+      ['7', 5],
+      ['UNAUTHENTICATED', 5],
+    ]);
+  });
+
   test('that cannot be fetched make the server unavailable', async () => {
-    const authenticate = jwtIdentity({ jwksUrl: `${origin}/down` });
+    const authenticate = jwtIdentity({ jwksUrl: `${origin}/down`, onError() {} });
     await expect(authenticate(await bearer(signed(keys.privateKey)))).rejects.toMatchObject({ code: 'UNAVAILABLE' });
   });
 });

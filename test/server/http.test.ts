@@ -187,8 +187,8 @@ describe('WebSocket', () => {
     expect((await overSocket(count)).map(codesOf)).toEqual([['UNAUTHENTICATED']]);
   });
 
-  test.each(['Bearer x', 7, {}])('refuses the credentials %o', async (authorization) => {
-    expect((await overSocket({ query: '{ echo }' }, { authorization })).map(codesOf)).toEqual([['UNAUTHENTICATED']]);
+  test.each(['Bearer x', 7, {}])('closes with 4403 for the credentials %o', async (authorization) => {
+    await expect(overSocket({ query: '{ echo }' }, { authorization })).rejects.toMatchObject({ code: 4403 });
   });
 
   test('masks a failing event source', async () => {

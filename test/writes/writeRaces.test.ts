@@ -108,6 +108,25 @@ describe.skipIf(!process.env.DATABASE_URL)('races, on a server', () => {
     },
   );
 
+  test("a revoke of a group's grant holds up its members alone, and those leave connections for reads", async () => {
+    const trusted = app.grantline.trusted();
+    const [inner, outer] = [await trusted.createGroup('inner'), await trusted.createGroup('outer')];
+    await trusted.addMembers(inner, { users: ['member'] });
+    await trusted.addMembers(outer, { groups: [inner] });
+    const [id] = await trusted.grant({ group: outer, permissions: ['app.change_doc'] });
+    const slow = update('member', '{ paused: true }');
+    await until(() => pause);
+    const revoke = app.codes(root, `mutation { revoke(id: "${id}") }`);
+    await blocked();
+    expect(await update('author', '{ text: "unrelated" }', 2)).toEqual([]);
+
+    const late = Array.from({ length: 12 }, () => update('member', '{ text: "late" }', 2));
+    await until(async () => (await app.sql(waiting)).length >= 7);
+    expect(await app.data(null, '{ docs { totalCount } }').then(() => app.sql(waiting))).toHaveLength(7);
+    pause.end();
+    expect([await slow, await revoke, ...new Set((await Promise.all(late)).flat())]).toEqual([[], [], 'FORBIDDEN']);
+  });
+
   test('a write that was waiting for its row sees a revoke made meanwhile', async () => {
     const [id] = await app.grantline.trusted().grant({ user: 'editor', permissions: ['app.change_doc'] });
     await other.query('begin; select from doc where id = 1 for update');

@@ -3,7 +3,10 @@ import type { PGlite } from '@electric-sql/pglite';
 import { createPostgreSqlTypeParsers } from '@mikro-orm/postgresql';
 import { PostgresDialect, type Dialect, type PostgresPool } from 'kysely';
 import pg from 'pg';
-import { databaseBusy } from '../serverPoolOptions.js';
+import type { Budget } from '../../base/Budget.js';
+import { Lifetime } from '../../base/Lifetime.js';
+import { databaseBusy, mustRun, takeShare } from '../poolShares.js';
+import { readInPages } from './readInPages.js';
 
 const TEXT_ARRAY_OID = 1009;
 const FIRST_USER_OID = 16_384;
@@ -17,6 +20,7 @@ export function embeddedDialect(pglite: PGlite, connectTimeoutMs: number): Diale
   pglite.parsers = serverParsers();
   const waiting: { resolve(): void; reject(error: Error): void }[] = [];
   let taken = false;
+  let borrower: { lifetime: Lifetime; giveBack(): void } | undefined;
   // A long queue that moves is no fault: one operation alone can have hundreds of statements in it.
   let stalled: NodeJS.Timeout | undefined;
   function watchQueue(): void {
@@ -32,12 +36,21 @@ export function embeddedDialect(pglite: PGlite, connectTimeoutMs: number): Diale
     }, connectTimeoutMs / STALL_TICKS);
   }
 
+  /** That of the statement which is about to run. */
+  let budget: Budget | undefined;
+  const readCounted = async (sql: string, parameters: readonly unknown[], counted: Budget) =>
+    (await readInPages(pglite, sql, [...parameters], (bytes) => counted.read(bytes))).rows;
+
   const client = {
     async query(sql: string, parameters: readonly unknown[] = []) {
+      if (borrower?.lifetime.reason && !mustRun(sql)) throw borrower.lifetime.reason;
+      if (budget) return { command: 'SELECT', rowCount: 0, rows: await readCounted(sql, parameters, budget) };
       const result = parameters.length > 0 ? await pglite.query(sql, [...parameters]) : (await pglite.exec(sql)).at(-1);
       return { command: result?.command, rowCount: result?.rowCount ?? 0, rows: result?.rows ?? [] };
     },
     release() {
+      borrower?.giveBack();
+      borrower = undefined;
       const next = waiting.shift();
       watchQueue();
       if (next) next.resolve();
@@ -53,15 +66,37 @@ export function embeddedDialect(pglite: PGlite, connectTimeoutMs: number): Diale
   const pool = {
     options: {},
     async connect() {
-      if (taken) await turn();
+      const lifetime = Lifetime.current;
+      const own = lifetime && { lifetime, giveBack: await takeShare(lifetime, pglite, 1) };
+      try {
+        if (taken) await turn();
+      } catch (error) {
+        own?.giveBack();
+        throw error;
+      }
       taken = true;
+      borrower = own;
       // PGlite never waits for I/O, so a busy one would starve sockets and signals.
       await setImmediate();
       return client;
     },
     async end() {},
   };
-  return new PostgresDialect({ pool: pool as unknown as PostgresPool });
+  return new PostgresDialect({
+    pool: pool as unknown as PostgresPool,
+    // Kysely gives the client only a statement's text and values.
+    async onCreateConnection(connection) {
+      const execute = connection.executeQuery.bind(connection);
+      connection.executeQuery = (query, ...rest) => {
+        budget = Reflect.get(query, 'budget');
+        try {
+          return execute(query, ...rest);
+        } finally {
+          budget = undefined;
+        }
+      };
+    },
+  });
 }
 
 function serverParsers(): PGlite['parsers'] {

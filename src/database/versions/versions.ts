@@ -1,5 +1,6 @@
 import { v1Functions } from './v1Functions.js';
 import { v1Tables } from './v1Tables.js';
+import { v2 } from './v2.js';
 
 /** Version n is at index n - 1. Only ever append. */
 export const versions = [
@@ -11,6 +12,7 @@ export const versions = [
       ...v1Functions,
     ],
   },
+  { description: 'Audit the grants that a delete ends with one statement', sql: v2 },
 ];
 
 const ownTables = new Set(

@@ -1,7 +1,8 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import { Batches } from '../../base/Batches.js';
-import { GrantlineError } from '../../base/errors.js';
+import type { Budget } from '../../base/Budget.js';
 import { remember } from '../../base/maybePromise.js';
+import { Session } from '../../database/Session.js';
 import type { Judge } from '../../decisions/Judge.js';
 import type { Key, Model, Relation } from '../../model/model.js';
 import type { ListQuery, Matching } from '../../reads/listSql.js';
@@ -26,38 +27,38 @@ export type ListRead = ListQuery & WholeList;
 /** Reads objects for one judge. Each place in the query is bound once, and all its parents share a statement. */
 export class Reader {
   readonly #made = new Map<GraphQLResolveInfo['fieldNodes'], Map<unknown, Promise<unknown>>>();
-  #rowsLeft: number;
+  readonly #session: Session;
 
   readonly #objects = new Batches<BoundPlan, readonly Wanted[], (Row | null)[]>(async (plan, groups) => {
-    const rows = await readObjects(this.judge.session, plan, groups.flat());
-    this.#spend(rows.filter(Boolean).length);
+    const rows = await readObjects(this.#session, plan, groups.flat());
+    this.budget.spendRows(rows.filter(Boolean).length);
     let start = 0;
     return groups.map(({ length }) => rows.slice(start, (start += length)));
   });
 
   readonly #lists = new Batches<ListRead, Key, Row[]>(async (read, keys) => {
-    this.#spend(0);
+    this.budget.spendRows(0);
     const { relation } = read;
-    const parents = relation && { relation, keys, limit: this.#rowsLeft + 1 };
+    const parents = relation && { relation, keys, limit: this.budget.rowsLeft + 1 };
     // Provenance shows the statement, which must not tell of earlier requests.
     const surveys = this.trace?.detailed ? undefined : this.judge.engine.surveys;
-    const lists = await readList(this.judge.session, read, parents, surveys);
-    this.#spend(lists.reduce((sum, rows) => sum + rows.length, 0));
+    const lists = await readList(this.#session, read, parents, surveys);
+    this.budget.spendRows(lists.reduce((sum, rows) => sum + rows.length, 0));
     return relation ? lists : keys.map(() => lists[0] ?? []);
   });
 
   readonly #counts = new Batches<WholeList, Key, number>(async (read, keys) => {
     const { relation } = read;
-    const counts = await countList(this.judge.session, read, relation && { relation, keys });
+    const counts = await countList(this.#session, read, relation && { relation, keys });
     return relation ? counts : keys.map(() => counts[0] ?? 0);
   });
 
   readonly #totals = new Batches<TotalsQuery & WholeList, Key, GroupTotals[]>(async (read, keys) => {
-    this.#spend(0);
+    this.budget.spendRows(0);
     const { relation } = read;
-    const limit = 1 + (relation ? this.#rowsLeft : this.judge.engine.limits.pageSize);
-    const lists = await readTotals(this.judge.session, read, limit, relation && { relation, keys });
-    this.#spend(lists.reduce((sum, groups) => sum + groups.length, 0));
+    const limit = 1 + (relation ? this.budget.rowsLeft : this.judge.engine.limits.pageSize);
+    const lists = await readTotals(this.#session, read, limit, relation && { relation, keys });
+    this.budget.spendRows(lists.reduce((sum, groups) => sum + groups.length, 0));
     return relation ? lists : keys.map(() => lists[0] ?? []);
   });
 
@@ -65,8 +66,9 @@ export class Reader {
     private readonly blueprint: Blueprint,
     readonly judge: Judge,
     private readonly trace: Trace | undefined,
+    private readonly budget: Budget,
   ) {
-    this.#rowsLeft = judge.engine.limits.rows;
+    this.#session = new Session(judge.session.em, judge.session.connectionType, budget);
   }
 
   /** Remembers what `make` gives for this place in the query. `topic` tells apart what one place needs. */
@@ -105,11 +107,5 @@ export class Reader {
   /** Each group counts as an object towards the limit. */
   totals(read: TotalsQuery & WholeList, parent: Key = []): Promise<GroupTotals[]> {
     return this.#totals.load(read, parent);
-  }
-
-  #spend(rows: number): void {
-    if ((this.#rowsLeft -= rows) >= 0) return;
-    const message = `One response may hold at most ${this.judge.engine.limits.rows} objects. Ask for smaller pages.`;
-    throw new GrantlineError('LIMIT_EXCEEDED', message);
   }
 }

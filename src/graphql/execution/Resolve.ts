@@ -1,4 +1,5 @@
-import type { GraphQLFieldResolver, GraphQLResolveInfo } from 'graphql';
+import type { FieldNode, GraphQLFieldResolver, GraphQLResolveInfo } from 'graphql';
+import type { Budget } from '../../base/Budget.js';
 import type { MaybePromise } from '../../base/maybePromise.js';
 import { Row } from '../../reads/Row.js';
 import type { Operation } from '../Operation.js';
@@ -22,7 +23,11 @@ export type Resolve = ((call: Call) => MaybePromise<unknown>) & { readonly read?
 export type Read = (parent: unknown) => unknown;
 
 /** A resolver with `read` returns what that gives, unless it is undefined. So a guarded or wrapped one has none. */
-export type ServedResolver = GraphQLFieldResolver<unknown, unknown> & { read?: Read };
+export type ServedResolver = GraphQLFieldResolver<unknown, unknown> & {
+  read?: Read;
+  /** Counts what `read` gave, as the resolver would have. */
+  spend?(budget: Budget, value: unknown, nodes: readonly FieldNode[], fragments: GraphQLResolveInfo['fragments']): void;
+};
 
 /** A resolver that looks in the parent first. */
 export function reading(read: Read, otherwise?: Resolve): Resolve {

@@ -1,4 +1,5 @@
 import { GrantlineError } from '../../base/errors.js';
+import { Lifetime } from '../../base/Lifetime.js';
 import type { Operation } from '../Operation.js';
 import type { Call, Resolve } from './Resolve.js';
 
@@ -20,7 +21,7 @@ export function mutationResolver(resolve: Resolve, atomic: boolean): Resolve {
       operation.afterField = undefined;
       operation.reset();
     }
-    if (!(result instanceof Error)) for (const callback of callbacks) await callback();
+    if (!(result instanceof Error)) for (const callback of callbacks) await Lifetime.apart(callback);
     return result;
   };
 }

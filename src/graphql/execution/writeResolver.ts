@@ -138,7 +138,7 @@ async function readingBack(call: Call, model: Model, run: (read: ReadOf) => Prom
   const { operation, info } = call;
   let row: Row | null | undefined;
   await run((written) => async (judge) => {
-    const reader = new Reader(operation.blueprint, judge, operation.trace);
+    const reader = new Reader(operation.blueprint, judge, operation.trace, operation.budget);
     [row] = (await unlessFaulty(call, reader.objects(model, [{ key: written()?.key ?? [] }], info))) ?? [];
   });
   return row ?? null;

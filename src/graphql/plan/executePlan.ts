@@ -12,8 +12,9 @@ import {
   type GraphQLResolveInfo,
 } from 'graphql';
 import { isThenable, type MaybePromise } from '../../base/maybePromise.js';
+import { failure } from '../execution/metering.js';
 import type { ServedResolver } from '../execution/Resolve.js';
-import { operationOf } from '../Operation.js';
+import { operationOf, type Operation } from '../Operation.js';
 import { fragmentsOf } from './collectFields.js';
 import type { Executed, FieldPlan, ValuePlan } from './Plan.js';
 
@@ -46,7 +47,7 @@ export function executePlan(
     // A null condition of `@skip`: graphql-js knows where that error belongs.
   }
   if (!plan.followable) return undefined;
-  return new Execution(executed, contextValue, running.trace?.detailed === true).run(plan.roots);
+  return new Execution(executed, contextValue, running, running.trace?.detailed === true).run(plan.roots);
 }
 
 /** Introspection and types that are found at run time are left to graphql-js, as is a key that objects cannot have. */
@@ -66,6 +67,7 @@ class Execution {
   constructor(
     private readonly executed: Executed,
     private readonly context: unknown,
+    private readonly running: Operation,
     private readonly traced: boolean,
   ) {}
 
@@ -124,9 +126,10 @@ class Execution {
           operation,
           variableValues,
         });
-      }
+      } else resolve.spend?.(this.running.budget, result, nodes, this.executed.fragments);
     } catch (error) {
-      return this.#fail(error, field, value, path);
+      const thrown = result === undefined ? error : failure(this.running, error, { fieldNodes: nodes, path });
+      return this.#fail(thrown, field, value, path);
     }
     return this.#place(result, field, value, path);
   }
@@ -183,6 +186,7 @@ class Execution {
 
   /** What fails below a place that is null already is not reported. */
   #report(error: GraphQLError, path: Path | undefined): void {
+    if (error === this.#errors.at(-1)) return;
     for (let above = path; above; above = above.prev) if (this.#nulled.has(above.prev)) return;
     this.#nulled.add(path);
     this.#errors.push(error);

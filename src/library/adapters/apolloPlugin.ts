@@ -31,9 +31,9 @@ export function apolloPlugin(operations: Operations): ApolloServerPlugin {
       }
 
       return {
-        async didResolveOperation({ contextValue, request, document, operationName }) {
+        async didResolveOperation({ contextValue, request, response, document, operationName }) {
           const incoming = { headers: request.http?.headers ?? noHeaders, extensions: request.extensions };
-          running = await operations.start(contextValue, incoming, document, operationName);
+          running = await operations.start(contextValue, incoming, document, operationName, response.http);
           running.fieldResolver = serversFieldResolver(contextValue);
         },
         // Apollo formats errors before it has a result.

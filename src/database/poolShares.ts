@@ -1,0 +1,57 @@
+import { TransactionContext, type EntityManager } from '@mikro-orm/postgresql';
+import { GrantlineError } from '../base/errors.js';
+import { Gate } from '../base/Gate.js';
+import { Lifetime } from '../base/Lifetime.js';
+import { remember } from '../base/maybePromise.js';
+
+/** How long a statement waits for a connection, and a transaction for its turn. */
+export const CONNECT_TIMEOUT_MS = 10_000;
+
+export function databaseBusy(cause?: unknown): GrantlineError {
+  return new GrantlineError('UNAVAILABLE', 'The database is busy. Try again.', { cause });
+}
+
+/** Code that runs in a transaction, or on its commit, must not wait for the place which that transaction has. */
+const hasPlace = () => TransactionContext.currentTransactionContext() !== undefined;
+
+/** Waits until the request has less than half of a pool. Gives the function that hands its place back. */
+export async function takeShare(lifetime: Lifetime, pool: object, poolSize: number): Promise<() => void> {
+  if (lifetime.reason) throw lifetime.reason;
+  if (hasPlace()) return () => {};
+  const share = lifetime.share(pool, Math.max(1, Math.floor(poolSize / 2)));
+  await share.enter(share.full ? lifetime.signal : undefined);
+  return () => share.leave();
+}
+
+/** Kysely never releases a connection on which one of these has failed, so an ended request may still run them. */
+export function mustRun(statement: unknown): boolean {
+  return typeof statement === 'string' && /^(begin|start transaction|rollback)\b/i.test(statement);
+}
+
+const writers = new WeakMap<object, Promise<{ gate: Gate; size: number } | undefined>>();
+
+/**
+ * Runs a transaction when its turn has come. One may wait long for a lock, so together they leave a fifth of the pool to
+ * reads, and one request gets half of the rest.
+ */
+export async function amongWriters<T>(em: EntityManager, transaction: () => Promise<T>): Promise<T> {
+  if (hasPlace()) return transaction();
+  const connection = em.getConnection('write');
+  const found = await remember(writers, connection, async () => {
+    // MikroORM has no pool to show where it was given a ready-made dialect.
+    const pool: unknown = await connection.getNativeClient().catch(() => undefined);
+    const max: unknown = Object(pool).options?.max;
+    if (typeof max !== 'number' || max < 2) return undefined;
+    const size = max - Math.ceil(max / 5);
+    return { gate: new Gate(size), size };
+  });
+  if (!found) return transaction();
+  const { gate, size } = found;
+  return Lifetime.inShare(gate, Math.ceil(size / 2), async () => {
+    const signals = gate.full ? [Lifetime.current?.signal, AbortSignal.timeout(CONNECT_TIMEOUT_MS)] : [];
+    await gate.enter(...signals).catch((cause: unknown) => {
+      throw cause instanceof GrantlineError ? cause : databaseBusy(cause);
+    });
+    return transaction().finally(() => gate.leave());
+  });
+}
