@@ -117,7 +117,7 @@ async function openToServe(
       internalIps: [...(config.internalIps ?? []), ...(flags.dev ? LOOPBACK : [])],
       publicIntrospection: flags.dev || config.publicIntrospection,
       readFromReplicas: config.readFromReplicas,
-      migrate: flags.migrate,
+      migrate: flags.migrate !== false && (flags.dev ? 'all' : true),
       onError: (err, { requestId }) => log.error({ err, requestId }, 'operation failed'),
       onWarning: ({ source, message }) => log.warn({ source }, message),
     },

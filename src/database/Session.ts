@@ -1,7 +1,9 @@
 import { TransactionContext, type EntityManager } from '@mikro-orm/postgresql';
+import { SpanKind } from '@opentelemetry/api';
 import { CompiledQuery, type Kysely } from 'kysely';
 import type { Budget } from '../base/Budget.js';
 import { inOrder } from '../base/maybePromise.js';
+import { inSpan } from '../base/spans.js';
 import { type Planning } from '../sql/sql.js';
 import { compile, type Sql } from '../sql/template.js';
 import { lostRace } from './databaseErrors.js';
@@ -78,7 +80,18 @@ export class Session {
   }
 
   /** Takes what `compile` gives. Every statement passes the ORM's logger, like the ORM's own. */
-  async run<Row>(text: string, values: string[], planning: Planning): Promise<Row[]> {
+  run<Row>(text: string, values: string[], planning: Planning): Promise<Row[]> {
+    return inSpan('grantline.statement', () => this.#send<Row>(text, values, planning), {
+      kind: SpanKind.CLIENT,
+      attributes: (rows) => ({
+        'db.system.name': 'postgresql',
+        'db.query.text': text,
+        'db.response.returned_rows': rows?.length,
+      }),
+    });
+  }
+
+  async #send<Row>(text: string, values: string[], planning: Planning): Promise<Row[]> {
     const { em } = this;
     noteStatement(text);
     const connection = em.getConnection(this.connectionType);

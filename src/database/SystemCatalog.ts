@@ -33,6 +33,8 @@ export interface ExistingIndex {
   deferrable: boolean;
   /** A valid B-tree over all rows. */
   complete: boolean;
+  /** Being built, or left by a build that failed. */
+  invalid?: boolean;
 }
 
 export interface ExistingForeignKey {
@@ -48,6 +50,8 @@ export interface ExistingTable {
   oid: string;
   isView: boolean;
   partitioned: boolean;
+  /** An estimate, since measuring would take a lock. */
+  bytes: number;
   /** Null for the database's default. */
   tablespace: string | null;
   /** Whether this connection's role may point a foreign key at it. */
@@ -109,7 +113,7 @@ const columnsSql = `select a.attname as name, format_type(base.oid, base.modifie
 
 const indexesSql = `select x.relname as name, ${namesOf('(i.indkey::int2[])[0:i.indnkeyatts - 1]')} as columns,
     array(select flags & 1 = 1 from unnest(i.indoption::int2[]) flags) as descending,
-    i.indisprimary as primary, i.indisunique as unique, not i.indimmediate as deferrable,
+    i.indisprimary as primary, i.indisunique as unique, not i.indimmediate as deferrable, not i.indisvalid as invalid,
     i.indisvalid and i.indpred is null and x.relam = (select oid from pg_am where amname = 'btree') as complete
   from pg_index i join pg_class x on x.oid = i.indexrelid where i.indrelid = c.oid order by x.relname`;
 
@@ -131,6 +135,7 @@ export class SystemCatalog {
     const rows = await session.query<ExistingTable & { name: string }>(
       sql`select wanted.name, c.oid::text as oid, c.relkind in ('v', 'm', 'f') as "isView",
          c.relkind = 'p' as partitioned,
+         greatest(c.relpages * 8192.0, pg_stat_get_live_tuples(c.oid) * 100.0)::float8 as bytes,
          has_any_column_privilege(c.oid, 'references') as referable,
          (select spcname from pg_tablespace where oid = c.reltablespace) as tablespace,
          array(select k.relname::text from pg_inherits join pg_class k on k.oid = inhrelid

@@ -1,9 +1,10 @@
 import { badInput, GrantlineError, notFound } from '../base/errors.js';
 import { andThen, type MaybePromise } from '../base/maybePromise.js';
+import { inSpan } from '../base/spans.js';
 import { holdGroups, holdPermissions } from '../database/locks.js';
 import type { Session } from '../database/Session.js';
 import { whileDeciding } from '../database/statementWatch.js';
-import { parseId } from '../model/ids.js';
+import { idOf, parseId } from '../model/ids.js';
 import type { Key, Model } from '../model/model.js';
 import { Binder, type BinderOptions } from '../policy/Binder.js';
 import { CodeError } from '../policy/code.js';
@@ -104,7 +105,7 @@ export class Judge {
 
   /** On an object, which must be viewable too; without a key, on the whole model. */
   async can(permission: Permission, key?: Key, args: Args = noArgs): Promise<boolean> {
-    return key ? (await this.#standing(permission, key, args)) === 'allowed' : this.binder.wholeModel(permission);
+    return (await this.#decide(permission, key, args)) === 'allowed';
   }
 
   /** Takes a permission's name, and an entity or an id. */
@@ -115,7 +116,7 @@ export class Judge {
 
   /** Like `can`, but throws: `NOT_FOUND` for a hidden or missing object, and otherwise the denial. */
   async require(permission: Permission, key?: Key, args: Args = noArgs): Promise<void> {
-    const standing = key ? await this.#standing(permission, key, args) : (await this.can(permission)) && 'allowed';
+    const standing = await this.#decide(permission, key, args);
     if (standing === 'hidden') throw notFound(permission.model);
     if (standing === 'allowed') return;
     throw this.denial(`the permission "${permission.name}"`, this.code.refusalOf(rulesOf(permission), key));
@@ -174,6 +175,18 @@ export class Judge {
     await holdGroups(this.session, joined);
     for (const id of joined) held?.add(id);
     return this.#loadFacts(viewer, until);
+  }
+
+  #decide(permission: Permission, key: Key | undefined, args: Args): Promise<'allowed' | 'refused' | 'hidden'> {
+    const onModel = async () => ((await this.binder.wholeModel(permission)) ? 'allowed' : 'refused');
+    return inSpan('grantline.decision', () => (key ? this.#standing(permission, key, args) : onModel()), {
+      attributes: (standing) => ({
+        'grantline.permission': permission.name,
+        'grantline.object.type': permission.model.label,
+        'grantline.object.id': key && idOf(key),
+        'grantline.allowed': standing === 'allowed',
+      }),
+    });
   }
 
   async #standing(permission: Permission, key: Key, args: Args): Promise<'allowed' | 'refused' | 'hidden'> {

@@ -6,6 +6,7 @@ export interface StoredGrant {
   id: string;
   status: 'REQUESTED' | 'APPROVED' | 'SUSPENDED' | 'DENIED' | 'WITHDRAWN';
   userId: string | null;
+  groupId: string | null;
   permission: string | null;
   roleId: string | null;
   model: string | null;
@@ -16,7 +17,7 @@ export interface StoredGrant {
 /** Whoever may view them: decide on them before anything of them is told. */
 export async function readGrants(judge: Judge, ids: readonly string[]): Promise<StoredGrant[]> {
   const rows = await judge.session.query<StoredGrant>(
-    sql`select id, status, user_id as "userId", permission, role_id as "roleId", model, object_id as "objectId",
+    sql`select id, status, user_id as "userId", group_id as "groupId", permission, role_id as "roleId", model, object_id as "objectId",
        grantline.instant_text(expires_at) as "expiresAt"
      from grantline."grant" where id = any(${arrayParam(ids, 'uuid')}) order by id`,
   );

@@ -1,6 +1,8 @@
+import type { Span } from '@opentelemetry/api';
 import { GraphQLError, type GraphQLFieldResolver, type GraphQLResolveInfo } from 'graphql';
 import { Budget } from '../base/Budget.js';
 import { remember } from '../base/maybePromise.js';
+import { markFailed, under } from '../base/spans.js';
 import type { Session } from '../database/Session.js';
 import { Judge } from '../decisions/Judge.js';
 import type { Viewer } from '../policy/viewer.js';
@@ -30,6 +32,7 @@ export interface OperationSetting {
   readonly introspects: boolean;
   /** Authenticates again, since a subscription outlives tokens and accounts. */
   identify(): Promise<Caller>;
+  startSpan(): Span | undefined;
   /** Returns what the client may see of an error, and reports the rest. */
   clientError(error: unknown): unknown;
   /** For an error that no client waits for. */
@@ -52,6 +55,8 @@ export class Operation {
   afterField: (() => Promise<void>)[] | undefined;
   /** The one error of all fields that the budget has refused. */
   refused: GraphQLError | undefined;
+  /** Set while OpenTelemetry records the operation, or an event of it. */
+  span: Span | undefined;
   #judge: Judge;
   readonly #made = new Map<(operation: Operation) => unknown, unknown>();
 
@@ -100,10 +105,18 @@ export class Operation {
   /** Starts over, for the caller as they are now. */
   async startEvent(): Promise<void> {
     this.trace = undefined;
-    this.caller = await this.setting.identify();
+    this.endSpan();
+    this.span = this.setting.startSpan();
+    this.caller = await under(this.span, this.setting.identify);
     this.#startTrace();
     this.renewBudget();
     this.reset();
+  }
+
+  endSpan(error?: unknown): void {
+    if (this.span && error) markFailed(this.span, error);
+    this.span?.end();
+    this.span = undefined;
   }
 
   /** For a result that is a response of its own. */

@@ -1,8 +1,9 @@
 import { EntityManager } from '@mikro-orm/postgresql';
-import { getOperationAST, GraphQLError, Kind, visit, type DocumentNode } from 'graphql';
+import { getOperationAST, GraphQLError, Kind, visit, type DocumentNode, type OperationDefinitionNode } from 'graphql';
 import { Budget } from '../base/Budget.js';
 import { GrantlineError } from '../base/errors.js';
 import { remember } from '../base/maybePromise.js';
+import { markFailed, startSpan, under } from '../base/spans.js';
 import { currentManager } from '../database/ormInternals.js';
 import { Session } from '../database/Session.js';
 import { Judge } from '../decisions/Judge.js';
@@ -47,18 +48,19 @@ export class Operations {
     operationName?: string | null,
     batch: object = {},
   ): Promise<Operation> {
+    const definition = getOperationAST(document, operationName);
+    const span = operationSpan(definition);
     try {
       const em = this.#entityManager(context);
       if (Reflect.get(context, 'em') === undefined) Object.assign(context, { em });
       const identify = () => this.#callers.identify(new Session(em), request, context);
-      const caller = await identify();
+      const caller = await under(span, identify);
       const introspecting = remember(this.#introspects, document, () => introspects(document));
       const restricted = introspecting && !this.options.publicIntrospection;
       if (restricted && !caller.mayIntrospect) {
         const code = caller.viewer ? 'FORBIDDEN' : 'UNAUTHENTICATED';
         throw new GrantlineError(code, 'Introspection is for staff and internal addresses.');
       }
-      const definition = getOperationAST(document, operationName);
       if (caller.actor) await recordActing(new Session(em), caller, definition?.name?.value);
 
       const session = new Session(
@@ -71,6 +73,7 @@ export class Operations {
       const operation = new Operation(
         {
           ...setting,
+          startSpan: () => operationSpan(definition),
           mutates: definition?.operation === 'mutation',
           introspects: introspecting,
           clientError: (error) => this.#clientError(error, context),
@@ -81,8 +84,10 @@ export class Operations {
       );
       if (restricted || definition?.operation !== 'query') operation.sharing.restsOnViewer();
       Object.assign(context, { access: accessOf(operation) });
+      operation.span = span;
       return operation;
     } catch (error) {
+      if (span) markFailed(span, error).end();
       throw this.#refusal(error, context);
     }
   }
@@ -148,6 +153,14 @@ function accessOf(operation: Operation) {
         operation.reset();
       }
     },
+  });
+}
+
+/** Its name leaves out the operation's, of which clients can make up any number. */
+function operationSpan(definition: OperationDefinitionNode | null | undefined) {
+  return startSpan(`graphql.${definition?.operation ?? 'operation'}`)?.setAttributes({
+    'graphql.operation.type': definition?.operation,
+    'graphql.operation.name': definition?.name?.value,
   });
 }
 

@@ -89,7 +89,14 @@ export async function createGrantline<Context extends object = object>(
   const schema = servedSchema(blueprint, options);
   await requireSoundTables(engine, new Session(orm.em.fork()), blueprint.guards.all());
   const migrates = options.migrate !== false;
-  if (migrates) await migrate(orm, engine.storage, { policy: engine.policy });
+  const leave = ({ name, description, lossy }: Change) =>
+    onWarning({
+      message:
+        `Left undone, since a newer schema may need it as it is: ${description}. If none does, run ` +
+        `"grantline migrate"${lossy ? ` and allow ${name}` : ''}.`,
+    });
+  if (migrates)
+    await migrate(orm, engine.storage, { policy: engine.policy, ...(options.migrate !== 'all' && { leave }) });
   // Called only for its refusal of a database of a newer release.
   else await builtinChanges(new Session(orm.em.fork()));
   await guardAgainstStaleGrants(engine, new Session(orm.em.fork()), migrates);

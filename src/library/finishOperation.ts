@@ -21,6 +21,7 @@ export async function finishOperation(operation: Operation, result: Result, head
   refuseOnce(operation, result);
   maskErrors(operation, result.errors ?? []);
   if (result.errors) result.errors = result.errors.flatMap(oneForEachFailure);
+  operation.endSpan(result.errors?.[0]);
   // A filter that fails has failed its field too.
   const sameForAll = !result.errors && (await sharing.isSameForAll(judge).catch(() => false));
   if (!sameForAll) head.personal = true;

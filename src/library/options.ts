@@ -38,8 +38,11 @@ export interface GrantlineOptions<Context extends object = object> extends Schem
   atomicMutations?: boolean;
   /** Lets query operations read, and decide on, a replica that may lag. */
   readFromReplicas?: boolean;
-  /** By default start-up adds what the database lacks. With `false` it leaves the database to `migrate`. */
-  migrate?: boolean;
+  /**
+   * By default start-up adds what the database lacks, and removes nothing. With `'all'` it does what `migrate` does, which
+   * suits development. With `false` it leaves the database to `migrate`.
+   */
+  migrate?: boolean | 'all';
   limits?: Partial<Limits>;
   /** With `false`, clients see the messages of your resolvers' own errors. They never see the database's. */
   maskErrors?: boolean;

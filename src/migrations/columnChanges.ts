@@ -18,6 +18,8 @@ export function changesKind(stored: ExistingColumn | undefined, wanted: Column):
   return stored !== undefined && operandType(storedColumn(stored)) !== operandType(wanted);
 }
 
+const REMOVALS = ['drop-column', 'drop-default', 'drop-identity', 'allow-null'];
+
 /** `sameDefault` holds the columns whose default is as wanted. */
 export function columnChanges(
   wanted: WantedTable,
@@ -27,8 +29,21 @@ export function columnChanges(
   const label = tableLabel(wanted.table);
   const alter = `alter table ${tableSql(wanted.table)}`;
   const changes: Change[] = [];
-  const add = (kind: string, column: string, description: string, statement: string[], lossy = false) =>
-    changes.push({ name: `${kind}:${label}.${column}`, description, sql: statement, lossy });
+  const add = (
+    kind: string,
+    column: string,
+    description: string,
+    statement: string[],
+    lossy = false,
+    removes = REMOVALS.includes(kind),
+  ) =>
+    changes.push({
+      name: `${kind}:${label}.${column}`,
+      description,
+      sql: statement,
+      lossy,
+      ...(removes && { removes }),
+    });
 
   for (const column of wanted.columns) {
     const { name, type, nullable, defaultSql, identity } = column;
@@ -41,6 +56,8 @@ export function columnChanges(
     const set = (text: string) => `${alter} alter column ${ident(name)} ${text}`;
     const serial = identity && old.default?.startsWith('nextval(') === true;
     const retyped = old.type !== type;
+    // A newer schema may have widened it.
+    const narrowed = retyped && !widens(old, column) && widens(column, storedColumn(old));
     if (old.identity && !identity) add('drop-identity', name, `Stop numbering ${at}`, [set('drop identity')]);
     if (retyped) {
       const grants = `alter table if exists ${tableSql(grantTableOf(wanted))} drop constraint if exists object`;
@@ -49,10 +66,24 @@ export function columnChanges(
         ...(old.default !== null && !serial ? [set('drop default')] : []),
         set(`type ${type} using ${conversionSql(old, column)}`),
       ];
-      add('change-type', name, `Change the type of ${at} from ${old.type} to ${type}`, statement, !widens(old, column));
+      add(
+        'change-type',
+        name,
+        `Change the type of ${at} from ${old.type} to ${type}`,
+        statement,
+        !widens(old, column),
+        narrowed,
+      );
     }
     if (defaultSql !== undefined && (retyped || !sameDefault.has(column))) {
-      add('set-default', name, `Set the default of ${at}`, [set(`set default ${defaultSql}`)]);
+      add(
+        'set-default',
+        name,
+        `Set the default of ${at}`,
+        [set(`set default ${defaultSql}`)],
+        false,
+        narrowed && old.default !== null,
+      );
     } else if (defaultSql === undefined && old.default !== null && !retyped && !serial && !old.generated) {
       add('drop-default', name, `Drop the default of ${at}`, [set('drop default')]);
     }
@@ -80,7 +111,7 @@ export function columnChanges(
 const integers = ['smallint', 'integer', 'bigint', 'numeric'];
 
 /** Whether every old value stays as it is. */
-function widens(old: ExistingColumn, wanted: Column): boolean {
+function widens(old: Pick<Column, 'name' | 'type'>, wanted: Column): boolean {
   const before = columnOf(old.name, old.type, true);
   if (before.array !== wanted.array) return false;
   const length = (type: string) => Number(/\((\d+)\)/.exec(type)?.[1] ?? Infinity);

@@ -25,6 +25,13 @@ export function foreignKeyChanges(wanted: WantedTable, catalog: SystemCatalog): 
     key.deleteRule.replace('restrict', 'no action') === other.deleteRule &&
     !key.columns.some(retyped);
 
+  // Only a refusal to delete is safe to put in the place of a rule that a newer schema may have set.
+  const loosens = (key: ExistingForeignKey, other: WantedForeignKey) =>
+    onSameColumns(key, other) &&
+    sameTarget(key, other) &&
+    !key.columns.some(retyped) &&
+    other.deleteRule !== 'no action';
+
   const drops = stored
     .filter((key) => !wanted.foreignKeys.some((other) => fits(key, other)))
     .filter((key) => isGeneratedName(key.name) || wanted.foreignKeys.some((other) => onSameColumns(key, other)))
@@ -38,11 +45,13 @@ export function foreignKeyChanges(wanted: WantedTable, catalog: SystemCatalog): 
           : `Drop the foreign key of ${at}`,
         sql: [`alter table ${tableSql(table)} drop constraint ${ident(key.name)}`],
         lossy: moved !== undefined,
+        removes: !wanted.foreignKeys.some((other) => onSameColumns(key, other) && !loosens(key, other)),
       };
     });
   const adds = wanted.foreignKeys
     .filter((other) => !stored.some((key) => fits(key, other)))
-    .map(({ columns, target, targetColumns, deleteRule }): Change => {
+    .map((other): Change => {
+      const { columns, target, targetColumns, deleteRule } = other;
       const constraint = `constraint ${ident(generatedName(table, columns, tableLabel(target)))} foreign key (${list(columns)})`;
       const references = `references ${tableSql(target)} (${list(targetColumns)}) on update cascade on delete ${deleteRule}`;
       return {
@@ -50,6 +59,7 @@ export function foreignKeyChanges(wanted: WantedTable, catalog: SystemCatalog): 
         description: `Link ${label} (${columns.join(', ')}) to ${tableLabel(target)}, on delete ${deleteRule}`,
         sql: [`alter table ${tableSql(table)} add ${constraint} ${references}`],
         lossy: false,
+        removes: stored.some((key) => loosens(key, other)),
       };
     });
   return { drops, adds };

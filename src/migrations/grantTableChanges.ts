@@ -113,6 +113,7 @@ function drop(
       ...labels.map((label) => `delete from only grantline."grant" where object_id is not null and model = ${label}`),
     ],
     lossy,
+    removes: !abandoned && !makesWay && !models.some((model) => model.objectGrants && nameOf(model) === name),
   };
 }
 

@@ -3,15 +3,18 @@ import { tableSql } from '../sql/sql.js';
 import { ident } from '../sql/template.js';
 import { tableLabel } from '../sql/tableNames.js';
 import { generatedName, isGeneratedName } from './generatedName.js';
-import type { Change } from './migrate.js';
+import type { Change, Step } from './migrate.js';
 import { ascending, asExisting, covers, termsSql, type WantedIndex } from './wantedIndexes.js';
 import type { WantedTable } from './wantedTables.js';
+
+/** Below this, building an index holds up writes for no more than a moment. */
+const LARGE_BYTES = 1_000_000;
 
 /** Adds the indexes that no existing one covers, and drops the migrator's own that are no longer wanted. */
 export function indexChanges(
   wanted: WantedTable,
   stored: ExistingTable | undefined,
-): { drops: Change[]; adds: Change[] } {
+): { drops: Change[]; adds: Step[] } {
   const { table } = wanted;
   const label = tableLabel(table);
   const nameOf = (index: WantedIndex) =>
@@ -43,27 +46,33 @@ export function indexChanges(
   const same = (index: WantedIndex) =>
     own.find((other) =>
       index.searched
-        ? other.name === nameOf(index)
+        ? other.name === nameOf(index) && !other.invalid
         : covers(other, index) && other.unique === index.unique && other.columns.length === index.terms.length,
     );
   const kept = new Set(wanted.indexes.map(same));
   const drops = own
-    .filter((index) => !kept.has(index))
+    .filter((index) => !kept.has(index) && !(index.invalid && needed.has(index.name)))
     .map(({ name, columns, unique }) => ({
       name: `drop-index:${name}`,
       description: `Drop the ${unique ? 'unique ' : ''}index on ${label} (${columns.map((column) => column ?? 'for search').join(', ')})`,
       sql: [`drop index ${tableSql({ schema: table.schema, name })}`],
       lossy: false,
+      removes: true,
     }));
   const adds = [...needed]
     .filter(([, index]) => !same(index))
-    .map(([name, { terms, unique, searched }]) => ({
-      name: `add-index:${name}`,
-      description: `Add ${unique ? 'a unique' : searched ? 'a search' : 'an'} index on ${label} (${terms.map((term) => term.name).join(', ')})`,
-      sql: [
-        `create ${unique ? 'unique ' : ''}index ${ident(name)} on ${tableSql(table)} ${searched ? `using gin (${searched})` : `(${termsSql(terms)})`}`,
-      ],
-      lossy: false,
-    }));
+    .map(([name, { terms, unique, searched }]): Step => {
+      const index = tableSql({ schema: table.schema, name });
+      const large = stored && !stored.partitioned && stored.bytes >= LARGE_BYTES;
+      const how = large ? 'index concurrently' : 'index';
+      const create = `create ${unique ? 'unique ' : ''}${how} ${ident(name)} on ${tableSql(table)} ${searched ? `using gin (${searched})` : `(${termsSql(terms)})`}`;
+      return {
+        name: `add-index:${name}`,
+        description: `Add ${unique ? 'a unique' : searched ? 'a search' : 'an'} index on ${label} (${terms.map((term) => term.name).join(', ')})`,
+        sql: [...(own.some((other) => other.name === name) ? [`drop ${how} if exists ${index}`] : []), create],
+        lossy: false,
+        ...(large && { concurrent: { index, table: tableSql(table), create } }),
+      };
+    });
   return { drops, adds };
 }

@@ -4,6 +4,7 @@ import { sqlState } from '../database/databaseErrors.js';
 import { Session } from '../database/Session.js';
 import type { Storage } from '../orm/Storage.js';
 import type { Policy } from '../policy/Policy.js';
+import { buildConcurrently, type ConcurrentIndex } from './buildConcurrently.js';
 import { builtinChanges } from './builtinChanges.js';
 import { enumChanges } from './enumChanges.js';
 import { grantTableChanges } from './grantTableChanges.js';
@@ -18,6 +19,21 @@ export interface Change {
   sql: string[];
   /** Whether it could lose data. */
   lossy: boolean;
+  /** Set where it takes away what a newer schema may need. Start-up leaves those to `migrate`. */
+  removes?: boolean;
+}
+
+/** A change, with what only the migrator needs of it. */
+export interface Step extends Change {
+  /** Set for an index on a large table, which is built after the transaction. */
+  concurrent?: ConcurrentIndex;
+}
+
+interface MigrateOptions {
+  allow?: readonly string[];
+  policy?: Policy;
+  /** With this, no change that removes something is applied. It gets each of them instead. */
+  leave?: (change: Change) => void;
 }
 
 /** Stops a migration before anything is applied. */
@@ -56,13 +72,28 @@ export async function planMigration(orm: MikroORM, storage: Storage, policy?: Po
   return renames.length > 0 ? renames : plan(session, storage, policy);
 }
 
-/** Applies all pending changes in one transaction, or none, and returns them. */
-export async function migrate(
+/** Applies all pending changes in one transaction, or none, then builds the indexes of large tables. Returns them all. */
+export async function migrate(orm: MikroORM, storage: Storage, options: MigrateOptions = {}): Promise<Change[]> {
+  const { leave, policy } = options;
+  const isLeft = ({ removes }: Change) => removes && leave;
+  let steps: Step[] = await planMigration(orm, storage, policy);
+  if (steps.some((step) => !isLeft(step) && !step.concurrent)) steps = await applyTogether(orm, storage, options);
+  for (const { concurrent, description } of steps) {
+    if (!concurrent) continue;
+    await buildConcurrently(orm, concurrent).catch((cause: unknown) => {
+      throw stepFailed('The changes before it were made, but this step failed', description, cause);
+    });
+  }
+  for (const step of steps.filter(isLeft)) leave?.(step);
+  return steps.filter((step) => !isLeft(step));
+}
+
+/** Returns the whole plan, with the steps that are not for this transaction. */
+function applyTogether(
   orm: MikroORM,
   storage: Storage,
-  { allow = [], policy }: { allow?: readonly string[]; policy?: Policy } = {},
-): Promise<Change[]> {
-  if ((await planMigration(orm, storage, policy)).length === 0) return [];
+  { allow = [], policy, leave }: MigrateOptions,
+): Promise<Step[]> {
   // Each statement must see what another server committed while this one waited for the lock.
   const options = { isolationLevel: 'read committed' } as const;
   return orm.em.fork({ disableTransactions: false }).transactional(async (em) => {
@@ -77,10 +108,11 @@ export async function migrate(
     const renames = await renameChanges(session, storage.models);
     for (const change of renames) await apply(session, change);
     const changes = await plan(session, storage, policy, allow);
-    const refused = changes.filter(({ name, lossy }) => lossy && !allow.includes(name));
+    const due = changes.filter(({ removes, concurrent }) => !(removes && leave) && !concurrent);
+    const refused = due.filter(({ name, lossy }) => lossy && !allow.includes(name));
     const unknown = allow.filter((name) => !changes.some((change) => change.name === name));
     if (refused.length > 0) throw new MigrationRefused(refused, unknown);
-    for (const change of changes) await apply(session, change);
+    for (const change of due) await apply(session, change);
     return [...renames, ...changes];
   }, options);
 }
@@ -90,7 +122,7 @@ async function plan(
   storage: Storage,
   policy: Policy | undefined,
   allow: readonly string[] = [],
-): Promise<Change[]> {
+): Promise<Step[]> {
   return [
     ...(await builtinChanges(session)),
     ...(await managedChanges(session, storage, policy)),
@@ -110,11 +142,12 @@ async function apply(session: Session, { description, sql }: Change): Promise<vo
   try {
     for (const statement of sql) await session.query(statement);
   } catch (cause) {
-    const reason = cause instanceof Error ? cause.message : String(cause);
-    const advice = adviceByState[sqlState(cause) ?? ''] ?? '';
-    throw new Error(
-      `Nothing was changed, because this step failed: ${description}. PostgreSQL says: ${reason}.${advice}`,
-      { cause },
-    );
+    throw stepFailed('Nothing was changed, because this step failed', description, cause);
   }
+}
+
+function stepFailed(outcome: string, description: string, cause: unknown): Error {
+  const reason = cause instanceof Error ? cause.message : String(cause);
+  const advice = adviceByState[sqlState(cause) ?? ''] ?? '';
+  return new Error(`${outcome}: ${description}. PostgreSQL says: ${reason}.${advice}`, { cause });
 }

@@ -1,4 +1,4 @@
-import type { Key, Relation } from '../model/model.js';
+import type { Column, Key, Relation } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
 import type { Condition } from '../policy/condition.js';
 import type { ConditionSql } from '../sql/ConditionSql.js';
@@ -117,7 +117,10 @@ export function countSql(writer: ConditionSql, query: Matching, parents?: Omit<P
 
 export type Matching = Pick<ListQuery, 'plan' | 'filter'>;
 
-export type Link = (target: RowSql) => Sql;
+export type Link = ((target: RowSql) => Sql) & {
+  /** The parent's value for a column that the link makes equal to it. */
+  fixed?: (column: Column) => string | undefined;
+};
 
 /** Under a parent the link already narrows the rows, so the rules stay in one piece and are tested on each. */
 export function branchesFor({ plan }: Matching, link: Link | undefined): Condition[] {
@@ -127,8 +130,16 @@ export function branchesFor({ plan }: Matching, link: Link | undefined): Conditi
 export function matchSql(writer: ConditionSql, { plan, filter }: Matching, branch: Condition, link: Link | undefined) {
   const { from, row } = writer.table(plan.model);
   const purpose = writer.planning === 'once' ? 'scan' : 'search';
-  const rules = link ? sql`${link(row)} and ${writer.where(branch, row)}` : writer.where(branch, row, purpose);
+  // What the rules ask of the parent then depends on no row, so PostgreSQL works it out once for each parent.
+  const known: RowSql = (column) => link?.fixed?.(column) ?? row(column);
+  const rules = link ? sql`${link(row)} and ${writer.where(branch, known)}` : writer.where(branch, row, purpose);
   return { from, row, where: sql`${rules} and ${writer.where(filter, row)}` };
+}
+
+/** Whether two equal values of it are the same in every other way too. */
+function isPlainKey({ kind, type, array, collation, partOfObjectId }: Column): boolean {
+  const exact = ['int', 'bigint', 'uuid'].includes(kind) || /^(text|character varying|varchar)\b/.test(type);
+  return exact && !array && !collation && !partOfObjectId;
 }
 
 export function parentSql(writer: ConditionSql, { relation, keys }: Omit<Parents, 'limit'>) {
@@ -136,7 +147,13 @@ export function parentSql(writer: ConditionSql, { relation, keys }: Omit<Parents
   const given = keysSql(key, keys);
   const partOf = ({ name }: { name: string }) => given.parts[key.findIndex((column) => column.name === name)];
   if (relation.local.every(partOf)) {
-    return { ...given, link: (target: RowSql) => writer.link(relation, (column) => partOf(column) ?? '', target) };
+    const link: Link = (target) => writer.link(relation, (column) => partOf(column) ?? '', target);
+    link.fixed = (column) => {
+      const index = relation.through ? -1 : relation.remote.findIndex(({ name }) => name === column.name);
+      const local = relation.local[index];
+      return local && [column, local].every(isPlainKey) && column.kind === local.kind ? partOf(local) : undefined;
+    };
+    return { ...given, link };
   }
   const { from, row } = writer.table(relation.model);
   return {

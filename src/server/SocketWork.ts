@@ -21,14 +21,14 @@ export class SocketWork {
   ) {
     // graphql-ws tells of a `complete` only once the execution is over. Its own listeners have run before these.
     const endUnwanted = () => {
-      for (const [lifetime, id] of this.#running) if (!isWanted(id)) lifetime.end(callerLeft);
+      for (const [lifetime, id] of this.#running) if (!isWanted(id)) lifetime.end(callerLeft());
     };
     socket.on('message', endUnwanted).on('close', endUnwanted);
   }
 
   async execute(id: string, args: ExecutionArgs): Promise<ExecutionResult> {
     const lifetime = new Lifetime(this.#shares);
-    if (!this.isWanted(id)) lifetime.end(callerLeft);
+    if (!this.isWanted(id)) lifetime.end(callerLeft());
     this.#running.set(lifetime, id);
     try {
       return await withDeadline(this.service, lifetime, () => {

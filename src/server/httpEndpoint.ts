@@ -89,7 +89,7 @@ export async function httpEndpoint(service: GraphQLService): Promise<RequestHand
 
     const lifetime = new Lifetime();
     if (res.closed) return;
-    res.once('close', () => lifetime.end(callerLeft));
+    res.once('close', () => res.writableEnded || lifetime.end(callerLeft()));
     const response = await withDeadline(service, lifetime, () =>
       apollo.executeHTTPGraphQLRequest({
         httpGraphQLRequest: { method: req.method, headers, search: searchOf(req), body: req.body },

@@ -5,7 +5,7 @@ import type { GraphQLService } from './graphqlService.js';
 /** How long ended work gets to give its own answer, which says what a mutation has done so far. */
 const GRACE_MS = 1000;
 
-export const callerLeft = new GrantlineError('LIMIT_EXCEEDED', 'The caller has left.');
+export const callerLeft = () => new GrantlineError('LIMIT_EXCEEDED', 'The caller has left.');
 
 /** Runs a request's work, and ends it at the deadline. It settles even if a resolver never does. */
 export function withDeadline<T>(

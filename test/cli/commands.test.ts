@@ -76,7 +76,7 @@ test('a change that could lose data is refused until it is named', async () => {
   expect((await migrate()).stdout).toMatch(/Applied: .*app_tag/);
 
   writeFileSync(join(dir, 'a.graphql'), withFields(''));
-  const refused = await cli(['serve', dir, ...database, '--port', '0']);
+  const refused = await migrate();
   expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining('colour') });
   const [, name] = /--allow (\S+)/.exec(refused.stderr)!;
   expect((await migrate('--allow', name)).stdout).toMatch(/Applied: .*colour/);

@@ -89,6 +89,21 @@ test('deleting a group ends its grants', async () => {
   expect(await site.actions('site.doc', doc)).toEqual(['grant.create', 'grant.end']);
 });
 
+test.each(['group', 'object'])('deleting a %s audits all of its grants with one statement', async (kind) => {
+  const { owner, team } = fresh();
+  const [doc, group] = [await site.doc(owner), await site.group(team)];
+  await site.app
+    .sql(`insert into grantline.grant_on_site_doc (key_0, object_id, model, permission, group_id, expires_at)
+    select ${doc}, '${doc}', 'site.doc', 'site.p' || n, '${group}', '2100-01-01Z' from generate_series(1, 500) n`);
+  if (kind === 'group') await site.do(root, 'deleteGroup', { id: group });
+  else await site.app.sql(`delete from site_doc where id = ${doc}`);
+  expect(
+    await site.app.sql(`select count(*)::int as events, count(distinct cmin::text)::int as statements,
+        min(details ->> 'expiresAt') as expiry
+      from grantline.audit_event where action = 'grant.end' and details ->> 'groupId' = '${group}'`),
+  ).toEqual([{ events: 500, statements: 1, expiry: '2100-01-01T00:00:00.000Z' }]);
+});
+
 test('members are paged, for those who may change the group, with one statement for all groups', async () => {
   const { big, small } = fresh();
   const users = Array.from({ length: 21 }, (_, index) => `user${index + 10}`);

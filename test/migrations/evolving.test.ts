@@ -33,7 +33,9 @@ describe('renamedFrom', () => {
     await trusted.grant({ user: 'roleOnOne', role: 'reader', model: 'news.article', ids: ['2'] });
     await old.data('one', 'mutation { requestAccess(permission: "news.change_article", id: 1) { id } }');
 
-    await expect(start(after.replace(/heading.*/, ''))).rejects.toThrow('drop-column:blog_post.title');
+    await expect(start(after.replace(/heading.*/, ''), { migrate: 'all' })).rejects.toThrow(
+      'drop-column:blog_post.title',
+    );
     expect(await sql('select title from news_article order by id')).toHaveLength(2);
 
     const app = await start(after);

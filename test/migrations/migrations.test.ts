@@ -1,5 +1,6 @@
 import { ApolloServer } from '@apollo/server';
-import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
+import pg from 'pg';
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { openDatabase } from '../../src/database/openDatabase.js';
 import { restart } from '../orm/support.js';
 import { testDatabase } from '../support/database.js';
@@ -55,7 +56,8 @@ test('a lossy change is refused, with everything beside it, until it is allowed 
   await sql(`insert into app_post (title, code) values ('First', '7')`);
   const next = post('headline: String, code: Int');
   const lossy = ['change-type:app_post.code', 'drop-column:app_post.title'];
-  const error = await start(next).catch((thrown) => thrown);
+  await expect(start(next)).rejects.toThrow(lossy[0]);
+  const error = await migrateTo(next).catch((thrown) => thrown);
   expect(error.changes.map(({ name }) => name)).toEqual(lossy);
   expect(error.message).toContain(`grantline migrate --allow ${lossy[0]} --allow ${lossy[1]}`);
   await expect(migrateTo(next, [lossy[0], 'drop-column:app_post.titel'])).rejects.toThrow(
@@ -195,4 +197,67 @@ test('servers that start at once apply each change once', async () => {
   } finally {
     await Promise.all(others.map(({ close }) => close()));
   }
+});
+
+test('a server with an older schema serves, takes nothing away, and says what it left', async () => {
+  const older = post('slug: String, n: Int, views: Int, parent: Post @field(onDelete: CASCADE)');
+  const newer = post(
+    'slug: String @field(unique: true), n: Int! @field(default: 1), views: BigInt, parent: Post @field(onDelete: RESTRICT), added: Post',
+  );
+  await start(older);
+  await start(newer);
+  const warnings = [];
+  const old = await restart(database.orm, older, { onWarning: ({ message }) => warnings.push(message) });
+  const left = [
+    'unique index on app_post (slug)',
+    'Allow null',
+    'Drop the default',
+    'change-type:app_post.views',
+    'drop-column:app_post.added_id',
+    'foreign key of app_post.added_id',
+    'on delete cascade',
+  ];
+  for (const part of left) expect(warnings.join('\n')).toContain(part);
+  expect(await (await restart(database.orm, newer, { migrate: false })).planMigration()).toEqual([]);
+
+  const create = 'mutation { createPost(input: { slug: "same", n: 2, views: 3 }) { views } }';
+  expect(await run(old, create)).toEqual({ createPost: { views: 3 } });
+  expect(await run(old, create)).toMatchObject([{ extensions: { code: 'CONFLICT' } }]);
+  await migrateTo(older, ['change-type:app_post.views', 'drop-column:app_post.added_id']);
+  expect(await run(old, create)).toEqual({ createPost: { views: 3 } });
+});
+
+async function largeTable() {
+  await start(post('slug: String'));
+  await sql(`insert into app_post (slug) select md5(n::text) from generate_series(1, 20000) n; analyze app_post`);
+}
+
+test('a failed index on a large table leaves nothing, and one that was cut short is built again', async () => {
+  await largeTable();
+  const unique = post('slug: String @field(unique: true)');
+  await sql(`insert into app_post (slug) values ('same'), ('same')`);
+  await expect(start(unique)).rejects.toThrow(/unique index.*duplicates/);
+  expect(await indexes()).toEqual(['UNIQUE (id)']);
+
+  const [change] = await (await restart(database.orm, unique, { migrate: false })).planMigration();
+  await expect(sql(change.sql[0])).rejects.toThrow(/could not create/);
+  await sql(`delete from app_post where slug = 'same'`);
+  expect(await (await start(unique)).planMigration()).toEqual([]);
+  expect(await indexes()).toEqual(['UNIQUE (id)', 'UNIQUE (slug)']);
+});
+
+test.skipIf(!process.env.DATABASE_URL)('a large table takes writes while two servers index it', async () => {
+  await largeTable();
+  const writer = new pg.Client(database.url);
+  await writer.connect();
+  onTestFinished(() => writer.end());
+  await writer.query(`begin; insert into public.app_post (slug) values ('open')`);
+  const starts = Promise.all([1, 2].map(() => start(post('slug: String @field(unique: true)'))));
+  await vi.waitUntil(
+    async () => (await sql('select from pg_stat_progress_create_index where datname = current_database()')).length,
+    60_000,
+  );
+  await sql(`insert into app_post (slug) values ('meanwhile')`);
+  await writer.query('commit');
+  for (const started of await starts) expect(await started.planMigration()).toEqual([]);
 });

@@ -190,7 +190,9 @@ describe('under the search path shop, public', () => {
     const app = await host.start(blog);
     expect(await schemasOfBlog(host)).toEqual(['shop']);
     expect(await host.sql('select from grantline.grant_on_blog_post')).toEqual([]);
-    await expect(host.start(blog.replace(', name: String', ''))).rejects.toThrow('--allow drop-column:blog_tag.name');
+    await expect((await host.start(blog.replace(', name: String', ''))).grantline.migrate()).rejects.toThrow(
+      '--allow drop-column:blog_tag.name',
+    );
     await fillBlog(app);
     await expectWholeBlog(await host.start(blog));
   });

@@ -122,7 +122,7 @@ describe.skipIf(!process.env.DATABASE_URL)('races, on a server', () => {
 
     const late = Array.from({ length: 12 }, () => update('member', '{ text: "late" }', 2));
     await until(async () => (await app.sql(waiting)).length >= 7);
-    expect(await app.data(null, '{ docs { totalCount } }').then(() => app.sql(waiting))).toHaveLength(7);
+    expect(await app.data('member', '{ docs { totalCount } }').then(() => app.sql(waiting))).toHaveLength(7);
     pause.end();
     expect([await slow, await revoke, ...new Set((await Promise.all(late)).flat())]).toEqual([[], [], 'FORBIDDEN']);
   });

@@ -5,6 +5,7 @@ import type { Rule } from '../../policy/permission.js';
 import type { Blueprint } from '../Blueprint.js';
 import { operationOf } from '../Operation.js';
 import { inStage } from '../provenance/FieldRun.js';
+import { inFieldSpan } from '../provenance/fieldSpan.js';
 import { customResolverOf } from '../schema/readDeclarations.js';
 import { isBuiltIn } from '../schema/readGuards.js';
 import { possibleTypes, rootKindOf, type AnyField } from '../schema/typesOf.js';
@@ -193,7 +194,8 @@ function outermost(resolve: Resolve, depth: number, note?: Note): ServedResolver
     const complete = (value: unknown) => maskResult(value, context, depth);
     try {
       const call = { operation, parent, args, context, info };
-      const result = operation.trace ? operation.trace.run(call, resolve) : resolve(call);
+      const run = () => (operation.trace ? operation.trace.run(call, resolve) : resolve(call));
+      const result = operation.span ? inFieldSpan(operation.span, parent, info, run) : run();
       if (!(result instanceof Promise)) return complete(result);
       return result.then((value) => (value instanceof Error ? fail(value) : complete(value)), fail);
     } catch (error) {

@@ -4,6 +4,7 @@ import type { Budget } from '../../base/Budget.js';
 import { remember } from '../../base/maybePromise.js';
 import { Session } from '../../database/Session.js';
 import type { Judge } from '../../decisions/Judge.js';
+import { idOf } from '../../model/ids.js';
 import type { Key, Model, Relation } from '../../model/model.js';
 import type { ListQuery, Matching } from '../../reads/listSql.js';
 import { countList, readList } from '../../reads/readList.js';
@@ -36,30 +37,26 @@ export class Reader {
     return groups.map(({ length }) => rows.slice(start, (start += length)));
   });
 
-  readonly #lists = new Batches<ListRead, Key, Row[]>(async (read, keys) => {
-    this.budget.spendRows(0);
-    const { relation } = read;
-    const parents = relation && { relation, keys, limit: this.budget.rowsLeft + 1 };
+  readonly #lists = new Batches<ListRead, Key, Row[]>(async (read, asked) => {
+    const { budget } = this;
+    budget.spendRows(0);
+    const { parents, spread } = distinctParents(read, asked);
     // Provenance shows the statement, which must not tell of earlier requests.
     const surveys = this.trace?.detailed ? undefined : this.judge.engine.surveys;
-    const lists = await readList(this.#session, read, parents, surveys);
-    this.budget.spendRows(lists.reduce((sum, rows) => sum + rows.length, 0));
-    return relation ? lists : keys.map(() => lists[0] ?? []);
+    const lists = await readList(this.#session, read, parents && { ...parents, limit: budget.rowsLeft + 1 }, surveys);
+    return this.#counted(spread(lists, []), read);
   });
 
-  readonly #counts = new Batches<WholeList, Key, number>(async (read, keys) => {
-    const { relation } = read;
-    const counts = await countList(this.#session, read, relation && { relation, keys });
-    return relation ? counts : keys.map(() => counts[0] ?? 0);
+  readonly #counts = new Batches<WholeList, Key, number>(async (read, asked) => {
+    const { parents, spread } = distinctParents(read, asked);
+    return spread(await countList(this.#session, read, parents), 0);
   });
 
-  readonly #totals = new Batches<TotalsQuery & WholeList, Key, GroupTotals[]>(async (read, keys) => {
+  readonly #totals = new Batches<TotalsQuery & WholeList, Key, GroupTotals[]>(async (read, asked) => {
     this.budget.spendRows(0);
-    const { relation } = read;
-    const limit = 1 + (relation ? this.budget.rowsLeft : this.judge.engine.limits.pageSize);
-    const lists = await readTotals(this.#session, read, limit, relation && { relation, keys });
-    this.budget.spendRows(lists.reduce((sum, groups) => sum + groups.length, 0));
-    return relation ? lists : keys.map(() => lists[0] ?? []);
+    const { parents, spread } = distinctParents(read, asked);
+    const limit = 1 + (parents ? this.budget.rowsLeft : this.judge.engine.limits.pageSize);
+    return this.#counted(spread(await readTotals(this.#session, read, limit, parents), []), read);
   });
 
   constructor(
@@ -108,4 +105,20 @@ export class Reader {
   totals(read: TotalsQuery & WholeList, parent: Key = []): Promise<GroupTotals[]> {
     return this.#totals.load(read, parent);
   }
+
+  #counted<Item>(lists: Item[][], { relation }: WholeList): Item[][] {
+    this.budget.spendRows((relation ? lists : lists.slice(0, 1)).reduce((sum, { length }) => sum + length, 0));
+    return lists;
+  }
+}
+
+/** Equal parents are read once. `spread` gives each that was asked for its answer. */
+function distinctParents({ relation }: WholeList, asked: readonly Key[]) {
+  const places = new Map<string, number>();
+  const keys: Key[] = [];
+  const placeOf = asked.map((key) => (relation ? remember(places, idOf(key), () => keys.push(key) - 1) : 0));
+  return {
+    parents: relation && { relation, keys },
+    spread: <Answer>(answers: readonly Answer[], none: Answer) => placeOf.map((place) => answers[place] ?? none),
+  };
 }

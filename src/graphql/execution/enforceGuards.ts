@@ -1,5 +1,6 @@
 import { GrantlineError } from '../../base/errors.js';
 import { andThen, type MaybePromise } from '../../base/maybePromise.js';
+import { inSpan } from '../../base/spans.js';
 import { neededBy, usesArguments } from '../../policy/compileGuard.js';
 import { always, never } from '../../policy/condition.js';
 import type { Rule } from '../../policy/permission.js';
@@ -23,7 +24,8 @@ export function enforceGuards(
   for (let index = from; index < rules.length; index++) {
     const rule = rules[index] as Rule;
     call.step?.guards.push(rule);
-    const verdict = subject === 'viewer' ? passesAtAll(call, rule) : passes(call, rule);
+    const decide = () => (subject === 'viewer' ? passesAtAll(call, rule) : passes(call, rule));
+    const verdict = call.operation.span && !call.info.path.prev ? inDecisionSpan(rule, decide) : decide();
     if (verdict === true) continue;
     return andThen(verdict, (passed) => {
       if (passed !== false) return passed === true && enforceGuards(call, rules, subject, index + 1);
@@ -32,6 +34,12 @@ export function enforceGuards(
     });
   }
   return true;
+}
+
+function inDecisionSpan<Verdict>({ text }: Rule, decide: () => Verdict): Verdict {
+  return inSpan('grantline.decision', decide, {
+    attributes: (passed) => ({ 'grantline.rule': text, 'grantline.allowed': passed === true }),
+  });
 }
 
 export function isAboutViewer({ requirements }: Rule): boolean {

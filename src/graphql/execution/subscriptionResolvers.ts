@@ -17,6 +17,7 @@ export function subscriptionResolvers(
   return {
     async subscribe(call) {
       const stream = await subscribe(call);
+      call.operation.endSpan();
       if (stream === null) throw new GraphQLError('Not found.', { extensions: { code: 'NOT_FOUND' } });
       if (stream instanceof Error || !(Symbol.asyncIterator in Object(stream))) return stream;
       return deliveries((stream as AsyncIterable<unknown>)[Symbol.asyncIterator](), call, resolveEvent);
@@ -60,6 +61,7 @@ function deliveries(
         const own = { ...call, parent: event.value, info, step: undefined };
         const value = await (operation.trace ? operation.trace.run(own, resolveEvent) : resolveEvent(own));
         if (value !== hidden) return { done: false, value: new Delivery(value) };
+        operation.endSpan();
       } catch (thrown) {
         const error = operation.setting.clientError(thrown);
         if (['UNAUTHENTICATED', 'FORBIDDEN'].includes(Object(error).extensions?.code)) await end();
