@@ -1,7 +1,7 @@
 import { GrantlineError } from '../base/errors.js';
 import { Gate } from '../base/Gate.js';
-import { Lifetime } from '../base/Lifetime.js';
 import { remember } from '../base/maybePromise.js';
+import { Lifetime } from '../database/request/Lifetime.js';
 import type { Session } from '../database/Session.js';
 import type { Judge } from '../decisions/Judge.js';
 import { foldedSql } from './usernames.js';

@@ -1,6 +1,6 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
 import { Gate } from '../base/Gate.js';
-import { Lifetime } from '../base/Lifetime.js';
+import { Lifetime } from '../database/request/Lifetime.js';
 
 interface Cost {
   /** The base-2 logarithm of scrypt's N. */

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
-import type { Budget } from '../base/Budget.js';
 import { remember } from '../base/maybePromise.js';
 import type { Planning } from '../sql/sql.js';
 import { pinnedForReads } from './hostSettings.js';
 import { Query, rowsOf, type Wire } from './pgInternals.js';
+import type { Budget } from './request/Budget.js';
 
 export interface Read {
   readonly text: string;

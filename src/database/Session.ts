@@ -1,14 +1,14 @@
 import { TransactionContext, type EntityManager } from '@mikro-orm/postgresql';
 import { SpanKind } from '@opentelemetry/api';
 import { CompiledQuery, type Kysely } from 'kysely';
-import type { Budget } from '../base/Budget.js';
 import { inOrder } from '../base/maybePromise.js';
-import { inSpan } from '../base/spans.js';
 import { type Planning } from '../sql/sql.js';
 import { compile, type Sql } from '../sql/template.js';
 import { lostRace } from './databaseErrors.js';
 import { mayReadStale, readingFresh, withSessionContext } from './ormInternals.js';
 import { amongWriters } from './poolShares.js';
+import type { Budget } from './request/Budget.js';
+import { inSpan } from './request/spans.js';
 import { roundTrips, runPlanned } from './runPlanned.js';
 import { noteStatement } from './statementWatch.js';
 

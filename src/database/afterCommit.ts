@@ -4,7 +4,7 @@ import {
   type EventSubscriber,
   type TransactionEventArgs,
 } from '@mikro-orm/postgresql';
-import { Lifetime } from '../base/Lifetime.js';
+import { Lifetime } from './request/Lifetime.js';
 
 type Callback = () => Promise<void>;
 

@@ -1,8 +1,8 @@
 import { TransactionContext, type EntityManager } from '@mikro-orm/postgresql';
 import { GrantlineError } from '../base/errors.js';
 import { Gate } from '../base/Gate.js';
-import { Lifetime } from '../base/Lifetime.js';
 import { remember } from '../base/maybePromise.js';
+import { Lifetime } from './request/Lifetime.js';
 
 /** How long a statement waits for a connection, and a transaction for its turn. */
 export const CONNECT_TIMEOUT_MS = 10_000;

@@ -1,10 +1,10 @@
 import type pg from 'pg';
-import { Lifetime } from '../base/Lifetime.js';
 import { isThenable } from '../base/maybePromise.js';
 import { READ_ONLY, sqlState } from './databaseErrors.js';
 import { cancelStatement, dropConnection, isPoolTimeout } from './pgInternals.js';
 import { PlannedQuery } from './PlannedQuery.js';
 import { databaseBusy, mustRun, takeShare } from './poolShares.js';
+import { Lifetime } from './request/Lifetime.js';
 
 export interface StatementTimeout {
   /** 0 for none. */

@@ -1,7 +1,7 @@
 import { badInput, GrantlineError, notFound } from '../base/errors.js';
 import { andThen, type MaybePromise } from '../base/maybePromise.js';
-import { inSpan } from '../base/spans.js';
 import { holdGroups, holdPermissions } from '../database/locks.js';
+import { inSpan } from '../database/request/spans.js';
 import type { Session } from '../database/Session.js';
 import { whileDeciding } from '../database/statementWatch.js';
 import { idOf, parseId } from '../model/ids.js';

@@ -1,8 +1,8 @@
 import type { Span } from '@opentelemetry/api';
 import { GraphQLError, type GraphQLFieldResolver, type GraphQLResolveInfo } from 'graphql';
-import { Budget } from '../base/Budget.js';
 import { remember } from '../base/maybePromise.js';
-import { markFailed, under } from '../base/spans.js';
+import { Budget } from '../database/request/Budget.js';
+import { markFailed, under } from '../database/request/spans.js';
 import type { Session } from '../database/Session.js';
 import { Judge } from '../decisions/Judge.js';
 import type { Viewer } from '../policy/viewer.js';

@@ -1,10 +1,10 @@
 import { EntityManager } from '@mikro-orm/postgresql';
 import { getOperationAST, GraphQLError, Kind, visit, type DocumentNode, type OperationDefinitionNode } from 'graphql';
-import { Budget } from '../base/Budget.js';
 import { GrantlineError } from '../base/errors.js';
 import { remember } from '../base/maybePromise.js';
-import { markFailed, startSpan, under } from '../base/spans.js';
 import { currentManager } from '../database/ormInternals.js';
+import { Budget } from '../database/request/Budget.js';
+import { markFailed, startSpan, under } from '../database/request/spans.js';
 import { Session } from '../database/Session.js';
 import { Judge } from '../decisions/Judge.js';
 import { audit } from '../grants/audit.js';

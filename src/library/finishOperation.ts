@@ -1,5 +1,5 @@
 import { GraphQLError, locatedError, type FormattedExecutionResult } from 'graphql';
-import { sizeOf } from '../base/Budget.js';
+import { sizeOf } from '../database/request/Budget.js';
 import type { Operation } from '../graphql/Operation.js';
 import { objectOf } from '../graphql/provenance/Entries.js';
 import { provenanceOf } from '../graphql/provenance/provenanceOf.js';

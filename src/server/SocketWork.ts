@@ -1,6 +1,6 @@
 import { createSourceEventStream, execute, locatedError, type ExecutionArgs, type ExecutionResult } from 'graphql';
 import type { WebSocket } from 'ws';
-import { Lifetime, type Shares } from '../base/Lifetime.js';
+import { Lifetime, type Shares } from '../database/request/Lifetime.js';
 import { operationOf } from '../graphql/Operation.js';
 import type { GraphQLService } from './graphqlService.js';
 import { callerLeft, withDeadline } from './withDeadline.js';

@@ -8,7 +8,7 @@ import {
 } from '@apollo/server/plugin/disabled';
 import type { Request, RequestHandler, Response } from 'express';
 import { getOperationAST, GraphQLError, validate, type DocumentNode } from 'graphql';
-import { Lifetime } from '../base/Lifetime.js';
+import { Lifetime } from '../database/request/Lifetime.js';
 import type { IncomingRequest } from '../library/options.js';
 import { outgoingErrors, requestError } from './clientErrors.js';
 import type { GraphQLService } from './graphqlService.js';

@@ -1,5 +1,5 @@
 import { GrantlineError } from '../base/errors.js';
-import type { Lifetime } from '../base/Lifetime.js';
+import type { Lifetime } from '../database/request/Lifetime.js';
 import type { GraphQLService } from './graphqlService.js';
 
 /** How long ended work gets to give its own answer, which says what a mutation has done so far. */

@@ -3,9 +3,9 @@ import type { PGlite } from '@electric-sql/pglite';
 import { createPostgreSqlTypeParsers } from '@mikro-orm/postgresql';
 import { PostgresDialect, type Dialect, type PostgresPool } from 'kysely';
 import pg from 'pg';
-import type { Budget } from '../../base/Budget.js';
-import { Lifetime } from '../../base/Lifetime.js';
 import { databaseBusy, mustRun, takeShare } from '../poolShares.js';
+import type { Budget } from '../request/Budget.js';
+import { Lifetime } from '../request/Lifetime.js';
 import { readInPages } from './readInPages.js';
 
 const TEXT_ARRAY_OID = 1009;

@@ -1,7 +1,7 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import { Batches } from '../../base/Batches.js';
-import type { Budget } from '../../base/Budget.js';
 import { remember } from '../../base/maybePromise.js';
+import type { Budget } from '../../database/request/Budget.js';
 import { Session } from '../../database/Session.js';
 import type { Judge } from '../../decisions/Judge.js';
 import { idOf } from '../../model/ids.js';

@@ -1,6 +1,6 @@
 import type { FieldNode, GraphQLFieldResolver, GraphQLResolveInfo } from 'graphql';
-import type { Budget } from '../../base/Budget.js';
 import type { MaybePromise } from '../../base/maybePromise.js';
+import type { Budget } from '../../database/request/Budget.js';
 import { Row } from '../../reads/Row.js';
 import type { Operation } from '../Operation.js';
 import type { FieldRun } from '../provenance/FieldRun.js';

@@ -1,6 +1,6 @@
 import { GrantlineError } from '../../base/errors.js';
 import { andThen, type MaybePromise } from '../../base/maybePromise.js';
-import { inSpan } from '../../base/spans.js';
+import { inSpan } from '../../database/request/spans.js';
 import { neededBy, usesArguments } from '../../policy/compileGuard.js';
 import { always, never } from '../../policy/condition.js';
 import type { Rule } from '../../policy/permission.js';

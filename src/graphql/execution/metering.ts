@@ -9,8 +9,8 @@ import {
   type GraphQLResolveInfo,
   type SelectionSetNode,
 } from 'graphql';
-import { sizeOf } from '../../base/Budget.js';
 import { remember } from '../../base/maybePromise.js';
+import { sizeOf } from '../../database/request/Budget.js';
 import { findOperation, type Operation } from '../Operation.js';
 import { listDepth } from './masking.js';
 import type { ServedResolver } from './Resolve.js';

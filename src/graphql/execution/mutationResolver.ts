@@ -1,5 +1,5 @@
 import { GrantlineError } from '../../base/errors.js';
-import { Lifetime } from '../../base/Lifetime.js';
+import { Lifetime } from '../../database/request/Lifetime.js';
 import type { Operation } from '../Operation.js';
 import type { Call, Resolve } from './Resolve.js';
 

@@ -1,6 +1,6 @@
 import type { Attributes, Span } from '@opentelemetry/api';
 import type { GraphQLResolveInfo } from 'graphql';
-import { inSpan, under } from '../../base/spans.js';
+import { inSpan, under } from '../../database/request/spans.js';
 import { Row } from '../../reads/Row.js';
 import { objectOf } from './Entries.js';
 

@@ -1,6 +1,6 @@
-import { GrantlineError } from './errors.js';
+import { GrantlineError } from '../../base/errors.js';
 import { Lifetime } from './Lifetime.js';
-import type { Limits } from './limits.js';
+import type { Limits } from '../../base/limits.js';
 
 /** What one request, with all operations of its batch, may still read and send. Once it is over a limit, it stays so. */
 export class Budget {

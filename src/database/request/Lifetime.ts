@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setMaxListeners } from 'node:events';
-import { Gate } from './Gate.js';
-import { remember } from './maybePromise.js';
+import { Gate } from '../../base/Gate.js';
+import { remember } from '../../base/maybePromise.js';
 
 /** One caller's part of each scarce thing, such as a pool. The operations of a batch or a socket have it in common. */
 export type Shares = Map<object, Gate>;
