@@ -13,6 +13,7 @@ import { nested } from './cases/nested.js';
 import { page } from './cases/page.js';
 import { provenance } from './cases/provenance.js';
 import { startUp } from './cases/startUp.js';
+import { work } from './cases/work.js';
 import { emptyDatabase, openDataset } from './data/openDataset.js';
 import { markdownTable } from './harness/markdownTable.js';
 import { startPostgres } from './harness/startPostgres.js';
@@ -31,6 +32,7 @@ const cases = {
   startUp,
   levels,
   manyModels,
+  work,
   grant,
 };
 const FULL = { rounds: 7, seconds: 0.7, calls: 100, warmUpRequests: 10_000, memoryRequests: 100_000 };

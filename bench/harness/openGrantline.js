@@ -8,14 +8,14 @@ import { pathOf } from './startProcess.js';
 const { execute, parse } = createRequire(pathOf('../package.json'))('graphql');
 
 /** Grantline as a library in this process, with a count of the statements that it sends. */
-export async function openGrantline(url, typeDefs = readFileSync(pathOf('project/schema.graphql'), 'utf8')) {
+export async function openGrantline(url, typeDefs = readFileSync(pathOf('project/schema.graphql'), 'utf8'), { poolSize } = {}) {
   let statements = 0;
   class CountingLogger extends DefaultLogger {
     logQuery() {
       statements++;
     }
   }
-  const database = await openDatabase({ url, ormOptions: { loggerFactory: (options) => new CountingLogger(options) } });
+  const database = await openDatabase({ url, poolSize, ormOptions: { loggerFactory: (options) => new CountingLogger(options) } });
   const grantline = await createGrantline({ orm: database.orm, typeDefs, authenticate: (_, { caller }) => caller });
   return {
     grantline,
