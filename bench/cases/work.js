@@ -2,10 +2,10 @@ import assert from 'node:assert/strict';
 import { openGrantline } from '../harness/openGrantline.js';
 
 const SDL = `
-  type Folder @model(table: "folder") @allow(actions: ["*"], owner: "owner") @allow(actions: ["*"], via: "parent") {
+  type Folder @model(table: "folder") @allow(actions: ["view", "change", "share"], owner: "owner") @allow(actions: ["view", "change", "share"], via: "parent") {
     id: Int! owner: ID parent: Folder docs: [Doc!]! @field(inverseOf: "folder")
   }
-  type Doc @model(table: "doc") @allow(actions: ["*"], owner: "owner") @allow(actions: ["*"], via: "folder") {
+  type Doc @model(table: "doc") @allow(actions: ["view", "change", "share"], owner: "owner") @allow(actions: ["view", "change", "share"], via: "folder") {
     id: Int! owner: ID folder: Folder
   }`;
 const DEPTH = 20;

@@ -21,8 +21,14 @@ interface Place {
 /**
  * All that can take part in deciding a permission on one object, as far as `reader` may read it; `complete` is false
  * where something that they may not read may take part too. It takes a few statements for each level of relations.
+ * `skipsView` says where to leave out the `view` that a permission includes.
  */
-export async function placesBehind(reader: Judge, start: Permission, startKey: Key) {
+export async function placesBehind(
+  reader: Judge,
+  start: Permission,
+  startKey: Key,
+  skipsView?: (permission: Permission, key: Key) => Promise<boolean>,
+) {
   const { binder, objects, engine } = reader;
   const { rows } = engine.limits;
   const places: Places = new Map();
@@ -42,7 +48,9 @@ export async function placesBehind(reader: Judge, start: Permission, startKey: K
   async function next({ permission, key }: Place): Promise<Place[]> {
     const veil = await remember(veils, permission, () => veilOver(binder, permission));
     if (key && (await objects.test(permission.model, key, veil))) complete = false;
-    const steps = referencesOf(permission).map(async ({ permission: used, on }) => {
+    const skipped = key && permission.view && (await skipsView?.(permission, key));
+    const references = referencesOf(permission).filter(({ by }) => !(skipped && by === 'view'));
+    const steps = references.map(async ({ permission: used, on }) => {
       if (on === 'model' || on.length === 0) return [{ permission: used, key: on === 'model' ? undefined : key }];
       let keys = key ? [key] : [];
       for (const relation of on) {

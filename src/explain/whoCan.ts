@@ -15,6 +15,7 @@ import { plainViewer, requireAdministrator, viewersOf } from './otherUsers.js';
 import { placesBehind } from './placesBehind.js';
 
 const MIN_BATCH = 50;
+const MAX_BATCH = 5000;
 
 export interface Holders {
   userIds: string[];
@@ -44,11 +45,9 @@ export async function whoCan(
   // The judges share their objects, so that their questions share statements. They read only what the caller may, since
   // whom a rule names is the value of a field.
   const visibility = caller.binder.isSuperuser ? undefined : caller.binder;
-  const holds: Holds = (viewer, facts) =>
-    new Judge(engine, session, viewer, { context: options.context, objects, facts: () => facts, visibility }).can(
-      permission,
-      key,
-    );
+  const judgeOf = (viewer: Viewer | null, facts: Facts) =>
+    new Judge(engine, session, viewer, { context: options.context, objects, facts: () => facts, visibility });
+  const holds: Holds = (viewer, facts) => judgeOf(viewer, facts).can(permission, key);
   const { places, complete } = await placesBehind(caller, permission, key);
   const { audience, nested } = await widestAudience(holds);
   const excludes = [...places.keys()].some(({ form }) => form.excluded);
@@ -65,10 +64,18 @@ export async function whoCan(
 
   // No table lists who has a role or a group on the word of their identity.
   let exact = listable && complete && nested && !caller.viewer?.asserted;
-  const candidates = await candidatesSql(caller.binder, places);
+  // Where a permission's own rules refuse a stranger, viewing alone helps nobody, so those who only view are not tried.
+  const strangers = [false, true].map((staff) => judgeOf({ ...plainViewer(randomUUID()), staff }, noFacts));
+  const refusesStrangers = async (asked: Permission, on: Key) =>
+    asked === policy.of(asked.model, asked.action) &&
+    !(await Promise.all(strangers.map(({ evaluator }) => evaluator.holds(asked.alone, on)))).includes(true);
+  const includesView = [...places.keys()].some(({ view }) => view);
+  const naming =
+    listable && includesView ? (await placesBehind(caller, permission, key, refusesStrangers)).places : places;
+  const candidates = await candidatesSql(caller.binder, naming);
   const userIds: string[] = [];
-  const batch = Math.max(first + 1, MIN_BATCH);
-  for (let tried = 0, more = true; more && userIds.length <= first; tried += batch) {
+  let batch = Math.max(first + 1, MIN_BATCH);
+  for (let tried = 0, more = true; more && userIds.length <= first;) {
     if (tried > limits.rows)
       throw new GrantlineError('LIMIT_EXCEEDED', `More than ${limits.rows} users had to be tried.`);
     const named = await session.query<{ id: string; personal: boolean }>(candidates(after, batch));
@@ -91,6 +98,8 @@ export async function whoCan(
     userIds.push(...ids.filter((_, index) => held[index]));
     after = ids.at(-1) ?? after;
     more = ids.length === batch;
+    tried += batch;
+    batch = Math.max(batch, Math.min(2 * batch, MAX_BATCH));
   }
   const last = userIds.length > first ? userIds[first - 1] : undefined;
   return { userIds: userIds.slice(0, first), audiences: [audience], exact, endCursor: last ? cursorOf(last) : null };

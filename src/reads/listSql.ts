@@ -2,7 +2,7 @@ import type { Column, Key, Relation } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
 import type { Condition } from '../policy/condition.js';
 import type { ConditionSql } from '../sql/ConditionSql.js';
-import { equalSql, keysSql, rowSql, type RowSql } from '../sql/sql.js';
+import { equalSql, isPlainKey, keysSql, rowSql, type RowSql } from '../sql/sql.js';
 import { join, param, sql, type Sql } from '../sql/template.js';
 import { adaptiveSql, fewRowsSql, type Slice } from './adaptiveSql.js';
 import type { Survey } from './Surveys.js';
@@ -134,12 +134,6 @@ export function matchSql(writer: ConditionSql, { plan, filter }: Matching, branc
   const known: RowSql = (column) => link?.fixed?.(column) ?? row(column);
   const rules = link ? sql`${link(row)} and ${writer.where(branch, known)}` : writer.where(branch, row, purpose);
   return { from, row, where: sql`${rules} and ${writer.where(filter, row)}` };
-}
-
-/** Whether two equal values of it are the same in every other way too. */
-function isPlainKey({ kind, type, array, collation, partOfObjectId }: Column): boolean {
-  const exact = ['int', 'bigint', 'uuid'].includes(kind) || /^(text|character varying|varchar)\b/.test(type);
-  return exact && !array && !collation && !partOfObjectId;
 }
 
 export function parentSql(writer: ConditionSql, { relation, keys }: Omit<Parents, 'limit'>) {

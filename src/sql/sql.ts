@@ -49,11 +49,22 @@ function referringSql(value: string, referenced: Column | undefined, holder?: Co
   return !holder || (own && own.name !== other.name) ? `${cast} collate ${other.name}` : cast;
 }
 
+/** Whether two equal values of it are the same in every other way too. */
+export function isPlainKey({ kind, type, array, collation, partOfObjectId }: Column): boolean {
+  const exact = ['int', 'bigint', 'uuid'].includes(kind) || /^(text|character varying|varchar)\b/.test(type);
+  return exact && !array && !collation && !partOfObjectId;
+}
+
 /** Whether two rows are linked by a relation that has no join table. */
 export function linkedSql({ local, remote, owning }: Relation, source: RowSql, target: RowSql): Sql {
   const side = (columns: readonly Column[], row: RowSql, others: readonly Column[], refers: boolean) =>
     columns.map((column, index) => (refers ? referringSql(row(column), others[index], column) : row(column)));
-  return equalSql(side(remote, target, local, !owning), side(local, source, remote, owning));
+  const link = equalSql(side(remote, target, local, !owning), side(local, source, remote, owning));
+  const [own, key] = [local[0], remote[0]];
+  if (!own?.partOfObjectId || !key || remote.length > 1 || !isPlainKey(key)) return link;
+  // Says the same as text, so that an index also leads from an object to its grants.
+  const objectId = source({ ...own, name: 'object_id', partOfObjectId: undefined });
+  return join([link, `${objectId} = ${target(key)}::text`], ' and ');
 }
 
 /** The columns of a join table's row, in the order of the relation's `local` and `remote`. */

@@ -129,7 +129,7 @@ describe('grants on a partitioned table', () => {
   test('objectGrants: false leaves the table free of foreign keys, and grants on the whole model working', async () => {
     const { start, sql } = await started();
     const declined = sdl('objectGrants: false');
-    await expect(start(declined)).rejects.toThrow('their model takes none on objects');
+    await expect(start(declined, { migrate: 'all' })).rejects.toThrow('their model takes none on objects');
     const app = await start(declined, { migrate: false });
     expect(await idsOf(app, 'ann', 'events')).toEqual([]);
     await app.grantline.migrate({ allow: ['drop-grant_on_event'] });

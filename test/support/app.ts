@@ -13,12 +13,13 @@ export const staff = { id: 'staff', staff: true };
  * `accounts: true` it is a token instead. `before` is SQL that runs ahead of start-up, for tables that exist already.
  * `planned` executes queries as `grantline serve` does.
  */
-export async function startApp(sdl, { entities, ormOptions, before, planned, ...options } = {}) {
+export async function startApp(sdl, { entities, ormOptions, before, planned, poolSize, ...options } = {}) {
   const statements = [];
   const logged = [];
   const logger = { log() {}, warn() {}, error() {}, setDebugMode() {}, isEnabled: () => false };
   const database = await testDatabase({
     entities,
+    poolSize,
     ormOptions: {
       loggerFactory: () => ({ ...logger, logQuery: ({ query }) => statements.push(query) }),
       ...ormOptions,
