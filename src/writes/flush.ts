@@ -1,6 +1,7 @@
 import { EventType, ValidationError, type EventSubscriber, type FlushEventArgs } from '@mikro-orm/postgresql';
 import { Instant } from '../base/instants.js';
 import { inOneBatch, isTransactionsOwn, markChanged, markUnchanged, snapshotOf } from '../database/ormInternals.js';
+import { requireStored } from '../database/ormPatches.js';
 import type { Judge } from '../decisions/Judge.js';
 import { columnsOf, type Model } from '../model/model.js';
 import type { Draft } from './Draft.js';
@@ -74,6 +75,7 @@ class ExactPayloads implements EventSubscriber {
   onFlush({ uow }: FlushEventArgs): void {
     for (const { entity, payload, originalEntity } of uow.getChangeSets()) {
       if (!this.#entities.delete(entity)) continue;
+      requireStored(payload);
       // Hooks that compare the two find it unchanged.
       if (this.trigger !== undefined && this.#touched.has(entity))
         Object.assign(originalEntity ?? {}, { [this.trigger]: this.#touched.get(entity) });

@@ -90,7 +90,8 @@ export async function* overSocket(url, request, connectionParams) {
   try {
     for await (const result of client.iterate(request)) yield { result };
   } catch (errors) {
-    yield { result: { errors } };
+    // This close code is how a socket refuses credentials.
+    yield { result: { errors: errors.code === 4403 ? [{ extensions: { code: 'UNAUTHENTICATED' } }] : errors } };
   } finally {
     await client.dispose();
   }
