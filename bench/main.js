@@ -14,6 +14,7 @@ import { page } from './cases/page.js';
 import { provenance } from './cases/provenance.js';
 import { startUp } from './cases/startUp.js';
 import { work } from './cases/work.js';
+import { writes } from './cases/writes.js';
 import { emptyDatabase, openDataset } from './data/openDataset.js';
 import { markdownTable } from './harness/markdownTable.js';
 import { startPostgres } from './harness/startPostgres.js';
@@ -33,6 +34,7 @@ const cases = {
   levels,
   manyModels,
   work,
+  writes,
   grant,
 };
 const FULL = { rounds: 7, seconds: 0.7, calls: 100, warmUpRequests: 10_000, memoryRequests: 100_000 };

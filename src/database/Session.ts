@@ -1,4 +1,4 @@
-import { TransactionContext, type EntityManager } from '@mikro-orm/postgresql';
+import type { EntityManager } from '@mikro-orm/postgresql';
 import { SpanKind } from '@opentelemetry/api';
 import { CompiledQuery, type Kysely } from 'kysely';
 import { inOrder } from '../base/maybePromise.js';
@@ -10,6 +10,7 @@ import { amongWriters } from './poolShares.js';
 import type { Budget } from './request/Budget.js';
 import { inSpan } from './request/spans.js';
 import { roundTrips, runPlanned } from './runPlanned.js';
+import { inTurn } from './savepoints.js';
 import { noteStatement } from './statementWatch.js';
 
 const ATTEMPTS = 3;
@@ -114,21 +115,4 @@ export class Session {
       return this.retriedTransaction((session) => session.run<Row>(text, values, planning));
     }
   }
-}
-
-/** The last savepoint that was asked for in each open transaction. */
-const savepoints = new WeakMap<object, Promise<unknown>>();
-
-/** Savepoints can only nest. Side by side, a rollback would undo part of the other's work, and leave part of its own. */
-function inTurn<T>(em: EntityManager, begin: () => Promise<T>): Promise<T> {
-  const open = em.getTransactionContext<object>();
-  const current = TransactionContext.getEntityManager(em.name)?.getTransactionContext<object>() ?? open;
-  // Code that runs under a savepoint, but was given the manager outside it, would wait for itself.
-  if (!open || current !== open) return begin();
-  const turn = (savepoints.get(open) ?? Promise.resolve()).then(begin);
-  savepoints.set(
-    open,
-    turn.catch(() => {}),
-  );
-  return turn;
 }

@@ -47,11 +47,23 @@ export async function amongWriters<T>(em: EntityManager, transaction: () => Prom
   });
   if (!found) return transaction();
   const { gate, size } = found;
-  return Lifetime.inShare(gate, Math.ceil(size / 2), async () => {
-    const signals = gate.full ? [Lifetime.current?.signal, AbortSignal.timeout(CONNECT_TIMEOUT_MS)] : [];
+  const lifetime = Lifetime.current;
+  const share = lifetime?.share(gate, Math.ceil(size / 2));
+  const entered: Gate[] = [];
+  const leave = () => entered.splice(0).forEach((each) => each.leave());
+  try {
+    await share?.enter(share.full ? lifetime?.signal : undefined);
+    if (share) entered.push(share);
+    const signals = gate.full ? [lifetime?.signal, AbortSignal.timeout(CONNECT_TIMEOUT_MS)] : [];
     await gate.enter(...signals).catch((cause: unknown) => {
       throw cause instanceof GrantlineError ? cause : databaseBusy(cause);
     });
-    return transaction().finally(() => gate.leave());
-  });
+    entered.push(gate);
+    // An ended request loses its connection, but a resolver that hangs would keep the place for good.
+    lifetime?.onEnd.add(leave);
+    return await transaction();
+  } finally {
+    lifetime?.onEnd.delete(leave);
+    leave();
+  }
 }

@@ -10,7 +10,7 @@ import { typesText } from '../../src/cli/types/typesText.js';
 import { example, repository } from '../docs/pages.js';
 import { cli, folderWith } from '../support/cli.js';
 
-const examples = ['schema'];
+const examples = ['schema', 'examples/tracker'];
 
 const Author = defineEntity({
   name: 'Author',

@@ -20,7 +20,7 @@ test.for(sampled(randomSchema, 18, 1000))(
       viewer: fc.constantFrom(...viewers, ...activeUsers, ...activeUsers, superuser),
       writes: fc.array(randomWrite(schema), { minLength: 1, maxLength: 5 }),
     });
-    const cases = fc.tuple(randomWorld(schema), fc.array(request, { minLength: 10, maxLength: 14 }));
+    const cases = fc.tuple(randomWorld(schema), fc.array(request, { minLength: 12, maxLength: 16 }));
     await holdsOn(schema, { seed }, cases, async (app, [start, requests]) => {
       await load(app, schema, start);
       let world = start;

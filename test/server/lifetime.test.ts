@@ -101,11 +101,15 @@ describe.skipIf(!process.env.DATABASE_URL)('on a server', () => {
   });
 
   test('a mutation whose caller has left is rolled back, though its resolver hangs', async () => {
-    const leave = leavingPost({ query: 'mutation { slowNote(title: "left", seconds: 600) }' });
-    await until(() => server.output.stdout.includes('holding left'));
-    leave();
+    // As many as may write at once, so that no later write would get a place that they kept.
+    const leaves = Array.from({ length: 8 }, () =>
+      leavingPost({ query: 'mutation { slowNote(title: "left", seconds: 600) }' }),
+    );
+    await until(() => server.output.stdout.match(/holding left/g)?.length === 8);
+    for (const leave of leaves) leave();
     await until(async () => (await count(`state = 'idle in transaction'`)) === 0);
     expect(await sql(database.url, `select from notes_note where title = 'left'`)).toEqual([]);
+    expect(codesOf(await server.graphql(createNote, { token, variables: { title: 'after' } }))).toEqual([]);
   });
 
   test('a request ends at its deadline, in a statement or in a resolver', async () => {

@@ -1,25 +1,41 @@
 import fc from 'fast-check';
-import { actions, argumentList, expiries, groupIds, idOf, keyKinds, permissionOf, userIds, uuid } from './cast.js';
+import { actions, argumentList, expiries, groupIds, idOf, permissionOf, userIds, uuid } from './cast.js';
 import { grantSelection, seesGrant } from './naiveGrants.js';
+import { naiveWrite } from './naiveWrite.js';
 import { number, owningRelations, randomLinks, scalarValues } from './randomWorld.js';
+import { formOf, inputOf, randomForm } from './writeForms.js';
 
 const { constantFrom: oneOf } = fc;
 const wisely = fc.nat(3).map(Boolean);
 
-/** A create, update, delete, grant or revoke. It is `aimed` once the world that it meets is known. */
+function ofRow(model) {
+  const links = owningRelations(model).map((relation) => [relation.name, randomLinks(relation)]);
+  const fields = Object.entries({ ...scalarValues, ...Object.fromEntries(links) });
+  const field = fc.oneof(...fields.map(([name, value]) => fc.tuple(fc.constant(name), value)));
+  return fc.record({
+    model: fc.constant(model.name),
+    kind: oneOf('create', 'create', 'update', 'update', 'update', 'update', 'delete', 'delete'),
+    n: number,
+    input: fc.array(field, { minLength: 1, maxLength: 4 }).map((entries) => Object.fromEntries(entries)),
+    wisely,
+  });
+}
+
+export function randomWriteForm({ models }) {
+  const inputs = fc.record(
+    Object.fromEntries(models.map((model) => [model.name, fc.tuple(...Array(3).fill(ofRow(model)))])),
+  );
+  return fc.record({
+    kind: oneOf('form'),
+    form: randomForm,
+    model: oneOf(...models.map(({ name }) => name)),
+    inputs,
+    turn: fc.nat(999),
+  });
+}
+
+/** A create, update, delete, grant or revoke, in any form. It is `aimed` once the world that it meets is known. */
 export function randomWrite({ models }) {
-  const ofRow = (model) => {
-    const links = owningRelations(model).map((relation) => [relation.name, randomLinks(relation)]);
-    const fields = Object.entries({ ...scalarValues, ...Object.fromEntries(links) });
-    const field = fc.oneof(...fields.map(([name, value]) => fc.tuple(fc.constant(name), value)));
-    return fc.record({
-      model: fc.constant(model.name),
-      kind: oneOf('create', 'create', 'update', 'update', 'update', 'update', 'delete', 'delete'),
-      n: number,
-      input: fc.array(field, { minLength: 1, maxLength: 4 }).map((entries) => Object.fromEntries(entries)),
-      wisely,
-    });
-  };
   const grant = fc.record({
     model: oneOf(...models.map(({ name }) => name)),
     kind: oneOf('grant'),
@@ -30,6 +46,7 @@ export function randomWrite({ models }) {
     wisely,
   });
   return fc.oneof(
+    { weight: 8, arbitrary: randomWriteForm({ models }) },
     { weight: 10, arbitrary: fc.oneof(...models.map(ofRow)) },
     { weight: 6, arbitrary: grant },
     fc.record({ kind: oneOf('revoke'), index: fc.nat(23), wisely }),
@@ -47,6 +64,25 @@ export function aimed(naive, { wisely: isWise, ...write }) {
   }
 
   const model = naive.model(write.model);
+  if (write.kind === 'form') {
+    const { form, turn } = write;
+    const singleOf =
+      (fields) =>
+      (kind, { name }, index) => {
+        const drawn = write.inputs[name][index];
+        const input = Object.fromEntries(Object.entries(drawn.input).slice(0, fields));
+        return aimed(naive, { ...drawn, input, kind, wisely: turn % 8 > 0 });
+      };
+    const candidates = [model, ...naive.schema.models].flatMap((of) =>
+      [4, 1, 0].flatMap((fields, step) => {
+        const made = formOf(naive, form, of, turn + step, singleOf(fields));
+        return made ? { kind: 'form', form, ...made } : [];
+      }),
+    );
+    // A write of several objects seldom passes by chance.
+    const passing = turn % 3 > 0 && candidates.find((it) => naiveWrite(naive, it).codes.length === 0);
+    return passing || candidates[0] || singleOf(4)('update', model, 0);
+  }
   if (write.kind === 'grant') {
     const inReach = [numbersOf(model, 'share'), numbersOf(model, 'view')].find((list) => list.length > 0) ?? [];
     const numbers = write.numbers && [...new Set(write.numbers.map((n) => pick(inReach, n)))];
@@ -69,20 +105,14 @@ export const actionOf = { create: 'add', update: 'change', delete: 'delete' };
 export const freeNumbers = (naive, model) => [7, 8, 9].filter((n) => !naive.row(model, n));
 
 export function writeSource(write) {
-  const { model, kind, n, input } = write;
+  const { model, kind, n } = write;
+  if (kind === 'form') return write.source;
   if (kind === 'revoke') return `revoke(${argumentList({ id: write.id })})`;
   if (kind === 'grant') return `grant(${argumentList({ input: grantInput(write) })}) ${grantSelection}`;
   const id = idOf(model, n);
   if (kind === 'delete') return `delete${model.name}(${argumentList({ id })})`;
-  const values = { ...input };
-  for (const { name, many, target } of owningRelations(model).filter((relation) => relation.name in input)) {
-    const ids = input[name].map((other) => idOf(target, other));
-    values[name] = many ? ids : (ids[0] ?? null);
-  }
-  if (kind === 'update') return `update${model.name}(${argumentList({ id, input: values })}) { _id }`;
-  const { fields, parts } = keyKinds[model.keyKind];
-  for (const [index, name] of Object.keys(fields).entries()) values[name] = parts(n)[index];
-  return `create${model.name}(${argumentList({ input: values })}) { _id }`;
+  const args = { ...(kind === 'update' && { id }), input: inputOf(write) };
+  return `${kind}${model.name}(${argumentList(args)}) { _id }`;
 }
 
 function grantInput({ model, numbers, given, holder, state }) {
