@@ -50,7 +50,7 @@ describe.skipIf(!process.env.DATABASE_URL)('work beside much other data, on a se
     expect(rows).toBeLessThan(100);
   });
 
-  test("a count under a parent walks up once, and once for equal parents", async () => {
+  test('a count under a parent walks up once, and once for equal parents', async () => {
     const query = '{ docs(first: 100) { nodes { folder { docsConnection { totalCount } } } } }';
     const [data, read] = await counting(buffers, 'reader', query);
     expect(data.docs.nodes.map(({ folder }) => folder.docsConnection.totalCount)).toEqual(Array(100).fill(1000));
@@ -58,7 +58,10 @@ describe.skipIf(!process.env.DATABASE_URL)('work beside much other data, on a se
   });
 
   test('whoCan does not try those who may only view', async () => {
-    const { data, statements } = await app.run(root, '{ whoCan(permission: "app.change_doc", id: 1) { userIds exact } }');
+    const { data, statements } = await app.run(
+      root,
+      '{ whoCan(permission: "app.change_doc", id: 1) { userIds exact } }',
+    );
     expect(data.whoCan).toEqual({ userIds: ['author', 'reader'], exact: true });
     expect(statements.filter((text) => text.includes('named_group'))).toHaveLength(1);
   });
