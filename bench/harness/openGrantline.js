@@ -11,7 +11,7 @@ const { execute, parse } = createRequire(pathOf('../package.json'))('graphql');
 export async function openGrantline(
   url,
   typeDefs = readFileSync(pathOf('project/schema.graphql'), 'utf8'),
-  options = {},
+  { poolSize, ...options } = {},
 ) {
   let statements = 0;
   class CountingLogger extends DefaultLogger {
@@ -19,7 +19,11 @@ export async function openGrantline(
       statements++;
     }
   }
-  const database = await openDatabase({ url, ormOptions: { loggerFactory: (given) => new CountingLogger(given) } });
+  const database = await openDatabase({
+    url,
+    poolSize,
+    ormOptions: { loggerFactory: (given) => new CountingLogger(given) },
+  });
   const grantline = await createGrantline({
     orm: database.orm,
     typeDefs,

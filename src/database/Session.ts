@@ -1,10 +1,14 @@
 import type { EntityManager } from '@mikro-orm/postgresql';
+import { SpanKind } from '@opentelemetry/api';
 import { CompiledQuery, type Kysely } from 'kysely';
 import { inOrder } from '../base/maybePromise.js';
 import { type Planning } from '../sql/sql.js';
 import { compile, type Sql } from '../sql/template.js';
 import { lostRace } from './databaseErrors.js';
 import { mayReadStale, readingFresh, withSessionContext } from './ormInternals.js';
+import { amongWriters } from './poolShares.js';
+import type { Budget } from './request/Budget.js';
+import { inSpan } from './request/spans.js';
 import { roundTrips, runPlanned } from './runPlanned.js';
 import { inTurn } from './savepoints.js';
 import { noteStatement } from './statementWatch.js';
@@ -21,6 +25,8 @@ export class Session {
   constructor(
     readonly em: EntityManager,
     readonly connectionType: 'read' | 'write' = 'write',
+    /** Counts the rows that it reads. */
+    private readonly budget?: Budget,
   ) {}
 
   /**
@@ -29,9 +35,9 @@ export class Session {
    */
   transaction<T>(work: (session: Session) => Promise<T>, isolationLevel?: 'read committed'): Promise<T> {
     const { em } = this.fork();
-    return inTurn(em, () =>
-      em.transactional((inner) => work(new Session(readingFresh(inner, 'write'))), { isolationLevel }),
-    );
+    const begin = () =>
+      em.transactional((inner) => work(new Session(readingFresh(inner, 'write'))), { isolationLevel });
+    return em.isInTransaction() ? inTurn(em, begin) : amongWriters(em, begin);
   }
 
   /**
@@ -75,7 +81,18 @@ export class Session {
   }
 
   /** Takes what `compile` gives. Every statement passes the ORM's logger, like the ORM's own. */
-  async run<Row>(text: string, values: string[], planning: Planning): Promise<Row[]> {
+  run<Row>(text: string, values: string[], planning: Planning): Promise<Row[]> {
+    return inSpan('grantline.statement', () => this.#send<Row>(text, values, planning), {
+      kind: SpanKind.CLIENT,
+      attributes: (rows) => ({
+        'db.system.name': 'postgresql',
+        'db.query.text': text,
+        'db.response.returned_rows': rows?.length,
+      }),
+    });
+  }
+
+  async #send<Row>(text: string, values: string[], planning: Planning): Promise<Row[]> {
     const { em } = this;
     noteStatement(text);
     const connection = em.getConnection(this.connectionType);
@@ -86,7 +103,7 @@ export class Session {
       await connection.ensureConnection();
       const { rows } = await withSessionContext(em, connection, (transaction) =>
         mayHoldRules.test(text)
-          ? runPlanned<Row>(connection, transaction, { text, values, planning })
+          ? runPlanned<Row>(connection, transaction, { text, values, planning, budget: this.budget })
           : (transaction ?? connection.getClient()).executeQuery<Row>(CompiledQuery.raw(text, values)),
       );
       logger.logQuery({ ...entry(), level: 'info', results: rows.length });

@@ -1,9 +1,10 @@
 import { badInput, GrantlineError, notFound } from '../base/errors.js';
 import { andThen, type MaybePromise } from '../base/maybePromise.js';
-import { holdPermissions } from '../database/locks.js';
+import { holdGroups, holdPermissions } from '../database/locks.js';
+import { inSpan } from '../database/request/spans.js';
 import type { Session } from '../database/Session.js';
 import { whileDeciding } from '../database/statementWatch.js';
-import { parseId } from '../model/ids.js';
+import { idOf, parseId } from '../model/ids.js';
 import type { Key, Model } from '../model/model.js';
 import { Binder, type BinderOptions } from '../policy/Binder.js';
 import { CodeError } from '../policy/code.js';
@@ -32,6 +33,8 @@ export interface JudgeOptions extends BinderOptions {
   beyond?: StoredObjects;
   /** Another judge's, so that scopes keep the answers that they gave there. */
   binder?: Binder;
+  /** The viewer's groups that the transaction holds against a revoke. */
+  held?: Promise<Set<string>>;
 }
 
 /** Decides for one viewer. It keeps their groups, roles and scopes, so make a new one after anything was written. */
@@ -42,6 +45,7 @@ export class Judge {
   readonly code: CodeRunner;
   readonly #depth: number;
   #nested: Judge | undefined;
+  #held: JudgeOptions['held'];
 
   constructor(
     readonly engine: Engine,
@@ -54,6 +58,7 @@ export class Judge {
       andThen(engine.requireMigrated?.(session), () =>
         andThen(engine.requireAllRows?.(session), () => engine.storage.extent(session.em, model)),
       );
+    this.#held = options.held;
     this.#depth = asker ? asker.#depth + 1 : 0;
     this.objects = options.objects ?? new StoredObjects(session, engine.storage);
     this.code = new CodeRunner({
@@ -68,9 +73,7 @@ export class Judge {
       }),
     });
     const facts = async (of: Viewer, lasting: string | undefined): Promise<Facts> =>
-      options.facts?.() ??
-      asker?.binder.facts(lasting !== until) ??
-      whileDeciding(() => loadFacts(session, engine.policy, of, lasting));
+      options.facts?.() ?? asker?.binder.facts(lasting !== until) ?? whileDeciding(() => this.#loadFacts(of, lasting));
     this.binder =
       options.binder ??
       new Binder(
@@ -102,7 +105,7 @@ export class Judge {
 
   /** On an object, which must be viewable too; without a key, on the whole model. */
   async can(permission: Permission, key?: Key, args: Args = noArgs): Promise<boolean> {
-    return key ? (await this.#standing(permission, key, args)) === 'allowed' : this.binder.wholeModel(permission);
+    return (await this.#decide(permission, key, args)) === 'allowed';
   }
 
   /** Takes a permission's name, and an entity or an id. */
@@ -113,7 +116,7 @@ export class Judge {
 
   /** Like `can`, but throws: `NOT_FOUND` for a hidden or missing object, and otherwise the denial. */
   async require(permission: Permission, key?: Key, args: Args = noArgs): Promise<void> {
-    const standing = key ? await this.#standing(permission, key, args) : (await this.can(permission)) && 'allowed';
+    const standing = await this.#decide(permission, key, args);
     if (standing === 'hidden') throw notFound(permission.model);
     if (standing === 'allowed') return;
     throw this.denial(`the permission "${permission.name}"`, this.code.refusalOf(rulesOf(permission), key));
@@ -140,7 +143,8 @@ export class Judge {
   /** A judge that remembers nothing, with these things changed. */
   with(changes: { session?: Session; viewer?: Viewer | null; until?: string } = {}): Judge {
     const { session = this.session, viewer = this.viewer, until = this.options.until } = changes;
-    return new Judge(this.engine, session, viewer, { context: this.options.context, until });
+    const held = session === this.session && viewer === this.viewer ? this.#held : undefined;
+    return new Judge(this.engine, session, viewer, { context: this.options.context, until, held });
   }
 
   /** A judge for after a write in the same transaction. It asks scopes again, but keeps the facts, which `hold` has kept. */
@@ -148,6 +152,7 @@ export class Judge {
     return new Judge(this.engine, session, this.viewer, {
       context: this.options.context,
       facts: () => this.binder.facts(),
+      held: this.#held,
     });
   }
 
@@ -158,7 +163,30 @@ export class Judge {
 
   /** Keeps the viewer's grants, groups and roles in force until the transaction ends. */
   async hold(): Promise<void> {
-    if (this.viewer && this.binder.asksRules) await holdPermissions(this.session, this.viewer);
+    if (this.viewer && this.binder.asksRules) await (this.#held = holdPermissions(this.session, this.viewer));
+  }
+
+  /** Joining a group takes no lock, so the facts may show one that `hold` did not find. It is held, and they are read again. */
+  async #loadFacts(viewer: Viewer, until: string | undefined): Promise<Facts> {
+    const facts = await loadFacts(this.session, this.engine.policy, viewer, until);
+    const held = await this.#held;
+    const joined = held ? facts.groupIds.filter((id) => !held.has(id)) : [];
+    if (joined.length === 0) return facts;
+    await holdGroups(this.session, joined);
+    for (const id of joined) held?.add(id);
+    return this.#loadFacts(viewer, until);
+  }
+
+  #decide(permission: Permission, key: Key | undefined, args: Args): Promise<'allowed' | 'refused' | 'hidden'> {
+    const onModel = async () => ((await this.binder.wholeModel(permission)) ? 'allowed' : 'refused');
+    return inSpan('grantline.decision', () => (key ? this.#standing(permission, key, args) : onModel()), {
+      attributes: (standing) => ({
+        'grantline.permission': permission.name,
+        'grantline.object.type': permission.model.label,
+        'grantline.object.id': key && idOf(key),
+        'grantline.allowed': standing === 'allowed',
+      }),
+    });
   }
 
   async #standing(permission: Permission, key: Key, args: Args): Promise<'allowed' | 'refused' | 'hidden'> {

@@ -1,5 +1,8 @@
+import type { Span } from '@opentelemetry/api';
 import { GraphQLError, type GraphQLFieldResolver, type GraphQLResolveInfo } from 'graphql';
 import { remember } from '../base/maybePromise.js';
+import { Budget } from '../database/request/Budget.js';
+import { markFailed, under } from '../database/request/spans.js';
 import type { Session } from '../database/Session.js';
 import { Judge } from '../decisions/Judge.js';
 import type { Viewer } from '../policy/viewer.js';
@@ -25,8 +28,11 @@ export interface OperationSetting {
   readonly context: object;
   readonly request: { headers: { get(name: string): string | null | undefined } };
   readonly asksForProvenance: boolean;
+  readonly mutates: boolean;
+  readonly introspects: boolean;
   /** Authenticates again, since a subscription outlives tokens and accounts. */
   identify(): Promise<Caller>;
+  startSpan(): Span | undefined;
   /** Returns what the client may see of an error, and reports the rest. */
   clientError(error: unknown): unknown;
   /** For an error that no client waits for. */
@@ -47,12 +53,17 @@ export class Operation {
   fieldResolver: GraphQLFieldResolver<unknown, unknown> | undefined;
   /** Set while a mutation field runs: what is to follow if it succeeds. */
   afterField: (() => Promise<void>)[] | undefined;
+  /** The one error of all fields that the budget has refused. */
+  refused: GraphQLError | undefined;
+  /** Set while OpenTelemetry records the operation, or an event of it. */
+  span: Span | undefined;
   #judge: Judge;
   readonly #made = new Map<(operation: Operation) => unknown, unknown>();
 
   constructor(
     readonly setting: OperationSetting,
     public caller: Caller,
+    public budget: Budget,
   ) {
     const { blueprint, session, context } = setting;
     this.#judge = new Judge(blueprint.engine, session, caller.viewer, { context });
@@ -94,9 +105,25 @@ export class Operation {
   /** Starts over, for the caller as they are now. */
   async startEvent(): Promise<void> {
     this.trace = undefined;
-    this.caller = await this.setting.identify();
+    this.endSpan();
+    this.span = this.setting.startSpan();
+    this.caller = await under(this.span, this.setting.identify);
     this.#startTrace();
+    this.renewBudget();
     this.reset();
+  }
+
+  endSpan(error?: unknown): void {
+    if (this.span && error) markFailed(this.span, error);
+    this.span?.end();
+    this.span = undefined;
+  }
+
+  /** For a result that is a response of its own. */
+  renewBudget(): void {
+    this.budget = new Budget(this.blueprint.engine.limits);
+    this.refused = undefined;
+    this.#made.delete(newReader);
   }
 
   /** Runs `work` with the operation's judge, and `context.em`, inside that judge's transaction. */
@@ -123,7 +150,7 @@ export class Operation {
   }
 }
 
-const newReader = ({ blueprint, judge, trace }: Operation) => new Reader(blueprint, judge, trace);
+const newReader = ({ blueprint, judge, trace, budget }: Operation) => new Reader(blueprint, judge, trace, budget);
 
 export function findOperation(context: unknown): Operation | undefined {
   return (context as { [slot]?: Operation } | null | undefined)?.[slot];

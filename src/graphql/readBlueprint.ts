@@ -19,9 +19,9 @@ import { checkBuiltInModels } from './schema/checkBuiltInModels.js';
 import { checkMergedTypes } from './schema/checkMergedTypes.js';
 import { checkRootFields } from './schema/checkRootFields.js';
 import { DirectiveReader } from './schema/DirectiveReader.js';
-import { fieldsOf, generatedNames } from './schema/generatedNames.js';
-import { GeneratedSdl } from './schema/GeneratedSdl.js';
-import { withListNames } from './schema/listNames.js';
+import { fieldsOf, generatedNames } from './schema/generated/generatedNames.js';
+import { GeneratedSdl } from './schema/generated/GeneratedSdl.js';
+import { withListNames } from './schema/generated/listNames.js';
 import { locator } from './schema/locate.js';
 import { readActions } from './schema/readActions.js';
 import { readDeclarations } from './schema/readDeclarations.js';
@@ -32,7 +32,7 @@ import { warnOfLooseWrites } from './schema/warnOfLooseWrites.js';
 import { storedEnumValues } from './schema/storedEnumValues.js';
 import { warnOfWaysRound } from './schema/waysRound/warnOfWaysRound.js';
 import { renamedResolvers, withResolvers } from './schema/withResolvers.js';
-import { withWriteNames } from './schema/writeNames.js';
+import { withWriteNames } from './schema/generated/writeNames.js';
 import { listed, type SchemaOptions } from './SchemaOptions.js';
 
 export interface BlueprintInputs extends Pick<Engine, 'limits' | 'findViewers'> {

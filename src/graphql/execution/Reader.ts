@@ -1,8 +1,10 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import { Batches } from '../../base/Batches.js';
-import { GrantlineError } from '../../base/errors.js';
 import { remember } from '../../base/maybePromise.js';
+import type { Budget } from '../../database/request/Budget.js';
+import { Session } from '../../database/Session.js';
 import type { Judge } from '../../decisions/Judge.js';
+import { idOf } from '../../model/ids.js';
 import type { Key, Model, Relation } from '../../model/model.js';
 import type { ListQuery, Matching } from '../../reads/listSql.js';
 import { countList, readList } from '../../reads/readList.js';
@@ -26,47 +28,44 @@ export type ListRead = ListQuery & WholeList;
 /** Reads objects for one judge. Each place in the query is bound once, and all its parents share a statement. */
 export class Reader {
   readonly #made = new Map<GraphQLResolveInfo['fieldNodes'], Map<unknown, Promise<unknown>>>();
-  #rowsLeft: number;
+  readonly #session: Session;
 
   readonly #objects = new Batches<BoundPlan, readonly Wanted[], (Row | null)[]>(async (plan, groups) => {
-    const rows = await readObjects(this.judge.session, plan, groups.flat());
-    this.#spend(rows.filter(Boolean).length);
+    const rows = await readObjects(this.#session, plan, groups.flat());
+    this.budget.spendRows(rows.filter(Boolean).length);
     let start = 0;
     return groups.map(({ length }) => rows.slice(start, (start += length)));
   });
 
-  readonly #lists = new Batches<ListRead, Key, Row[]>(async (read, keys) => {
-    this.#spend(0);
-    const { relation } = read;
-    const parents = relation && { relation, keys, limit: this.#rowsLeft + 1 };
+  readonly #lists = new Batches<ListRead, Key, Row[]>(async (read, asked) => {
+    const { budget } = this;
+    budget.spendRows(0);
+    const { parents, spread } = distinctParents(read, asked);
     // Provenance shows the statement, which must not tell of earlier requests.
     const surveys = this.trace?.detailed ? undefined : this.judge.engine.surveys;
-    const lists = await readList(this.judge.session, read, parents, surveys);
-    this.#spend(lists.reduce((sum, rows) => sum + rows.length, 0));
-    return relation ? lists : keys.map(() => lists[0] ?? []);
+    const lists = await readList(this.#session, read, parents && { ...parents, limit: budget.rowsLeft + 1 }, surveys);
+    return this.#counted(spread(lists, []), read);
   });
 
-  readonly #counts = new Batches<WholeList, Key, number>(async (read, keys) => {
-    const { relation } = read;
-    const counts = await countList(this.judge.session, read, relation && { relation, keys });
-    return relation ? counts : keys.map(() => counts[0] ?? 0);
+  readonly #counts = new Batches<WholeList, Key, number>(async (read, asked) => {
+    const { parents, spread } = distinctParents(read, asked);
+    return spread(await countList(this.#session, read, parents), 0);
   });
 
-  readonly #totals = new Batches<TotalsQuery & WholeList, Key, GroupTotals[]>(async (read, keys) => {
-    this.#spend(0);
-    const { relation } = read;
-    const limit = 1 + (relation ? this.#rowsLeft : this.judge.engine.limits.pageSize);
-    const lists = await readTotals(this.judge.session, read, limit, relation && { relation, keys });
-    this.#spend(lists.reduce((sum, groups) => sum + groups.length, 0));
-    return relation ? lists : keys.map(() => lists[0] ?? []);
+  readonly #totals = new Batches<TotalsQuery & WholeList, Key, GroupTotals[]>(async (read, asked) => {
+    this.budget.spendRows(0);
+    const { parents, spread } = distinctParents(read, asked);
+    const limit = 1 + (parents ? this.budget.rowsLeft : this.judge.engine.limits.pageSize);
+    return this.#counted(spread(await readTotals(this.#session, read, limit, parents), []), read);
   });
 
   constructor(
     private readonly blueprint: Blueprint,
     readonly judge: Judge,
     private readonly trace: Trace | undefined,
+    private readonly budget: Budget,
   ) {
-    this.#rowsLeft = judge.engine.limits.rows;
+    this.#session = new Session(judge.session.em, judge.session.connectionType, budget);
   }
 
   /** Remembers what `make` gives for this place in the query. `topic` tells apart what one place needs. */
@@ -107,9 +106,19 @@ export class Reader {
     return this.#totals.load(read, parent);
   }
 
-  #spend(rows: number): void {
-    if ((this.#rowsLeft -= rows) >= 0) return;
-    const message = `One response may hold at most ${this.judge.engine.limits.rows} objects. Ask for smaller pages.`;
-    throw new GrantlineError('LIMIT_EXCEEDED', message);
+  #counted<Item>(lists: Item[][], { relation }: WholeList): Item[][] {
+    this.budget.spendRows((relation ? lists : lists.slice(0, 1)).reduce((sum, { length }) => sum + length, 0));
+    return lists;
   }
+}
+
+/** Equal parents are read once. `spread` gives each that was asked for its answer. */
+function distinctParents({ relation }: WholeList, asked: readonly Key[]) {
+  const places = new Map<string, number>();
+  const keys: Key[] = [];
+  const placeOf = asked.map((key) => (relation ? remember(places, idOf(key), () => keys.push(key) - 1) : 0));
+  return {
+    parents: relation && { relation, keys },
+    spread: <Answer>(answers: readonly Answer[], none: Answer) => placeOf.map((place) => answers[place] ?? none),
+  };
 }

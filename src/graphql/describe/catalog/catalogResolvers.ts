@@ -3,7 +3,7 @@ import type { GraphQLResolveInfo } from 'graphql';
 import type { BuiltinName } from '../../../model/model.js';
 import type { Blueprint } from '../../Blueprint.js';
 import { operationOf } from '../../Operation.js';
-import { fieldsOf } from '../../schema/generatedNames.js';
+import { fieldsOf } from '../../schema/generated/generatedNames.js';
 import { isBuiltIn } from '../../schema/readGuards.js';
 import { Abilities } from './Abilities.js';
 import { usable } from './CatalogContext.js';

@@ -1,8 +1,8 @@
 import type { GraphQLObjectType } from 'graphql';
 import type { Model } from '../../../model/model.js';
 import type { Blueprint } from '../../Blueprint.js';
-import { actionOf, rootOf, type GeneratedOperation } from '../../schema/generatedNames.js';
-import { totalsTypesOf } from '../../schema/listNames.js';
+import { actionOf, rootOf, type GeneratedOperation } from '../../schema/generated/generatedNames.js';
+import { totalsTypesOf } from '../../schema/generated/listNames.js';
 import { OWN_SOURCE } from '../../schema/locate.js';
 import { customResolverOf } from '../../schema/readDeclarations.js';
 import { isBuiltIn } from '../../schema/readGuards.js';

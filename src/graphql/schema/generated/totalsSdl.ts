@@ -1,6 +1,6 @@
 import { getNamedType } from 'graphql';
-import type { Field, Model, ScalarField, ValueKind } from '../../model/model.js';
-import { canGroupBy, canTotal, intervals, kindOfTotal, totalNames, type TotalName } from '../../model/totals.js';
+import type { Field, Model, ScalarField, ValueKind } from '../../../model/model.js';
+import { canGroupBy, canTotal, intervals, kindOfTotal, totalNames, type TotalName } from '../../../model/totals.js';
 import { described, fieldsOf } from './generatedNames.js';
 import type { GeneratedSdl } from './GeneratedSdl.js';
 import { totalsTypeOf, type TotalsNames } from './listNames.js';

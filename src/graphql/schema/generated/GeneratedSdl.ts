@@ -1,13 +1,13 @@
 import { getNamedType, isEnumType, parse, Source, type DefinitionNode, type GraphQLSchema } from 'graphql';
-import { remember } from '../../base/maybePromise.js';
-import type { WriteKind } from '../../model/fieldRules.js';
-import { operatorsFor, takesList, type Operator } from '../../model/filter.js';
-import { isOrderable, type Field, type Model, type ScalarField } from '../../model/model.js';
-import type { DirectiveReader } from './DirectiveReader.js';
+import { remember } from '../../../base/maybePromise.js';
+import type { WriteKind } from '../../../model/fieldRules.js';
+import { operatorsFor, takesList, type Operator } from '../../../model/filter.js';
+import { isOrderable, type Field, type Model, type ScalarField } from '../../../model/model.js';
+import type { DirectiveReader } from '../DirectiveReader.js';
 import { described, fieldsOf, rootOf, type GeneratedNames, type GeneratedOperation } from './generatedNames.js';
 import { filterWords } from './listNames.js';
-import { OWN_SOURCE } from './locate.js';
-import type { Names } from './Names.js';
+import { OWN_SOURCE } from '../locate.js';
+import type { Names } from '../Names.js';
 import { totalsSdl } from './totalsSdl.js';
 import { inputArgument, inputType } from './writeInputsSdl.js';
 

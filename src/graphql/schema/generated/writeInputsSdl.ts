@@ -1,11 +1,11 @@
 import { getNamedType, getNullableType, isLeafType, isObjectType, type GraphQLOutputType } from 'graphql';
-import { isEditable, type WriteKind } from '../../model/fieldRules.js';
-import type { Model, Relation } from '../../model/model.js';
-import { guardDirectives } from './DirectiveReader.js';
+import { isEditable, type WriteKind } from '../../../model/fieldRules.js';
+import type { Model, Relation } from '../../../model/model.js';
+import { guardDirectives } from '../DirectiveReader.js';
 import { described, fieldsOf } from './generatedNames.js';
 import type { GeneratedSdl } from './GeneratedSdl.js';
-import { customResolverOf } from './readDeclarations.js';
-import { declarationsOf, lineageOf } from './typesOf.js';
+import { customResolverOf } from '../readDeclarations.js';
+import { declarationsOf, lineageOf } from '../typesOf.js';
 
 /** The `input` argument of a create or an update; none where there is nothing to give. */
 export function inputArgument(sdl: GeneratedSdl, model: Model, kind: WriteKind): string[] {
