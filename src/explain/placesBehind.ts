@@ -18,20 +18,21 @@ interface Place {
   readonly key: Key | undefined;
 }
 
+/** Where a place leads: by the `view` that its permission includes, and by its rules. */
+interface Links {
+  readonly key: Key | undefined;
+  readonly view: readonly Place[];
+  readonly rules: readonly Place[];
+}
+
 /**
  * All that can take part in deciding a permission on one object, as far as `reader` may read it; `complete` is false
  * where something that they may not read may take part too. It takes a few statements for each level of relations.
- * `skipsView` says where to leave out the `view` that a permission includes.
  */
-export async function placesBehind(
-  reader: Judge,
-  start: Permission,
-  startKey: Key,
-  skipsView?: (permission: Permission, key: Key) => Promise<boolean>,
-) {
+export async function placesBehind(reader: Judge, start: Permission, startKey: Key) {
   const { binder, objects, engine } = reader;
   const { rows } = engine.limits;
-  const places: Places = new Map();
+  const links = new Map<Permission, Map<string | undefined, Links>>();
   const veils = new Map<Permission, Promise<Condition>>();
   let complete = true;
 
@@ -48,8 +49,7 @@ export async function placesBehind(
   async function next({ permission, key }: Place): Promise<Place[]> {
     const veil = await remember(veils, permission, () => veilOver(binder, permission));
     if (key && (await objects.test(permission.model, key, veil))) complete = false;
-    const skipped = key && permission.view && (await skipsView?.(permission, key));
-    const references = referencesOf(permission).filter(({ by }) => !(skipped && by === 'view'));
+    const references = referencesOf(permission);
     const steps = references.map(async ({ permission: used, on }) => {
       if (on === 'model' || on.length === 0) return [{ permission: used, key: on === 'model' ? undefined : key }];
       let keys = key ? [key] : [];
@@ -59,11 +59,38 @@ export async function placesBehind(
       }
       return keys.map((target) => ({ permission: used, key: target }));
     });
-    return (await Promise.all(steps)).flat();
+    const found = await Promise.all(steps);
+    const by = (view: boolean) => found.filter((_, index) => (references[index]?.by === 'view') === view).flat();
+    remember(links, permission, () => new Map()).set(key && idOf(key), { key, view: by(true), rules: by(false) });
+    return found.flat();
   }
 
+  /** The same places, less those that take part only through a `view` which `skips` names. It is asked of all at once. */
+  async function withoutViews(skips: (permission: Permission, key: Key) => Promise<boolean>): Promise<Places> {
+    const skipped = new Set<Links>();
+    const all = [...links].flatMap(([permission, byId]) => [...byId.values()].map((own) => ({ permission, own })));
+    await Promise.all(
+      all.map(
+        async ({ permission, own }) =>
+          own.key && own.view.length > 0 && (await skips(permission, own.key)) && skipped.add(own),
+      ),
+    );
+    return walk(first, rows, async ({ permission, key }) => {
+      const own = links.get(permission)?.get(key && idOf(key));
+      return own ? [...own.rules, ...(skipped.has(own) ? [] : own.view)] : [];
+    });
+  }
+
+  const first = { permission: start, key: startKey };
+  const places = await walk(first, rows, next);
+  return { places, complete, withoutViews };
+}
+
+/** Visits each place once, a level at a time. */
+async function walk(first: Place, limit: number, next: (place: Place) => Promise<Place[]>): Promise<Places> {
+  const places: Places = new Map();
   let count = 0;
-  for (let level: Place[] = [{ permission: start, key: startKey }]; level.length > 0;) {
+  for (let level = [first]; level.length > 0;) {
     const fresh = level.filter((place) => {
       const isNew = !places.has(place.permission);
       const keys = remember(places, place.permission, () => new Map<string, Key>());
@@ -71,11 +98,11 @@ export async function placesBehind(
       return !keys.has(idOf(place.key)) && keys.set(idOf(place.key), place.key);
     });
     count += fresh.length;
-    if (count > rows)
-      throw new GrantlineError('LIMIT_EXCEEDED', `More than ${rows} objects take part in this permission.`);
+    if (count > limit)
+      throw new GrantlineError('LIMIT_EXCEEDED', `More than ${limit} objects take part in this permission.`);
     level = (await Promise.all(fresh.map(next))).flat();
   }
-  return { places, complete };
+  return places;
 }
 
 /** True of the objects on which a filter of the permission may read something hidden, as far as `reader` can tell. */

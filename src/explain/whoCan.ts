@@ -48,7 +48,7 @@ export async function whoCan(
   const judgeOf = (viewer: Viewer | null, facts: Facts) =>
     new Judge(engine, session, viewer, { context: options.context, objects, facts: () => facts, visibility });
   const holds: Holds = (viewer, facts) => judgeOf(viewer, facts).can(permission, key);
-  const { places, complete } = await placesBehind(caller, permission, key);
+  const { places, complete, withoutViews } = await placesBehind(caller, permission, key);
   const { audience, nested } = await widestAudience(holds);
   const excludes = [...places.keys()].some(({ form }) => form.excluded);
   const listable = [...places.keys()].flatMap(rulesOf).every(({ requirements }) => requirements.every(isListable));
@@ -69,10 +69,7 @@ export async function whoCan(
   const refusesStrangers = async (asked: Permission, on: Key) =>
     asked === policy.of(asked.model, asked.action) &&
     !(await Promise.all(strangers.map(({ evaluator }) => evaluator.holds(asked.alone, on)))).includes(true);
-  const includesView = [...places.keys()].some(({ view }) => view);
-  const naming =
-    listable && includesView ? (await placesBehind(caller, permission, key, refusesStrangers)).places : places;
-  const candidates = await candidatesSql(caller.binder, naming);
+  const candidates = await candidatesSql(caller.binder, listable ? await withoutViews(refusesStrangers) : places);
   const userIds: string[] = [];
   let batch = Math.max(first + 1, MIN_BATCH);
   for (let tried = 0, more = true; more && userIds.length <= first;) {
