@@ -186,8 +186,10 @@ describe.runIf(process.env.DATABASE_URL)('on a server with jit = on', () => {
   }
 
   describe.each(['MikroORM’s pool', 'a ready-made dialect', ...(canPool ? ['PgBouncer'] : [])])('through %s', (way) => {
-    test('no statement with rules can be compiled', async () => {
+    test('no statement with rules can be compiled', async ({ skip }) => {
       const { app, plans } = await explainedApp(way);
+      const [{ jit }] = await app.sql('select pg_jit_available() as jit');
+      skip(!jit && way === 'a ready-made dialect', 'a server without a compiler is sent no settings this way');
       for (const operation of operations) {
         plans.length = 0;
         await app.data('owner', operation);
