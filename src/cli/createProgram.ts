@@ -65,6 +65,16 @@ export function createProgram(): Command {
     .argument('<files...>', 'YAML files, beside the schema or naming its folder as "project"')
     .action(async (files, flags) => (await import('./test.js')).test(files, flags));
 
+  withIdentity(program.command('diff'))
+    .description('print how two versions of a project differ in who can do what')
+    .argument('<old>', 'a project folder, or a git revision of the other folder')
+    .argument('[new]', 'the same', 'schema')
+    .option('--database <url>', 'also count who gains and loses objects in this database, which is only read', filled)
+    .addOption(new Option('--fail-on <change>', 'wider passes only what is narrower').choices(['wider', 'any']))
+    .addOption(new Option('--json', 'print JSON').conflicts('markdown'))
+    .option('--markdown', 'print Markdown, for a pull request')
+    .action(async (old, next, flags) => (await import('./diff/diff.js')).diff(old, next, flags));
+
   withIdentity(inProject(program.command('schema')))
     .description('print the served schema as SDL')
     .action(async (dir, flags) => (await import('./schema.js')).schema(dir, flags));

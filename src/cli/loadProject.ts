@@ -24,9 +24,9 @@ export interface Project {
 }
 
 const SCHEMA = /\.(graphqls?|gql)$/i;
-const CONFIG = /(^|\/)grantline\.config\.(m?[jt]s|json)$/i;
+export const CONFIG = /(^|\/)grantline\.config\.(m?[jt]s|json)$/i;
 const SEED = /^seed\.m?[jt]s$/i;
-const moduleNamed = (name: string) => new RegExp(`(^|[/.])${name}(/index)?\\.m?[jt]s$`, 'i');
+export const moduleNamed = (name: string) => new RegExp(`(^|[/.])${name}(/index)?\\.m?[jt]s$`, 'i');
 
 /** Reads the schema files and modules below `dir`. Throws a `SchemaError` that lists every file at fault. */
 export async function loadProject(dir: string, flags: Pick<Config, 'identity'> = {}, reload = 0): Promise<Project> {
