@@ -13,6 +13,7 @@ import { nested } from './cases/nested.js';
 import { page } from './cases/page.js';
 import { provenance } from './cases/provenance.js';
 import { startUp } from './cases/startUp.js';
+import { work } from './cases/work.js';
 import { writes } from './cases/writes.js';
 import { emptyDatabase, openDataset } from './data/openDataset.js';
 import { markdownTable } from './harness/markdownTable.js';
@@ -32,6 +33,7 @@ const cases = {
   startUp,
   levels,
   manyModels,
+  work,
   writes,
   grant,
 };

@@ -123,7 +123,7 @@ async function openToServe(
       internalIps: [...(config.internalIps ?? []), ...(flags.dev ? LOOPBACK : [])],
       publicIntrospection: flags.dev || config.publicIntrospection,
       readFromReplicas: config.readFromReplicas,
-      migrate: flags.migrate,
+      migrate: flags.migrate !== false && (flags.dev ? 'all' : true),
       onError: (err, { requestId }) => log.error({ err, requestId }, 'operation failed'),
       onWarning: ({ source, message }) => log.warn({ source }, message),
     },
@@ -162,7 +162,15 @@ function jwtFromEnvironment(
   if (secret && Buffer.byteLength(secret) < MIN_SECRET_BYTES) {
     log.warn(`GRANTLINE_JWT_SECRET has under ${MIN_SECRET_BYTES} bytes, so it could be guessed from a token`);
   }
-  return jwtIdentity({ secret, jwksUrl, issuer, audience, claims, requiredClaims });
+  return jwtIdentity({
+    secret,
+    jwksUrl,
+    issuer,
+    audience,
+    claims,
+    requiredClaims,
+    onError: (err) => log.error({ err }, 'fetching the keys failed'),
+  });
 }
 
 function ormLogger(log: Logger, metrics: Metrics | undefined) {

@@ -1,8 +1,10 @@
 import { EntityManager } from '@mikro-orm/postgresql';
-import { getOperationAST, GraphQLError, Kind, visit, type DocumentNode } from 'graphql';
+import { getOperationAST, GraphQLError, Kind, visit, type DocumentNode, type OperationDefinitionNode } from 'graphql';
 import { GrantlineError } from '../base/errors.js';
 import { remember } from '../base/maybePromise.js';
 import { currentManager } from '../database/ormInternals.js';
+import { Budget } from '../database/request/Budget.js';
+import { markFailed, startSpan, under } from '../database/request/spans.js';
 import { Session } from '../database/Session.js';
 import { Judge } from '../decisions/Judge.js';
 import { audit } from '../grants/audit.js';
@@ -26,6 +28,7 @@ const statuses: Partial<Record<string, number>> = {
 export class Operations {
   readonly #callers: Callers;
   readonly #introspects = new WeakMap<DocumentNode, boolean>();
+  readonly #budgets = new WeakMap<object, Budget>();
 
   constructor(
     private readonly options: GrantlineOptions,
@@ -34,25 +37,30 @@ export class Operations {
     this.#callers = new Callers(options, blueprint.engine);
   }
 
-  /** Authenticates, and adds `access` and, unless it has one, `em` to the context. Throws a `GraphQLError` to refuse. */
+  /**
+   * Authenticates, and adds `access` and, unless it has one, `em` to the context. Throws a `GraphQLError` to refuse.
+   * Operations with the same `batch` share their limits.
+   */
   async start(
     context: object,
     request: IncomingRequest,
     document: DocumentNode,
     operationName?: string | null,
+    batch: object = {},
   ): Promise<Operation> {
+    const definition = getOperationAST(document, operationName);
+    const span = operationSpan(definition);
     try {
       const em = this.#entityManager(context);
       if (Reflect.get(context, 'em') === undefined) Object.assign(context, { em });
       const identify = () => this.#callers.identify(new Session(em), request, context);
-      const caller = await identify();
-      const restricted =
-        !this.options.publicIntrospection && remember(this.#introspects, document, () => introspects(document));
+      const caller = await under(span, identify);
+      const introspecting = remember(this.#introspects, document, () => introspects(document));
+      const restricted = introspecting && !this.options.publicIntrospection;
       if (restricted && !caller.mayIntrospect) {
         const code = caller.viewer ? 'FORBIDDEN' : 'UNAUTHENTICATED';
         throw new GrantlineError(code, 'Introspection is for staff and internal addresses.');
       }
-      const definition = getOperationAST(document, operationName);
       if (caller.actor) await recordActing(new Session(em), caller, definition?.name?.value);
 
       const session = new Session(
@@ -65,15 +73,21 @@ export class Operations {
       const operation = new Operation(
         {
           ...setting,
+          startSpan: () => operationSpan(definition),
+          mutates: definition?.operation === 'mutation',
+          introspects: introspecting,
           clientError: (error) => this.#clientError(error, context),
           report: (error) => this.report(error, context),
         },
         caller,
+        remember(this.#budgets, batch, () => new Budget(this.blueprint.engine.limits)),
       );
       if (restricted || definition?.operation !== 'query') operation.sharing.restsOnViewer();
       Object.assign(context, { access: accessOf(operation) });
+      operation.span = span;
       return operation;
     } catch (error) {
+      if (span) markFailed(span, error).end();
       throw this.#refusal(error, context);
     }
   }
@@ -139,6 +153,14 @@ function accessOf(operation: Operation) {
         operation.reset();
       }
     },
+  });
+}
+
+/** Its name leaves out the operation's, of which clients can make up any number. */
+function operationSpan(definition: OperationDefinitionNode | null | undefined) {
+  return startSpan(`graphql.${definition?.operation ?? 'operation'}`)?.setAttributes({
+    'graphql.operation.type': definition?.operation,
+    'graphql.operation.name': definition?.name?.value,
   });
 }
 

@@ -33,7 +33,9 @@ describe('renamedFrom', () => {
     await trusted.grant({ user: 'roleOnOne', role: 'reader', model: 'news.article', ids: ['2'] });
     await old.data('one', 'mutation { requestAccess(permission: "news.change_article", id: 1) { id } }');
 
-    await expect(start(after.replace(/heading.*/, ''))).rejects.toThrow('drop-column:blog_post.title');
+    await expect(start(after.replace(/heading.*/, ''), { migrate: 'all' })).rejects.toThrow(
+      'drop-column:blog_post.title',
+    );
     expect(await sql('select title from news_article order by id')).toHaveLength(2);
 
     const app = await start(after);
@@ -127,7 +129,7 @@ describe('grants on a partitioned table', () => {
   test('objectGrants: false leaves the table free of foreign keys, and grants on the whole model working', async () => {
     const { start, sql } = await started();
     const declined = sdl('objectGrants: false');
-    await expect(start(declined)).rejects.toThrow('their model takes none on objects');
+    await expect(start(declined, { migrate: 'all' })).rejects.toThrow('their model takes none on objects');
     const app = await start(declined, { migrate: false });
     expect(await idsOf(app, 'ann', 'events')).toEqual([]);
     await app.grantline.migrate({ allow: ['drop-grant_on_event'] });
