@@ -63,6 +63,9 @@ export function createProgram(): Command {
   withIdentity(program.command('test'))
     .description('run policy tests on a throw-away database')
     .argument('<files...>', 'YAML files, beside the schema or naming its folder as "project"')
+    .option('--coverage', 'name each rule, guard and validation that no test has seen both pass and refuse')
+    .option('--require-coverage', 'the same, and fail if there is one')
+    .option('--junit <file>', 'also write the results as JUnit XML', filled)
     .action(async (files, flags) => (await import('./test.js')).test(files, flags));
 
   withIdentity(program.command('diff'))

@@ -1,10 +1,22 @@
 import type { Limits } from '../base/limits.js';
 import type { Session } from '../database/Session.js';
 import type { ListInputs } from '../model/listInputs.js';
+import type { Key } from '../model/model.js';
 import type { Storage } from '../orm/Storage.js';
+import type { Binder } from '../policy/Binder.js';
+import type { Args, Evaluator } from '../policy/Evaluator.js';
+import type { Permission, Rule } from '../policy/permission.js';
 import type { Policy } from '../policy/Policy.js';
+import type { Validation } from '../policy/validation.js';
 import type { Viewer } from '../policy/viewer.js';
 import type { Surveys } from '../reads/Surveys.js';
+
+/** Is told what was decided. */
+export interface Witness {
+  saw(decider: Rule | Validation, passed: boolean): void;
+  /** Looks for itself at the rules of a permission that was asked of an object. */
+  asked(judge: { binder: Binder; evaluator: Evaluator }, permission: Permission, key: Key, args: Args): Promise<void>;
+}
 
 /** All that start-up fixes, shared by every operation. */
 export interface Engine {
@@ -22,4 +34,6 @@ export interface Engine {
   requireMigrated?: (session: Session) => Promise<void>;
   /** Set only where row-level security could hide from some role the rows for which a rule refuses. */
   requireAllRows?: (session: Session) => Promise<void>;
+  /** Set only while policy tests measure their coverage. */
+  witness?: Witness;
 }

@@ -196,6 +196,7 @@ export class Judge {
       this.sees(permission.model, key),
       permission.needsCheck ? undefined : holds(),
     ]);
+    if (this.engine.witness) await this.engine.witness.asked(this, permission, key, args);
     if (!sees) return 'hidden';
     return (held ?? (await holds())) ? 'allowed' : 'refused';
   }

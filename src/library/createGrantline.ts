@@ -11,6 +11,7 @@ import { Session } from '../database/Session.js';
 import type { Engine } from '../decisions/Engine.js';
 import { Judge } from '../decisions/Judge.js';
 import { createAccess, type Access, type GrantlineContext, type TrustedAccess } from './access/Access.js';
+import type { Blueprint } from '../graphql/Blueprint.js';
 import { operationOf } from '../graphql/Operation.js';
 import { servedSchema } from '../graphql/servedSchema.js';
 import { builtinChanges } from '../migrations/builtinChanges.js';
@@ -149,12 +150,16 @@ export async function createGrantline<Context extends object = object>(
     migrate: ({ allow } = {}) => migrate(orm, engine.storage, { allow, policy: engine.policy }),
     missingIndexes: () => missingIndexes(orm, engine),
   };
-  return Object.defineProperty(grantline, engineKey, { value: engine });
+  return Object.defineProperty(grantline, blueprintKey, { value: blueprint });
 }
 
-const engineKey = Symbol('engine');
+const blueprintKey = Symbol('blueprint');
 
 /** For the command line; not exported from the package. */
+export function blueprintIn(grantline: Grantline): Blueprint {
+  return Reflect.get(grantline, blueprintKey);
+}
+
 export function engineOf(grantline: Grantline): Engine {
-  return Reflect.get(grantline, engineKey);
+  return blueprintIn(grantline).engine;
 }

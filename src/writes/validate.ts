@@ -71,7 +71,9 @@ export class Validator {
     ]);
     const [applied, passed] = (await this.#withoutEffect)?.map(own) ?? [];
     if (!isOfType || !(applies || applied)) return false;
-    return passed === false || !(passes ?? (await this.#matches(judge, require, key)));
+    const fails = passed === false || !(passes ?? (await this.#matches(judge, require, key)));
+    judge.engine.witness?.saw(validation, !fails);
+    return fails;
   }
 
   #answers(judge: Judge, keys: readonly Key[], partOf: (validation: Validation) => Rule | undefined): Promise<Answers> {

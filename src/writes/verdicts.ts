@@ -73,6 +73,7 @@ export function verdictOnChanged({ alone }: Permission, args = noArgs, guards: r
 }
 
 async function requireHeld(judge: Judge, permission: Permission, key: Key, args: Args, when: string): Promise<void> {
+  if (judge.engine.witness) await judge.engine.witness.asked(judge, permission, key, args);
   if (await judge.evaluator.holds(permission, key, args)) return;
   throw judge.denial(`the permission "${permission.name}"${when}`, judge.code.refusalOf(rulesOf(permission), key));
 }
@@ -102,7 +103,9 @@ async function requireEachGuard(
   );
   const answers = await inOrder(guards.map(async ({ rule }) => (needsCheck(rule) ? undefined : passes(rule))));
   for (const [index, { field, rule }] of guards.entries()) {
-    if (answers[index] ?? (await passes(rule))) continue;
+    const passed = answers[index] ?? (await passes(rule));
+    if (judge.binder.asksRules && (key || !passed)) judge.engine.witness?.saw(rule, passed);
+    if (passed) continue;
     const needed = `${neededBy(rule)} to set ${field.model.name}.${field.name}`;
     const { code, message } = judge.denial(needed, judge.code.refusalOf([rule], key));
     throw new GrantlineError(code, message, { field: field.name });

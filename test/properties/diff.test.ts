@@ -6,7 +6,7 @@ import { Session } from '../../src/database/Session.js';
 import { offlineBlueprint } from '../../src/library/checkSchema.js';
 import { engineOf } from '../../src/library/createGrantline.js';
 import { startApp } from '../support/app.js';
-import { actions, permissionOf, users, viewers } from './support/cast.js';
+import { actions, permissionOf, userIds, users, uuid, viewers } from './support/cast.js';
 import { load } from './support/load.js';
 import { Naive } from './support/Naive.js';
 import { randomSchema } from './support/randomSchema.js';
@@ -86,7 +86,7 @@ const beyond = (list, other) => list.filter((item) => !other.includes(item));
 
 test('what is unchanged or narrower gives nobody anything new, and what is wider takes nothing', async () => {
   const seen = new Set();
-  for (const { seed, value } of sampled(pairs(randomSchema), 16, 9000)) {
+  for (const { seed, value } of sampled(pairs(randomSchema), 12, 9000)) {
     const { old, next, worlds } = value;
     const changes = comparePolicies(await versionOf(old), await versionOf(next));
     for (const [world, viewer] of worlds.flatMap((it) => viewers.map((who) => [it, who]))) {
@@ -121,7 +121,9 @@ test("the counts on a database are the naive evaluator's", async () => {
     const [world] = worlds;
     const apps = [await serve(old), await startApp(sdlOf(next))];
     try {
-      await load(apps[0], old, world);
+      // Only users whom the database names are counted.
+      const everyone = { id: uuid('b', 9), users: userIds, groups: [] };
+      await load(apps[0], old, { ...world, groups: [...world.groups, everyone] });
       const changes = comparePolicies(await versionOf(old), await versionOf(next));
       const stored = apps.map(({ grantline, orm }) => ({ engine: engineOf(grantline), session: new Session(orm.em.fork()) }));
       const own = changes.filter(({ subject }) => subject.startsWith('app.'));

@@ -55,6 +55,17 @@ export class Fixtures {
     return idOf(this.object(entry, model).key ?? []);
   }
 
+  /** An entry as JSON, with the id for each `$name` and a dollar sign for `$$`. */
+  withIds(entry: Entry): unknown {
+    const { value } = entry;
+    if (value instanceof Map) return Object.fromEntries(entry.entries().map(([key, it]) => [key, this.withIds(it)]));
+    if (Array.isArray(value)) return entry.items().map((item) => this.withIds(item));
+    if (typeof value !== 'string' || !value.startsWith('$')) return value;
+    const name = value.slice(1);
+    if (name.startsWith('$')) return name;
+    return this.users.get(name)?.id ?? idOf(this.object(entry, undefined, name).key ?? []);
+  }
+
   /** Puts names in place of the generated ids in a text. */
   withNames(text: string): string {
     const names = new Map(this.objects.map(({ name, key = [] }) => [idOf(key), name]));

@@ -1,6 +1,7 @@
 import type { Judge } from '../../decisions/Judge.js';
 import { idOf } from '../../model/ids.js';
 import type { Key, Model } from '../../model/model.js';
+import { noArgs } from '../../policy/Evaluator.js';
 import { readKeys } from '../../reads/readList.js';
 import type { Entry } from './Entry.js';
 import { explanation, type Failure } from './explanation.js';
@@ -12,6 +13,8 @@ export async function listFailures(judge: Judge, fixtures: Fixtures, model: Mode
   const expected = byId(entry.items().map((item) => fixtures.object(item, model).key ?? []));
   const visible = await judge.binder.model(model);
   const listed = byId(await readKeys(judge.session, model, { visible, limit: judge.engine.limits.rows }));
+  const view = fixtures.policy.of(model, 'view');
+  for (const { key = [] } of fixtures.of(model)) await judge.engine.witness?.asked(judge, view, key, noArgs);
 
   const failures: Failure[] = [];
   for (const [id, key] of new Map([...expected, ...listed])) {
@@ -20,7 +23,7 @@ export async function listFailures(judge: Judge, fixtures: Fixtures, model: Mode
     failures.push({
       entry,
       problem: listed.has(id) ? `lists ${name}, but should not` : `should list ${name}, but does not`,
-      reasons: await explanation(judge, fixtures.policy.of(model, 'view'), key),
+      reasons: await explanation(judge, view, key),
     });
   }
   return failures;

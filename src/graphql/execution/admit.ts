@@ -4,7 +4,7 @@ import { isThenable, remember } from '../../base/maybePromise.js';
 import type { Model } from '../../model/model.js';
 import type { Wanted } from '../../reads/readObjects.js';
 import { Row } from '../../reads/Row.js';
-import { passesOnValues } from './enforceGuards.js';
+import { noteVerdict, passesOnValues } from './enforceGuards.js';
 import { ListedObject } from './Listed.js';
 import type { Call } from './Resolve.js';
 import { typeNameOf } from './typeNameOf.js';
@@ -77,6 +77,7 @@ export async function admitItems(call: Call, type: GraphQLOutputType, items: rea
         rule,
         passing.map((index) => values[index]),
       );
+      for (const passed of verdicts) noteVerdict(call, rule, passed);
       passing = passing.filter((_, place) => verdicts[place]);
     }
     for (const index of passing) admitted[index] = values[index];

@@ -26,14 +26,22 @@ export function enforceGuards(
     call.step?.guards.push(rule);
     const decide = () => (subject === 'viewer' ? passesAtAll(call, rule) : passes(call, rule));
     const verdict = call.operation.span && !call.info.path.prev ? inDecisionSpan(rule, decide) : decide();
-    if (verdict === true) continue;
+    if (verdict === true) {
+      noteVerdict(call, rule, true);
+      continue;
+    }
     return andThen(verdict, (passed) => {
+      if (passed !== 'absent') noteVerdict(call, rule, passed);
       if (passed !== false) return passed === true && enforceGuards(call, rules, subject, index + 1);
       if (call.step) call.step.refusedBy = rule;
       throw denial(call, rule);
     });
   }
   return true;
+}
+
+export function noteVerdict({ operation: { judge } }: Call, rule: Rule, passed: boolean): void {
+  if (judge.engine.witness && judge.binder.asksRules) judge.engine.witness.saw(rule, passed);
 }
 
 function inDecisionSpan<Verdict>({ text }: Rule, decide: () => Verdict): Verdict {
