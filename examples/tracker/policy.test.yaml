@@ -56,7 +56,7 @@ tests:
     as: rival
     lists: { Org: [globex], Membership: [rivalSeat], User: [rival], Project: [], Issue: [], Label: [foreign] }
     run:
-      - { create: Issue, values: { project: site, title: Planted }, error: BAD_USER_INPUT }
+      - { create: Issue, values: { project: site, title: Planted }, error: { code: NOT_FOUND, field: project } }
       - { update: typo, values: { title: Defaced }, error: NOT_FOUND }
 
   - name: A share link opens its issue, and not the comments

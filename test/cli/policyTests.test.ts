@@ -1,4 +1,5 @@
-import { resolve } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { cli, folderWith } from '../support/cli.js';
 
@@ -127,6 +128,62 @@ tests:
   ]) {
     expect(stdout).toMatch(line);
   }
+});
+
+test("the tracker's policy tests pass, and cover all of its rules", async () => {
+  expect(await cli(['test', resolve('examples/tracker/policy.test.yaml'), '--require-coverage'])).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/ 0 failed.\n\n(\d\d+) of \1 rules/),
+  });
+});
+
+test('each step starts afresh, a wrong expectation fails, and coverage and JUnit say so', async () => {
+  const cwd = project({
+    'a.yaml': `${head}users: { owner: , other: }
+objects:
+  Folder:
+    top: { ownerId: owner }
+tests:
+  - name: Right
+    as: owner
+    run:
+      - { update: top, values: { team: a } }
+      - { query: '{ folders { nodes { id team } } }', data: { folders: { nodes: [{ id: $top, team: null }] } } }
+      - { update: top, values: { size: 1 }, error: { code: FORBIDDEN, field: size } }
+      - { update: top, values: { ownerId: $other }, error: FORBIDDEN }
+  - name: Wrong <&>
+    as: owner
+    run:
+      - { update: top, values: { team: a }, error: FORBIDDEN }
+      - { update: top, values: { size: 1 } }
+      - { update: top, values: { size: 1 }, error: { code: FORBIDDEN, field: team } }
+      - { query: '{ folders { nodes { team } } }', data: { folders: { nodes: [] } } }
+      - { query: '{ folderz }', error: FORBIDDEN }
+      - { update: top, values: { taem: a }, error: BAD_USER_INPUT }
+      - { update: top, delete: top }
+`,
+  });
+  const { code, stdout } = await cli(['test', 'a.yaml', '--coverage', '--junit', 'out/a.xml'], { cwd });
+  expect(code).toBe(1);
+  for (const line of [
+    /ok {4}Right/,
+    /a.yaml:18: owner should get FORBIDDEN from update top, but it succeeds/,
+    /a.yaml:19: owner should succeed with update top, but fails.\n +FORBIDDEN on "size"/,
+    /a.yaml:20: owner should get FORBIDDEN on "team" from update top, but gets another error/,
+    /a.yaml:21: owner gets other data from this query/,
+    /a.yaml:22: Cannot query field "folderz"/,
+    /a.yaml:23: Folder has no field "taem". Did you mean "team"/,
+    /a.yaml:24: A step has exactly one of/,
+    /1 of 7 rules/,
+    /files.graphql:8: never asked/,
+    /files.graphql:9: never refused/,
+    /files.graphql:15: never passed/,
+  ]) {
+    expect(stdout).toMatch(line);
+  }
+  expect(readFileSync(join(cwd, 'out/a.xml'), 'utf8')).toMatch(
+    /<testsuites tests="2" failures="1">[^]*name="Right"\/>[^]*name="Wrong &#60;&#38;&#62;"><failure message="a.yaml:18/,
+  );
 });
 
 describe('a file that cannot be run names its line and the cause', () => {

@@ -125,7 +125,10 @@ test("the counts on a database are the naive evaluator's", async () => {
       const everyone = { id: uuid('b', 9), users: userIds, groups: [] };
       await load(apps[0], old, { ...world, groups: [...world.groups, everyone] });
       const changes = comparePolicies(await versionOf(old), await versionOf(next));
-      const stored = apps.map(({ grantline, orm }) => ({ engine: engineOf(grantline), session: new Session(orm.em.fork()) }));
+      const stored = apps.map(({ grantline, orm }) => ({
+        engine: engineOf(grantline),
+        session: new Session(orm.em.fork()),
+      }));
       const own = changes.filter(({ subject }) => subject.startsWith('app.'));
       await countChanges(stored[0], stored[1], own);
       for (const viewer of [...users, null]) {

@@ -223,6 +223,7 @@ function sure(filter: Filter<Ask>, asked: (ask: Ask) => Sure): Sure {
   if (operand.kind === 'list' && operand.items.length === 0) return [no, fact('an empty list')];
   if (operand.kind !== 'groups' && variablesOf(filter).length === 0) return [no, no];
   const values = operand.kind === 'list' ? operand.items : [operand];
-  const noValue = (value: object) => fact(`no ${column.kind} in ${JSON.stringify(value)}`, 'the viewer has no such value', '');
+  const noValue = (value: object) =>
+    fact(`no ${column.kind} in ${JSON.stringify(value)}`, 'the viewer has no such value', '');
   return [no, and(...values.map((value) => (value.kind === 'literal' ? no : noValue(value))))];
 }

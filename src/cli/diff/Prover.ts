@@ -1,6 +1,7 @@
 import { remember } from '../../base/maybePromise.js';
 import { compareDecimals } from '../../model/fieldRules.js';
 import type { Permission } from '../../policy/permission.js';
+import { signedIn } from './facts.js';
 import { and, no, not, type Along, type Fact, type Held, type Term } from './term.js';
 
 /** The cases that one question may try. */
@@ -32,7 +33,8 @@ export class Prover {
   counterexample(given: Term, wanted: Term): Example | 'gave up' | undefined {
     for (;;) {
       const assumed = new Set<Claim>();
-      const search = (a: Term, b: Term) => new Search((from, to) => this.#assume(from, to, assumed)).run(and(a, not(b)));
+      const search = (a: Term, b: Term) =>
+        new Search((from, to) => this.#assume(from, to, assumed)).run(and(a, not(b)));
       const found = search(given, wanted);
       if (found) return found;
       let stands = true;
@@ -83,7 +85,7 @@ class Search {
         return { part, open };
       })
       .toSorted((a, b) => a.open.length - b.open.length);
-    if (!choice) return [...new Set([...settled.map(textOf), ...related])].filter(Boolean);
+    if (!choice) return textsOf(settled, related);
     const rest = parts.filter((part) => part !== choice.part);
     for (const item of choice.open) {
       const found = this.#satisfy(and(...rest, item));
@@ -96,7 +98,8 @@ class Search {
     const texts: string[] = [];
     for (const part of parts) {
       const { kind, step } = part;
-      if (kind !== 'some') continue;
+      const isRepeat = step.single && parts.find((it) => it.kind === 'some' && it.step.key === step.key) !== part;
+      if (kind !== 'some' || isRepeat) continue;
       const binding = parts.filter((it) => it.step.key === step.key && (it.kind === 'every' || step.single));
       const found = this.#satisfy(and(...[...new Set([part, ...binding])].map(({ term }) => term)));
       if (!found) return undefined;
@@ -116,7 +119,9 @@ class Search {
       if (b.kind === 'and') return b.items.some((item) => this.#clash(a, item));
       if (a.kind === 'held' && b.kind === 'held')
         return a.holds !== b.holds && (a.holds ? this.includes(a, b) : this.includes(b, a));
-      return 'step' in a && 'step' in b && a.kind !== b.kind && a.step.key === b.step.key && this.#clash(a.term, b.term);
+      return (
+        'step' in a && 'step' in b && a.kind !== b.kind && a.step.key === b.step.key && this.#clash(a.term, b.term)
+      );
     });
   }
 }
@@ -129,8 +134,18 @@ function excludes(a: Fact, b: Fact): boolean {
   return !b.holds && (order < 0 || (order === 0 && (b.below.orAt || !a.below.orAt)));
 }
 
-function textOf(term: Term): string {
-  if (term.kind === 'fact') return term.texts[term.holds ? 0 : 1];
-  if (term.kind !== 'held') return '';
-  return `the viewer ${term.holds ? 'holds' : 'lacks'} "${term.permission.name}" by the ${term.side} rules`;
+function textsOf(settled: readonly Term[], related: Example): Example {
+  const held = settled.filter((term) => term.kind === 'held');
+  const opposite = (term: Held) =>
+    held.some((it) => it.holds !== term.holds && it.permission.name === term.permission.name);
+  const texts = settled.map((term) => {
+    // A permission on a related object may well need a sign-in, which the search does not see.
+    if (term.kind === 'fact' && term.key === signedIn.key && !term.holds && related.length > 0) return '';
+    if (term.kind === 'fact') return term.texts[term.holds ? 0 : 1];
+    if (term.kind !== 'held') return '';
+    const { holds, side, permission } = term;
+    const [changes, stays] = [holds === (side === 'new') ? 'gains' : 'loses', holds ? 'holds' : 'lacks'];
+    return `the viewer ${opposite(term) ? changes : stays} "${permission.name}"`;
+  });
+  return [...new Set([...texts, ...related])].filter(Boolean);
 }

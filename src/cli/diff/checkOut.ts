@@ -12,7 +12,9 @@ export function checkOut(revision: string, dir: string, scratch: string): string
   try {
     tree = git(dir, 'rev-parse', '--verify', '--end-of-options', `${revision}^{tree}`);
   } catch (cause) {
-    throw new Error(`"${revision}" is neither a folder nor a git revision of "${dir}". Has it been fetched?`, { cause });
+    throw new Error(`"${revision}" is neither a folder nor a git revision of "${dir}". Has it been fetched?`, {
+      cause,
+    });
   }
   const [top, inside] = [git(dir, 'rev-parse', '--show-toplevel'), git(dir, 'rev-parse', '--show-prefix')];
   const copy = join(scratch, 'revision');

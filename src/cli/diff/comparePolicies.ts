@@ -25,7 +25,8 @@ export function comparePolicies(old: Version, next: Version): Change[] {
     const code = differs('permissions') || differs('entities') || (size > 0 && next.code.asksPermissions);
     const changes = changesUnder({ code, entities: differs('entities'), permissions }, old, next);
     for (const { subject } of changes)
-      if ([old, next].some(({ blueprint }) => blueprint.engine.policy.permissions.has(subject))) permissions.add(subject);
+      if ([old, next].some(({ blueprint }) => blueprint.engine.policy.permissions.has(subject)))
+        permissions.add(subject);
     if (permissions.size > size) continue;
     const modules = (['config', 'entities', 'resolvers'] as const).filter(differs).map((subject): Change => {
       const notes = ['This code has changed, and may decide who can do what.'];

@@ -20,8 +20,13 @@ import type { Change, Count } from './Change.js';
 import { knownUsers } from './knownUsers.js';
 
 const EXAMPLES = 3;
-/** PostgreSQL's codes for a missing table and a missing column. */
-const notMigrated = new Set(['42P01', '42703']);
+/** By PostgreSQL's error code. */
+const obstacles: Partial<Record<string, string>> = {
+  '42P01': 'A table does not exist yet',
+  '42703': 'A column does not exist yet',
+  '42883': 'A column has another type',
+  '42501': 'This database role may not read all of it',
+};
 
 /** A version of the policy, bound to the database. */
 export interface Stored {
@@ -51,6 +56,8 @@ export async function countChanges(
 ): Promise<void> {
   await old.session.transaction(async (session) => {
     await session.query('set transaction isolation level repeatable read, read only');
+    // Row-level security then refuses, where it would hide rows from the counts.
+    await session.query('set local row_security = off');
     const users = await knownUsers(session, old.engine, next.engine);
     const viewers = [...users, null];
     const [before, after] = [await bindersOf(session, old, users), await bindersOf(session, next, users)];
@@ -67,13 +74,19 @@ export async function countChanges(
         selects.push(differenceSql(model, await conditionOf(before[n], was), await conditionOf(after[n], is)));
       try {
         const rows = await session.transaction((inner) => inner.query<Row>(forAllUsersSql(selects)));
-        change.gained = countsOf(rows.filter(({ gained }) => gained), viewers);
-        change.lost = countsOf(rows.filter(({ gained }) => !gained), viewers);
+        change.gained = countsOf(
+          rows.filter(({ gained }) => gained),
+          viewers,
+        );
+        change.lost = countsOf(
+          rows.filter(({ gained }) => !gained),
+          viewers,
+        );
         change.uncounted = gapsOf([was ?? [], is ?? []].flat(), change.subject, old.engine);
       } catch (error) {
         const { code = '', message } = error as Error & { code?: string };
-        if (!notMigrated.has(code)) throw error;
-        change.uncounted = [`It needs a migration first: ${message}.`];
+        if (!obstacles[code]) throw error;
+        change.uncounted = [`${obstacles[code]}: ${message}.`];
       }
     }
     onProgress?.(changes.length, changes.length);
@@ -143,7 +156,10 @@ function forAllUsersSql(selects: readonly Sql[]): Sql {
     remember(byShape, shape, () => []).push({ n, given: parameters.map(({ value }) => value) });
   }
   const parts = [...byShape].map(
-    ([shape, users]) => sql`select diff_user.n, counted.* from json_to_recordset(${param(JSON.stringify(users), 'json')})
+    ([
+      shape,
+      users,
+    ]) => sql`select diff_user.n, counted.* from json_to_recordset(${param(JSON.stringify(users), 'json')})
       as diff_user(n int, given text[]), lateral (${shape}) counted`,
   );
   return join(parts, ' union all ');

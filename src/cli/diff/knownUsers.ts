@@ -14,7 +14,10 @@ interface Place {
   column: Pick<Column, 'name'> & Partial<Column>;
 }
 
-const own = (name: string, column: string): Place => ({ table: { schema: 'grantline', name }, column: { name: column } });
+const own = (name: string, column: string): Place => ({
+  table: { schema: 'grantline', name },
+  column: { name: column },
+});
 
 /** The accounts, and whoever a grant, a group or a column that a rule compares with the viewer's id names. */
 export async function knownUsers(session: Session, old: Engine, next: Engine): Promise<Viewer[]> {
@@ -46,7 +49,8 @@ function ownerColumns(policy: Policy): Place[] {
     .flatMap((part) => {
       if (part.kind !== 'compare' || part.column.kind === 'json' || !variablesOf(part).some(isViewerId)) return [];
       const { field, column } = part;
-      const users = field.kind === 'relation' ? field.remote.map((key) => ({ table: field.target.table, column: key })) : [];
+      const users =
+        field.kind === 'relation' ? field.remote.map((key) => ({ table: field.target.table, column: key })) : [];
       return [{ table: field.model.table, column }, ...users];
     });
 }

@@ -17,7 +17,11 @@ export interface ProjectCode {
 export async function projectCode(dir: string, { identity, config }: Project): Promise<ProjectCode> {
   const root = resolve(dir);
   const files = projectFiles(root);
-  const bundleOf = (pattern: RegExp) => bundle(root, files.filter((file) => pattern.test(file)));
+  const bundleOf = (pattern: RegExp) =>
+    bundle(
+      root,
+      files.filter((file) => pattern.test(file)),
+    );
   const permissions = await bundleOf(moduleNamed('permissions'));
   return {
     permissions: permissions.text,

@@ -6,7 +6,9 @@ const NO_CHANGE = 'No change in who can do what.';
 
 export function textReport(changes: readonly Change[]): string {
   const blocks = changes.map((change) =>
-    [`${change.direction.padEnd(8)}  ${change.subject}${at(change)}`, ...detailsOf(change)].map(oneLine).join('\n          '),
+    [`${change.direction.padEnd(8)}  ${change.subject}${at(change)}`, ...detailsOf(change)]
+      .map(oneLine)
+      .join('\n          '),
   );
   return [...blocks, summaryOf(changes)].join('\n\n');
 }

@@ -1,4 +1,4 @@
-import { isInputObjectType, isObjectType, type GraphQLObjectType } from 'graphql';
+import { isEnumType, isInputObjectType, isObjectType, isUnionType, type GraphQLObjectType } from 'graphql';
 import type { Blueprint } from '../../graphql/Blueprint.js';
 import type { Element } from '../../graphql/schema/DirectiveReader.js';
 import { OWN_SOURCE } from '../../graphql/schema/locate.js';
@@ -85,7 +85,12 @@ export function subjectsOf(blueprint: Blueprint, meaning: Meaning, resolvers: st
       'hold it on the whole model': meaning.onModel(permission),
     };
     const all = Object.entries(deeds).map(([deed, term]) => [deed, or(term, superuser)] as const);
-    subjects.set(name, { source: model.source, deeds: Object.fromEntries(all), rules: rulesOf(permission), permission });
+    subjects.set(name, {
+      source: model.source,
+      deeds: Object.fromEntries(all),
+      rules: rulesOf(permission),
+      permission,
+    });
   }
   for (const type of typesOf(schema)) {
     const model = policy.modelOfType(type.name);
@@ -94,6 +99,9 @@ export function subjectsOf(blueprint: Blueprint, meaning: Meaning, resolvers: st
     if (isInputObjectType(type)) {
       if (isListed) subjects.set(type.name, guarded(type, 'give it'));
       for (const field of Object.values(type.getFields())) addInput(`${type.name}.${field.name}`, type.name, field);
+    } else if (isListed && (isEnumType(type) || isUnionType(type))) {
+      const members = isEnumType(type) ? type.getValues() : type.getTypes();
+      subjects.set(type.name, { source: sourceOf(type), deeds: { 'use it': oneOf(members) }, rules: [] });
     } else if (isObjectType(type)) {
       if (model) subjects.set(type.name, modelSubject(policy, meaning, model));
       else if (isListed || guards.types.has(type.name))
@@ -108,6 +116,10 @@ function passing(meaning: Meaning, guards: readonly Rule[]): Term {
   return or(and(...guards.map((rule) => meaning.rule(rule))), superuser);
 }
 
+function oneOf(choices: readonly { name: string }[]): Term {
+  return or(...choices.map(({ name }) => ({ ...fact('choice', `the value is ${name}`, ''), equals: name })));
+}
+
 function writesOf(policy: Policy, meaning: Meaning, field: Field) {
   const rules = policy.writeGuards.get(field) ?? [];
   const limits = { ...valueRulesOf(field), maxLength: field.kind === 'scalar' ? field.maxLength : undefined };
@@ -120,9 +132,10 @@ function writesOf(policy: Policy, meaning: Meaning, field: Field) {
     maxLength === undefined ? yes : below('length', 'its length', String(maxLength), true),
     pattern === undefined ? yes : fact(`pattern ${pattern}`, `the value matches ${pattern}`),
     format === undefined ? yes : fact(`format ${format}`, `the value has the format ${format}`),
-    choices ? or(...choices.map(({ name }) => ({ ...fact('choice', `the value is ${name}`, ''), equals: name }))) : yes,
+    choices ? oneOf(choices) : yes,
   );
-  const allowed = (kind: WriteKind) => (field.writable && isEditable(field, kind) ? and(passing(meaning, rules), fits) : no);
+  const allowed = (kind: WriteKind) =>
+    field.writable && isEditable(field, kind) ? and(passing(meaning, rules), fits) : no;
   const options = Object.entries({ editable: editableOf(field), ...limits });
   return {
     rules,
@@ -148,7 +161,9 @@ function modelSubject(policy: Policy, meaning: Meaning, model: Model): Subject {
     and(...validations.filter(({ on }) => on.includes(kind)).map((it) => validTerm(meaning, it, kind)));
   return {
     source: model.source,
-    deeds: Object.fromEntries(writeKinds.map((kind) => [`pass the validations in its ${kind.toLowerCase()}`, valid(kind)])),
+    deeds: Object.fromEntries(
+      writeKinds.map((kind) => [`pass the validations in its ${kind.toLowerCase()}`, valid(kind)]),
+    ),
     rules: validations.flatMap(({ when, before, require }) => [when ?? [], before ?? [], require].flat()),
     lines: validations.map(({ text, source }) => ({ text, source })),
     settings: {
@@ -164,7 +179,9 @@ function validTerm(meaning: Meaning, { model, when, before, require }: Validatio
   const earlier = (text: string, rule: Rule) => some({ key: text, text, single: true }, meaning.rule(rule));
   // A write must not be its own warrant, so what asks for a permission is decided twice.
   const states = (rule: Rule) =>
-    permissionsUsedBy(rule).length > 0 ? [meaning.rule(rule), earlier("without the write's effect", rule)] : [meaning.rule(rule)];
+    permissionsUsedBy(rule).length > 0
+      ? [meaning.rule(rule), earlier("without the write's effect", rule)]
+      : [meaning.rule(rule)];
   const applies = and(
     model.discriminator ? fact(`type ${model.name}`, `it is a ${model.name}`) : yes,
     before && kind === 'UPDATE' ? earlier('before the write', before) : yes,

@@ -42,7 +42,12 @@ export class Coverage {
       if (source === undefined || source.startsWith(OWN_SOURCE)) continue;
       const always = 'effect' in decider && matchesAlways(decider) ? decider.effect : undefined;
       // What cannot happen is not asked for.
-      remember(this.#seen, keyOf(decider), () => ({ source, text, passed: always === 'deny', refused: always === 'allow' }));
+      remember(this.#seen, keyOf(decider), () => ({
+        source,
+        text,
+        passed: always === 'deny',
+        refused: always === 'allow',
+      }));
     }
 
     const witness: Witness = {

@@ -67,7 +67,12 @@ export async function perform(stage: Stage, viewer: Viewer | null, request: Requ
   try {
     const own = { ...contextOf(headers), em, [testViewer]: viewer };
     const context = await grantline.attach(own, { headers: new Map(Object.entries(headers)) }, document);
-    const result = await execute({ schema: grantline.schema, document, variableValues: variables, contextValue: context });
+    const result = await execute({
+      schema: grantline.schema,
+      document,
+      variableValues: variables,
+      contextValue: context,
+    });
     // What a commit would check.
     if (!result.errors) await em.execute('set constraints all immediate');
     return await grantline.finish(context, result);

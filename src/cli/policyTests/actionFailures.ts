@@ -28,7 +28,8 @@ export async function actionFailures(
   const held = await judge.can(permission, key);
   const passed = key && held ? await Promise.all(guards.map((rule) => judge.evaluator.matches(rule, key, noArgs))) : [];
   if (judge.binder.asksRules)
-    for (const [index, rule] of guards.slice(0, passed.length).entries()) judge.engine.witness?.saw(rule, passed[index] === true);
+    for (const [index, rule] of guards.slice(0, passed.length).entries())
+      judge.engine.witness?.saw(rule, passed[index] === true);
   if ((held && !passed.includes(false)) === expected) return [];
   const deed = `${action} ${entry.text()}`;
   const guardLines = guards.slice(0, passed.length).map((rule, index) => ruleLine(passed[index] === true, rule));

@@ -19,7 +19,9 @@ export function junitXml(suites: readonly Suite[]): string {
     '  </testsuite>',
   ]);
   const all = suites.flatMap(({ results }) => results);
-  return ['<?xml version="1.0" encoding="UTF-8"?>', `<testsuites ${counts(all)}>`, ...lines, '</testsuites>', ''].join('\n');
+  return ['<?xml version="1.0" encoding="UTF-8"?>', `<testsuites ${counts(all)}>`, ...lines, '</testsuites>', ''].join(
+    '\n',
+  );
 }
 
 /** XML cannot hold most control characters, even as references. */

@@ -52,7 +52,8 @@ export async function runTest(stage: Stage, test: Entry): Promise<TestResult> {
     const headers = headersOf(fixtures, given.headers);
     for (const step of given.run?.items() ?? [])
       expectations.push([step, ({ viewer }) => stepFailures(stage, viewer, headers, step)]);
-    if (expectations.length === 0) throw test.mistake('This test expects nothing. Add "can", "cannot", "lists" or "run".');
+    if (expectations.length === 0)
+      throw test.mistake('This test expects nothing. Add "can", "cannot", "lists" or "run".');
 
     for (const user of users) {
       const viewer = user.text() === ANONYMOUS ? null : fixtures.user(user);

@@ -18,7 +18,11 @@ import { runTest, type TestResult } from './runTest.js';
 import { stageOptions } from './Stage.js';
 
 /** Stores a file's fixtures in a database in memory, and runs its tests. */
-export async function* runTestFile(file: string, flags: Pick<Config, 'identity'>, coverage?: Coverage): AsyncGenerator<TestResult> {
+export async function* runTestFile(
+  file: string,
+  flags: Pick<Config, 'identity'>,
+  coverage?: Coverage,
+): AsyncGenerator<TestResult> {
   const root = Entry.read(file);
   const given = root.fields('project', 'sql', 'users', 'groups', 'roles', 'objects', 'grants', 'tests');
   const tests = given.tests?.value ? given.tests.items() : [];

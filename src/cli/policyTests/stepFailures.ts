@@ -12,16 +12,27 @@ interface Refusal {
 }
 
 /** Runs one write or operation on the fixtures as they were stored. Without `error` it must succeed. */
-export async function stepFailures(stage: Stage, viewer: Viewer | null, headers: Headers, entry: Entry): Promise<Failure[]> {
+export async function stepFailures(
+  stage: Stage,
+  viewer: Viewer | null,
+  headers: Headers,
+  entry: Entry,
+): Promise<Failure[]> {
   const { fixtures } = stage;
   const step = entry.fields(...stepKinds, 'values', 'variables', 'headers', 'data', 'error');
   const { deed, ...request } = requestOf(stage, entry, step);
   if (step.data && !step.query) throw step.data.mistake('Only a "query" has "data" to expect.');
   const expected = step.error && expectedRefusal(step.error);
   const data = step.data && fixtures.withIds(step.data);
-  const result = await perform(stage, viewer, { ...request, headers: { ...headers, ...headersOf(fixtures, step.headers) } });
+  const result = await perform(stage, viewer, {
+    ...request,
+    headers: { ...headers, ...headersOf(fixtures, step.headers) },
+  });
 
-  const errors = (result.errors ?? []).map((error) => ({ ...refusalOf(error, 'data' in result), message: error.message }));
+  const errors = (result.errors ?? []).map((error) => ({
+    ...refusalOf(error, 'data' in result),
+    message: error.message,
+  }));
   const reasons = errors.map((error) => `${textOf(error)}: ${error.message}`);
   const isExpected = ({ code, field }: Refusal) => code === expected?.code && (expected.field ?? field) === field;
   if (expected && !errors.some(isExpected)) {
@@ -58,7 +69,9 @@ function textOf({ code, field }: Refusal): string {
 /** An object may have more keys than are expected. A number equals its text, as ids and decimals are served. */
 function matches(actual: unknown, expected: unknown): boolean {
   if (Array.isArray(expected))
-    return Array.isArray(actual) && actual.length === expected.length && expected.every((it, i) => matches(actual[i], it));
+    return (
+      Array.isArray(actual) && actual.length === expected.length && expected.every((it, i) => matches(actual[i], it))
+    );
   if (isPlainObject(expected))
     return isPlainObject(actual) && Object.entries(expected).every(([key, value]) => matches(actual[key], value));
   return actual === expected || (typeof expected === 'number' && actual === String(expected));
