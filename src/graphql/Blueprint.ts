@@ -5,7 +5,7 @@ import type { Model } from '../model/model.js';
 import type { FunctionSources } from './describe/sources/FunctionSources.js';
 import type { Plans } from './plan/Plan.js';
 import type { DirectiveReader } from './schema/DirectiveReader.js';
-import type { GeneratedNames } from './schema/generatedNames.js';
+import type { GeneratedNames } from './schema/generated/generatedNames.js';
 import type { Guards } from './schema/Guards.js';
 import type { Names } from './schema/Names.js';
 import type { Action } from './schema/readActions.js';

@@ -1,6 +1,6 @@
 import { getNamedType } from 'graphql';
 import type { Blueprint } from '../../graphql/Blueprint.js';
-import { fieldsOf } from '../../graphql/schema/generatedNames.js';
+import { fieldsOf } from '../../graphql/schema/generated/generatedNames.js';
 import { isEditable } from '../../model/fieldRules.js';
 import { operatorsFor } from '../../model/filter.js';
 import {

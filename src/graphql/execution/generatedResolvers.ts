@@ -1,7 +1,7 @@
 import { idOf } from '../../model/ids.js';
 import type { Model } from '../../model/model.js';
 import type { Blueprint } from '../Blueprint.js';
-import { fieldsOf, rootOf, type GeneratedNames, type GeneratedOperation } from '../schema/generatedNames.js';
+import { fieldsOf, rootOf, type GeneratedNames, type GeneratedOperation } from '../schema/generated/generatedNames.js';
 import { customResolverOf } from '../schema/readDeclarations.js';
 import { connectionResolvers, edgeResolvers } from './Connection.js';
 import { connectionResolver } from './connectionResolver.js';

@@ -5,7 +5,7 @@ import { usesArguments } from '../../policy/compileGuard.js';
 import { needsCheck } from '../../policy/permission.js';
 import { ReadPlan } from '../../reads/ReadPlan.js';
 import type { Blueprint } from '../Blueprint.js';
-import { fieldsOf } from '../schema/generatedNames.js';
+import { fieldsOf } from '../schema/generated/generatedNames.js';
 import { customResolverOf } from '../schema/readDeclarations.js';
 import { below, type FieldPlan } from './Plan.js';
 

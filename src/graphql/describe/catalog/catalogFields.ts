@@ -14,8 +14,8 @@ import {
 import { verboseName } from '../../../base/wording.js';
 import { columnsOf, type Column, type Field, type Model } from '../../../model/model.js';
 import { totalNames } from '../../../model/totals.js';
-import { fieldsOf } from '../../schema/generatedNames.js';
-import { totalsTypeOf } from '../../schema/listNames.js';
+import { fieldsOf } from '../../schema/generated/generatedNames.js';
+import { totalsTypeOf } from '../../schema/generated/listNames.js';
 import { usable, type CatalogContext } from './CatalogContext.js';
 import type { CatalogField } from './catalogTypes.js';
 

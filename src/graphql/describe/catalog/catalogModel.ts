@@ -1,7 +1,7 @@
 import { upperFirst } from '../../../base/wording.js';
 import type { Model } from '../../../model/model.js';
 import { validationsOf } from '../../../policy/validation.js';
-import { fieldsOf, rootOf } from '../../schema/generatedNames.js';
+import { fieldsOf, rootOf } from '../../schema/generated/generatedNames.js';
 import { usable, type CatalogContext } from './CatalogContext.js';
 import { catalogFields, keyFieldsOf } from './catalogFields.js';
 import { catalogOperation } from './catalogOperation.js';

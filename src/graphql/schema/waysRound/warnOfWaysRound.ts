@@ -3,7 +3,7 @@ import type { Problems } from '../../../base/problems.js';
 import type { Field } from '../../../model/model.js';
 import type { Policy } from '../../../policy/Policy.js';
 import type { DirectiveReader } from '../DirectiveReader.js';
-import { fieldsOf } from '../generatedNames.js';
+import { fieldsOf } from '../generated/generatedNames.js';
 import { customResolverOf } from '../readDeclarations.js';
 import { isBuiltIn } from '../readGuards.js';
 import { joinedModels } from './joinedModels.js';

@@ -1,11 +1,11 @@
 import { isObjectType, type GraphQLSchema } from 'graphql';
-import type { Problems } from '../../base/problems.js';
-import { lowerFirst, plural, upperFirst } from '../../base/wording.js';
-import type { Model, OperationKind, Relation } from '../../model/model.js';
+import type { Problems } from '../../../base/problems.js';
+import { lowerFirst, plural, upperFirst } from '../../../base/wording.js';
+import type { Model, OperationKind, Relation } from '../../../model/model.js';
 import type { ListNames } from './listNames.js';
-import { OWN_SOURCE, type Locate } from './locate.js';
-import type { Names, RootName } from './Names.js';
-import { customResolverOf } from './readDeclarations.js';
+import { OWN_SOURCE, type Locate } from '../locate.js';
+import type { Names, RootName } from '../Names.js';
+import { customResolverOf } from '../readDeclarations.js';
 import type { WriteNames } from './writeNames.js';
 
 const actions = {
