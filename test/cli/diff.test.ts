@@ -185,6 +185,39 @@ test('counts need no table of Grantline, name what they lack, and take as many s
   expect(of('app.view_note').lost).toHaveLength(51);
 });
 
+test.runIf(process.env.DATABASE_URL)('the command counts on a server, and adds nothing to it', async () => {
+  const { orm, url, close } = await testDatabase();
+  onTestFinished(close);
+  const run = (text) => orm.em.getConnection().execute(text);
+  await run(`create table note (id int primary key, owner_id int); insert into note values (1, 7), (2, 8), (3, 8)`);
+  const note = (rule, guard = '') =>
+    `type Note @model(table: "note", managed: false) ${rule} { id: Int! @field(primary: true) ownerId: Int ${guard} }`;
+  const cwd = folderWith({
+    'old/a.graphql': note(owner),
+    'new/a.graphql': note(allow('to: AUTHENTICATED'), '@hasRole(any: ["staff"])'),
+  });
+  const { stdout, stderr } = await cli(['diff', 'old', 'new', '--json', '--identity', 'jwt', '--database', url], {
+    cwd,
+  });
+  expect(stderr).toBe('');
+  const of = (name) => JSON.parse(stdout).changes.find(({ subject }) => subject === name);
+  expect(of('app.view_note')).toMatchObject({
+    gained: [
+      { user: '7', objects: 2 },
+      { user: '8', objects: 1 },
+    ],
+    lost: [],
+  });
+  expect(of('Note.ownerId')).toMatchObject({
+    gained: [],
+    lost: [
+      { user: '8', objects: 2 },
+      { user: '7', objects: 1 },
+    ],
+  });
+  expect(await run(`select 1 from pg_namespace where nspname = 'grantline'`)).toEqual([]);
+});
+
 test('the command compares with a git revision, and fails on what is wider', async () => {
   const cwd = folderWith({ 'schema/a.graphql': sdl({ doc: owner }) });
   const git = (...args) =>

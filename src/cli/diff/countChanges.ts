@@ -24,6 +24,9 @@ const EXAMPLES = 3;
 const obstacles: Partial<Record<string, string>> = {
   '42P01': 'A table does not exist yet',
   '42703': 'A column does not exist yet',
+  // A missing column with the name of a function, such as `rank` or `count`, is taken for a call.
+  '42809': 'A column does not exist yet',
+  '42803': 'A column does not exist yet',
   '42883': 'A column has another type',
   '42501': 'This database role may not read all of it',
 };

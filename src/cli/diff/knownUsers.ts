@@ -28,6 +28,8 @@ export async function knownUsers(session: Session, old: Engine, next: Engine): P
       ${arrayParam(places.map(({ column }) => column.name))}) with ordinality place(tab, col, n)
       join pg_attribute on attrelid = to_regclass(tab) and attname = col and not attisdropped`,
   );
+  if (old.policy.models.some(({ builtin }) => builtin === 'User') && !existing.some(({ n }) => n === 0))
+    throw new Error('This database has no accounts to count. If its users come from tokens, add "--identity jwt".');
   const selects = existing
     .flatMap(({ n }) => places[n] ?? [])
     .map(({ table, column: { name, array } }) => {
