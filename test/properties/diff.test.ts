@@ -9,6 +9,7 @@ import { startApp } from '../support/app.js';
 import { actions, permissionOf, userIds, users, uuid, viewers } from './support/cast.js';
 import { load } from './support/load.js';
 import { Naive } from './support/Naive.js';
+import { schemaWithAsks } from './support/randomAsks.js';
 import { randomSchema } from './support/randomSchema.js';
 import { randomWorld } from './support/randomWorld.js';
 import { sampled } from './support/runs.js';
@@ -20,6 +21,8 @@ const versionOf = async (schema) => ({
   code,
   blueprint: await offlineBlueprint({ typeDefs: sdlOf(schema), permissions: { checks } }),
 });
+
+const schemas = fc.oneof(randomSchema, schemaWithAsks);
 
 const dropped = (list, n) => list.filter((_, index) => index !== n % list.length);
 const altered = (list, n, alter) => list.map((item, index) => (index === n % list.length ? alter(item) : item));
@@ -47,8 +50,8 @@ function changed(schema, partsOf) {
   return { ...schema, models };
 }
 
-const pairs = (schemas) =>
-  schemas.chain((schema) =>
+const pairs = (olds) =>
+  olds.chain((schema) =>
     fc.record({
       old: fc.constant(schema),
       next: fc
@@ -86,7 +89,7 @@ const beyond = (list, other) => list.filter((item) => !other.includes(item));
 
 test('what is unchanged or narrower gives nobody anything new, and what is wider takes nothing', async () => {
   const seen = new Set();
-  for (const { seed, value } of sampled(pairs(randomSchema), 12, 9000)) {
+  for (const { seed, value } of sampled(pairs(schemas), 12, 9000)) {
     const { old, next, worlds } = value;
     const changes = comparePolicies(await versionOf(old), await versionOf(next));
     for (const [world, viewer] of worlds.flatMap((it) => viewers.map((who) => [it, who]))) {
@@ -107,7 +110,7 @@ test('what is unchanged or narrower gives nobody anything new, and what is wider
 test('to reorder rules and to split them by action is no change', async () => {
   const split = (rules) =>
     rules.flatMap((rule) => rule.actions.map((action) => ({ ...rule, actions: [action] }))).toReversed();
-  for (const { seed, value } of sampled(randomSchema, 5, 9100)) {
+  for (const { seed, value } of sampled(schemas, 5, 9100)) {
     const next = changed(value, ({ allows, denies }) => ({ allows: split(allows), denies: split(denies) }));
     expect(comparePolicies(await versionOf(value), await versionOf(next)), `seed ${seed}`).toEqual([]);
   }
@@ -115,7 +118,7 @@ test('to reorder rules and to split them by action is no change', async () => {
 
 test("the counts on a database are the naive evaluator's", async () => {
   let counted = 0;
-  const withoutCode = randomSchema.filter((schema) => !schema.code);
+  const withoutCode = schemas.filter((schema) => !schema.code);
   for (const { seed, value } of sampled(pairs(withoutCode), 2, 9200)) {
     const { old, next, worlds } = value;
     const [world] = worlds;

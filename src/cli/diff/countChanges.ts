@@ -144,7 +144,7 @@ function differenceSql(model: Model, was: Condition, is: Condition): Sql {
   const writer = new ConditionSql();
   const { from, row } = writer.table(model);
   const [before, after] = [was, is].map((it) => sql`(${writer.where(it, row, 'scan')}) is true`) as [Sql, Sql];
-  const key = model.key.map((column) => readSql(column, row(column))).join(', ');
+  const key = model.key.map((column) => `(${readSql(column, row(column))})::text`).join(', ');
   return sql`select gained, count(*) as objects, to_json((array_agg(key order by key::text))[1:${EXAMPLES}]) as examples
     from (select ${before} as had, ${after} as gained, json_build_array(${key}) as key from ${from} offset 0) judged
     where had <> gained group by gained`;
