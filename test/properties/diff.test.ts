@@ -118,8 +118,13 @@ test('to reorder rules and to split them by action is no change', async () => {
 
 test("the counts on a database are the naive evaluator's", async () => {
   let counted = 0;
+  const differ = ({ old, next, worlds: [world] }) =>
+    users.some((user) => {
+      const [before, after] = [old, next].map((schema) => new Naive(schema, world, user));
+      return old.models.some((model, i) => before.rows(model).length !== after.rows(next.models[i]).length);
+    });
   const withoutCode = schemas.filter((schema) => !schema.code);
-  for (const { seed, value } of sampled(pairs(withoutCode), 2, 9200)) {
+  for (const { seed, value } of sampled(pairs(withoutCode).filter(differ), 2, 9200)) {
     const { old, next, worlds } = value;
     const [world] = worlds;
     const apps = [await serve(old), await startApp(sdlOf(next))];

@@ -181,18 +181,34 @@ export class Meaning {
     });
   }
 
-  /** The same in both policies only if all rules behind the `_can` are written alike. */
+  /** The same in both policies only if the permissions behind the `_can` have the same rules. */
   #spelling({ permission }: Ask): string {
     const behind = [...closureOf([permission])].flatMap((it) =>
-      rulesOf(it).map(({ directive }) => `${it.name} ${it.objectGrants} ${directive}`),
+      rulesOf(it).map(({ effect, requirements }) =>
+        [it.name, it.objectGrants, effect, requirements.map(requirementKey)].join(),
+      ),
     );
     const version = this.#version(this.doubts.code || this.doubts.entities);
-    return JSON.stringify([permission.name, permission.form, permission.objectGrants, version, behind.toSorted()]);
+    return JSON.stringify([
+      permission.name,
+      permission.form,
+      permission.objectGrants,
+      version,
+      [...new Set(behind)].toSorted(),
+    ]);
   }
 
   #version(differs: boolean): string {
     return differs ? this.side : '';
   }
+}
+
+function requirementKey(it: Requirement): string {
+  if (it.kind === 'audience') return it.audience;
+  if (it.kind === 'role') return JSON.stringify(it.any.toSorted());
+  if (it.kind === 'sharer') return it.kind;
+  const name = 'permission' in it ? it.permission.name : 'name' in it ? it.name : '';
+  return JSON.stringify([it.kind, name, 'filter' in it && filterKey(it.filter)]);
 }
 
 function modelGrant(name: string): Term {
