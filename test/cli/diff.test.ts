@@ -84,6 +84,9 @@ describe('without a database', () => {
     ['Mutation.deleteDoc', 'wider', { model: 'operations: [GET]' }, { model: 'operations: [GET, DELETE]' }],
     ['Query.total', 'wider', operation('@authenticated'), operation('@public')],
     ['Query.total(all:)', 'narrower', operation('@public'), operation('@public', '@authenticated')],
+    // Without a guarded value that every call had to give, everyone can make that call.
+    ['Query.total(key:)', 'unknown', operation('@public', 'key: ID! @authenticated'), operation('@public')],
+    ['Doc.seal', 'unknown', { size: 'seal: Int! @hasRole(any: ["a"], on: WRITE)' }, {}],
     // With fewer objects in view, a look-up may find exactly one.
     ['Query.total', 'both', { ...lookUp, doc: owner }, lookUp],
   ])('%# %s is %s', async (subject, direction, old, next) => {

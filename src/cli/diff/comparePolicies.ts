@@ -65,6 +65,7 @@ function changeOf(prover: Prover, doubts: Doubts, subject: string, was: Subject,
   const unclear = Object.keys(inBoth ? { ...was.settings, ...is.settings } : {})
     .filter((name) => !isDeepStrictEqual(was.settings?.[name], is.settings?.[name]))
     .map((name) => `Its ${name} has changed.`);
+  if (is === absent && was.mayRestrict) unclear.push('Callers had to give it, or code may have read it.');
   if (!gain && !loss && unclear.length === 0) return undefined;
 
   const [rulesBefore, rulesAfter] = [rulesBehind(was), rulesBehind(is)];
@@ -87,7 +88,7 @@ function changeOf(prover: Prover, doubts: Doubts, subject: string, was: Subject,
     removed: without(linesBefore, linesAfter),
     added: without(linesAfter, linesBefore),
     example: gain && direction !== 'unknown' ? `A viewer can now ${gain.deed}${where}.` : undefined,
-    notes: inBoth ? unclear : [is === absent ? 'It is gone.' : 'It is new.'],
+    notes: inBoth ? unclear : [is === absent ? 'It is gone.' : 'It is new.', ...unclear],
   };
 }
 

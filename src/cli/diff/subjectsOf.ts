@@ -32,6 +32,8 @@ export interface Subject {
   /** Settings whose effect cannot be told, by their name. */
   readonly settings?: Readonly<Record<string, unknown>>;
   readonly permission?: Permission;
+  /** Without it more may be possible: a caller had to give it, or code may read it. */
+  readonly mayRestrict?: boolean;
 }
 
 const writeKinds = ['CREATE', 'UPDATE'] as const;
@@ -41,6 +43,7 @@ export function subjectsOf(blueprint: Blueprint, meaning: Meaning, resolvers: st
   const { unguarded: schema, guards, directives, engine } = blueprint;
   const { policy } = engine;
   const subjects = new Map<string, Subject>();
+  const hasCode = policy.code.size > 0 || resolvers !== '';
   const sourceOf = ({ astNode }: Element) => directives.locate(astNode);
   const isGenerated = (element: Element) => sourceOf(element)?.startsWith(`${OWN_SOURCE}generated`) === true;
   const guarded = (element: Element, deed: string, rules: readonly Rule[] = []): Subject => ({
@@ -52,7 +55,12 @@ export function subjectsOf(blueprint: Blueprint, meaning: Meaning, resolvers: st
   function addInput(name: string, parent: string, element: Element & { type: object; defaultValue?: unknown }): void {
     if (isGenerated(element) && !guards.inputs.has(name)) return;
     const settings = { type: String(element.type), default: element.defaultValue };
-    subjects.set(name, { ...guarded(element, 'give it', guards.inputs.get(name)), parent, settings });
+    subjects.set(name, {
+      ...guarded(element, 'give it', guards.inputs.get(name)),
+      parent,
+      settings,
+      mayRestrict: true,
+    });
   }
 
   function addFields(type: GraphQLObjectType, parent: string | undefined, model: Model | undefined): void {
@@ -67,6 +75,7 @@ export function subjectsOf(blueprint: Blueprint, meaning: Meaning, resolvers: st
       subjects.set(name, {
         ...read,
         parent,
+        mayRestrict: stored && stored.kind !== 'computed' && (hasCode || isHardToGive(policy, stored)),
         deeds: { ...read.deeds, ...written?.deeds },
         rules: [...read.rules, ...(written?.rules ?? [])],
         lines: written?.texts.map((text) => ({ text, source: read.source })),
@@ -114,6 +123,11 @@ export function subjectsOf(blueprint: Blueprint, meaning: Meaning, resolvers: st
 
 function passing(meaning: Meaning, guards: readonly Rule[]): Term {
   return or(and(...guards.map((rule) => meaning.rule(rule))), superuser);
+}
+
+/** A create needs it, and not everyone who may add can set it. */
+function isHardToGive({ writeGuards }: Policy, field: Field): boolean {
+  return field.required && (field.kind === 'relation' || writeGuards.has(field));
 }
 
 function oneOf(choices: readonly { name: string }[]): Term {
