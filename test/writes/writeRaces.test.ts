@@ -13,6 +13,7 @@ const sdl = `
     slug: String @field(unique: true)
   }
   type Mutation {
+    askLater: Boolean @authenticated
     touch(id: Int!): Boolean @hasPermission(name: "app.change_doc", object: { id: { eq: "$args.id" } })
   }`;
 
@@ -23,9 +24,13 @@ describe.skipIf(!process.env.DATABASE_URL)('races, on a server', () => {
 
   beforeAll(async () => {
     const paused = () => new Promise((resolve) => (pause = { end: () => resolve(true) }));
+    async function askLater(_parent, _args, { access }) {
+      await paused();
+      return (await access.can('app.change_doc')) && paused();
+    }
     app = await startApp(sdl, {
       permissions: { checks: { pause: check(paused) } },
-      resolvers: { Mutation: { touch: paused } },
+      resolvers: { Mutation: { touch: paused, askLater } },
       atomicMutations: true,
     });
     other = new pg.Client(app.url);
@@ -125,6 +130,21 @@ describe.skipIf(!process.env.DATABASE_URL)('races, on a server', () => {
     expect(await app.data('member', '{ docs { totalCount } }').then(() => app.sql(waiting))).toHaveLength(7);
     pause.end();
     expect([await slow, await revoke, ...new Set((await Promise.all(late)).flat())]).toEqual([[], [], 'FORBIDDEN']);
+  });
+
+  test('a revoke waits for a write whose viewer joined the group after it began', async () => {
+    const trusted = app.grantline.trusted();
+    const group = await trusted.createGroup('joined late');
+    const [id] = await trusted.grant({ group, permissions: ['app.change_doc'] });
+    const write = app.data('joiner', 'mutation { askLater }');
+    const first = await until(() => pause);
+    await trusted.addMembers(group, { users: ['joiner'] });
+    first.end();
+    await until(() => pause !== first);
+    const revoke = app.codes(root, `mutation { revoke(id: "${id}") }`);
+    await blocked();
+    pause.end();
+    expect([await write, await revoke]).toEqual([{ askLater: true }, []]);
   });
 
   test('a write that was waiting for its row sees a revoke made meanwhile', async () => {
