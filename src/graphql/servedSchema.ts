@@ -19,7 +19,7 @@ import { FieldServer } from './execution/FieldServer.js';
 import { maskFailure } from './execution/masking.js';
 import { metered } from './execution/metering.js';
 import { findOperation } from './Operation.js';
-import { fieldsOf } from './schema/generatedNames.js';
+import { fieldsOf } from './schema/generated/generatedNames.js';
 import { possibleTypes } from './schema/typesOf.js';
 import { subgraphSdl } from './subgraphSdl.js';
 

@@ -3,7 +3,7 @@ import type { Model } from '../../model/model.js';
 import { canTotal, totalNames } from '../../model/totals.js';
 import type { GroupTotals } from '../../reads/readTotals.js';
 import { totalsOf } from '../plan/readPlanOf.js';
-import type { TotalsNames } from '../schema/listNames.js';
+import type { TotalsNames } from '../schema/generated/listNames.js';
 import { admit } from './admit.js';
 import { partsOf } from './Connection.js';
 import { requireReadable } from './listArguments.js';

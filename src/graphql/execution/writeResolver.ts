@@ -15,7 +15,7 @@ import { deleting, updating } from '../../writes/updating.js';
 import { upsert, type ReadOf } from '../../writes/upsert.js';
 import { WriteInput, type Input } from '../../writes/WriteInput.js';
 import { traceWrite } from '../provenance/traceWrite.js';
-import { actionOf, type WriteOperation } from '../schema/generatedNames.js';
+import { actionOf, type WriteOperation } from '../schema/generated/generatedNames.js';
 import { enforceGuards, isAboutViewer } from './enforceGuards.js';
 import { filterOf } from './listArguments.js';
 import { Reader } from './Reader.js';

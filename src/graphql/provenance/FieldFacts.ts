@@ -2,7 +2,7 @@ import type { GraphQLObjectType } from 'graphql';
 import { remember } from '../../base/maybePromise.js';
 import type { Blueprint } from '../Blueprint.js';
 import { generatedOperationAt, resolverOf, type ResolverFacts } from '../describe/meta/resolverOf.js';
-import { totalsTypesOf } from '../schema/listNames.js';
+import { totalsTypesOf } from '../schema/generated/listNames.js';
 import { isBuiltIn } from '../schema/readGuards.js';
 import { rootKindOf, type AnyField } from '../schema/typesOf.js';
 import { rulesText } from './grounds.js';

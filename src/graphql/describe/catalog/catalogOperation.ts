@@ -12,7 +12,7 @@ import type { Filter } from '../../../model/filter.js';
 import type { ListInput } from '../../../model/listInputs.js';
 import { columnsOf, type Field, type Model } from '../../../model/model.js';
 import type { Rule } from '../../../policy/permission.js';
-import { fieldsOf } from '../../schema/generatedNames.js';
+import { fieldsOf } from '../../schema/generated/generatedNames.js';
 import type { RootName } from '../../schema/Names.js';
 import { usable, type CatalogContext } from './CatalogContext.js';
 import { selectionOf, shapeOf } from './catalogFields.js';

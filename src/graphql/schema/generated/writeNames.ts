@@ -1,10 +1,10 @@
 import { Kind } from 'graphql';
-import { plural, upperFirst } from '../../base/wording.js';
-import { listInputsOf, type ListInput } from '../../model/listInputs.js';
-import type { Model } from '../../model/model.js';
+import { plural, upperFirst } from '../../../base/wording.js';
+import { listInputsOf, type ListInput } from '../../../model/listInputs.js';
+import type { Model } from '../../../model/model.js';
 import { fieldsOf, rootOf, type GeneratedNames, type GeneratedOperation } from './generatedNames.js';
 import type { Written } from './listNames.js';
-import type { Names } from './Names.js';
+import type { Names } from '../Names.js';
 
 /** The further ways to write a model, by served name. Each gives way to a name that the user has taken. */
 export interface WriteNames {

@@ -1,10 +1,10 @@
 import type { IResolvers } from '@graphql-tools/utils';
 import { Kind, type DefinitionNode, type GraphQLSchema } from 'graphql';
-import { lowerFirst, upperFirst } from '../../base/wording.js';
-import { isOrderable, type Model, type Relation, type ScalarField } from '../../model/model.js';
-import type { TotalName } from '../../model/totals.js';
+import { lowerFirst, upperFirst } from '../../../base/wording.js';
+import { isOrderable, type Model, type Relation, type ScalarField } from '../../../model/model.js';
+import type { TotalName } from '../../../model/totals.js';
 import { fieldsOf, type GeneratedNames } from './generatedNames.js';
-import type { Names } from './Names.js';
+import type { Names } from '../Names.js';
 
 export interface TotalsNames {
   /** Fields of the connection. One is absent where the user declares that name. */
