@@ -54,7 +54,7 @@ export async function serve(dir: string, flags: ServeFlags): Promise<void> {
     served = await open(project);
     const notes = embedded ? await runSeed(project, served) : [];
     for (const { model, sql } of await served.grantline.missingIndexes())
-      log.warn({ model, sql }, 'a rule lacks this index');
+      log.warn({ model, sql }, 'a rule or a list lacks this index');
     const server = await startServer({ ...served, log, metrics, host: flags.host, port: flags.port });
     // The listeners stay, because a terminal and npm both pass on one Ctrl-C.
     const signal = new Promise<string>((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));

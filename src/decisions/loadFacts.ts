@@ -38,6 +38,13 @@ export async function loadFactsOfMany(session: Session, policy: Policy, viewers:
   return byViewer.map((own) => toFacts(policy, own));
 }
 
+/** The facts of a user who is in just these groups. */
+export async function loadFactsIn(session: Session, policy: Policy, viewer: Viewer, groupIds: readonly string[]) {
+  const memberOf = sql`select unnest(${arrayParam(groupIds, 'uuid')})`;
+  const roles = arrayParam(viewer.asserted?.roles ?? []);
+  return toFacts(policy, await session.query<Fact>(factsSql(memberOf, roles, sql`user_id = ${param(viewer.id)}`)));
+}
+
 function lasts(asserted: Asserted | undefined, until: string | undefined): boolean {
   // "infinity" parses to NaN, which no time reaches.
   return until === undefined || Number(asserted?.until) >= Date.parse(until);
@@ -45,12 +52,16 @@ function lasts(asserted: Asserted | undefined, until: string | undefined): boole
 
 /** What `facts_of` finds from a user's id, found from the names of roles and groups. A role need not be stored. */
 function assertedFactsSql(roles: Sql, groups: Sql, until?: string): Sql {
-  return sql`with recursive member_of(id) as (
-      select id from grantline."group" where name = any(${groups})
-      union select group_id from grantline.subgroup join member_of on subgroup_id = id
-    ), held as (
+  const memberOf = sql`select id from grantline."group" where name = any(${groups})
+    union select group_id from grantline.subgroup join member_of on subgroup_id = id`;
+  return factsSql(memberOf, roles, 'false', until);
+}
+
+/** `isOwn` tells the grants that count beside those of the groups. */
+function factsSql(memberOf: Sql, roles: Sql, isOwn: Sql, until?: string): Sql {
+  return sql`with recursive member_of(id) as (${memberOf}), held as (
       select permission, role_id, model from only grantline."grant" g
-      where group_id = any(array(select id from member_of)) and object_id is null and ${inForceSql('g', until)}
+      where (${isOwn} or group_id = any(array(select id from member_of))) and object_id is null and ${inForceSql('g', until)}
       union all select null, id, null from grantline.role where name = any(${roles})
     ), held_role(id, model) as (
       select role_id, model from held where role_id is not null

@@ -1,3 +1,4 @@
+import { checkSchema } from 'grantline';
 import { getNamedType, isLeafType } from 'graphql';
 import { expect, onTestFinished, test } from 'vitest';
 import { introspectSdl } from '../../src/cli/introspect/introspectSdl.js';
@@ -65,6 +66,8 @@ test('the SDL of a database serves unedited and closed, and says what it guessed
   const sdl = await print('public', 'Other');
   await expect(sdl).toMatchFileSnapshot('../fixtures/introspected.graphql');
   await expect(print('missing')).rejects.toThrow('no tables in a schema "missing"');
+  // `check`, `types` and `schema` read it without the database.
+  await expect(checkSchema({ typeDefs: sdl, accounts: true })).resolves.toMatchObject({ warnings: [] });
   await sql('refresh materialized view totals');
 
   const warnings = [];

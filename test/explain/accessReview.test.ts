@@ -1,7 +1,7 @@
 import { check, checkSchema } from 'grantline';
 import { expect, test } from 'vitest';
 import { fresh, useSite } from '../grants/site.js';
-import { root } from '../support/app.js';
+import { root, startApp } from '../support/app.js';
 
 const site = useSite(
   `type Folder @model(app: "site") @allow(actions: ["view", "add", "change"], owner: "ownerId") { id: Int!, ownerId: ID! }
@@ -92,12 +92,15 @@ test('hidden objects, fields, links, memberships and models change nothing in a 
   await site.give(auditor, ['auth.view_grant']);
   await site.give(auditor, ['site.view_doc'], { ids: [shown] });
   await site.give(auditor, ['auth.view_group'], { ids: [group] });
+  const powerful = await site.group(fresh().secret);
+  await site.grant(root, { group: powerful, permissions: ['site.delete_tip'] });
   const before = await review(auditor, user);
 
   await insert('site_doc (folder_id) values (?)', [hiddenFolder]);
   await site.app.sql('update site_doc set folder_id = ? where id = ?', [hiddenFolder, shown]);
   await site.app.sql('update site_tip set informer = ? where id = ?', [user, tip]);
   await site.group(secret, { users: [user] });
+  await site.do(root, 'addMembers', { group: powerful, users: [user] });
   expect(await review(auditor, user)).toEqual(before);
   await site.do(root, 'addMembers', { group, users: [user] });
   expect((await review(auditor, user)).groups).toEqual([]);
@@ -107,7 +110,8 @@ test('hidden objects, fields, links, memberships and models change nothing in a 
   const whole = await review(root, user);
   expect(idsOf(held(whole, 'site.change_tip'))).toEqual([tip]);
   expect(idsOf(held(whole, 'site.view_doc'))).toContain(shown);
-  expect(whole.groups).toHaveLength(2);
+  expect(whole.groups).toHaveLength(3);
+  expect(held(whole, 'site.delete_tip').wholeModel).toBe(true);
   expect(held(whole, 'site.view_vault').wholeModel).toBe(true);
 
   await site.give(auditor, ['auth.change_group'], { ids: [group] });
@@ -116,6 +120,33 @@ test('hidden objects, fields, links, memberships and models change nothing in a 
   expect(later.groups).toEqual([{ name: listed, through: [] }]);
   expect(held(later, 'site.view_tip').exact).toBe(true);
   expect(held(before, 'site.add_folder').exact).toBe(false);
+});
+
+test('an account’s flags change a review only for whoever may read them', async () => {
+  const app = await startApp('extend type User @allow(actions: ["view"]) type Vault @model { id: Int! }', {
+    accounts: true,
+    authenticate: (_, context) => context.testViewer,
+  });
+  try {
+    const { accounts } = app.grantline;
+    const [auditor, user] = await Promise.all(
+      ['auditor', 'user'].map(
+        async (username) => (await accounts.create({ username, password: 'a long password' })).id,
+      ),
+    );
+    const give = (permission) => app.grantline.trusted().grant({ user: auditor, permissions: [permission] });
+    const names = async () => (await app.data(auditor, query, { user })).it.permissions.map(({ name }) => name);
+    await give('auth.view_grant');
+    const before = await names();
+    for (const flags of [{ isActive: false }, { isActive: true, isSuperuser: true }]) {
+      await accounts.update(user, flags);
+      expect(await names()).toEqual(before);
+    }
+    await give('auth.inspect_user');
+    expect([before.includes('auth.delete_user'), (await names()).includes('auth.delete_user')]).toEqual([false, true]);
+  } finally {
+    await app.close();
+  }
 });
 
 test('a schema that has one of these names keeps it', async () => {

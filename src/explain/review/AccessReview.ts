@@ -1,28 +1,51 @@
 import { Judge } from '../../decisions/Judge.js';
+import { loadFactsIn } from '../../decisions/loadFacts.js';
+import { keyFromParts } from '../../model/ids.js';
+import type { Model } from '../../model/model.js';
+import { always, and } from '../../policy/condition.js';
 import type { Permission } from '../../policy/permission.js';
 import type { Reason } from '../Decision.js';
 import { GrantReasons } from '../GrantReasons.js';
-import { judgeOfUser } from '../otherUsers.js';
+import { judgeOfUser, plainViewer } from '../otherUsers.js';
 import { HeldPermission, type Parties } from './HeldPermission.js';
 import { membershipsOf, type Membership } from './membershipsOf.js';
 
 /** All that one user holds, as far as the caller may know. It decides nothing: the user's own judge does. */
 export class AccessReview {
-  private constructor(private readonly parties: Parties) {}
+  private constructor(
+    private readonly parties: Parties,
+    private readonly memberships: readonly Membership[],
+  ) {}
 
   static async of(caller: Judge, userId: string): Promise<AccessReview> {
     const { engine, session, objects, options, binder } = caller;
     const grant = engine.policy.builtin('Grant');
     if (userId !== caller.viewer?.id) await caller.require(engine.policy.of(grant, 'view'));
     const actual = await judgeOfUser(caller, userId, grant, undefined);
-    if (actual === caller || binder.isSuperuser) return new AccessReview({ caller, actual, subject: actual });
-    // As in `whoCan`: that a rule names the user would tell the value of a hidden field.
-    const veiled = { context: options.context, objects, visibility: binder, facts: () => actual.binder.facts() };
-    return new AccessReview({ caller, actual, subject: new Judge(engine, session, actual.viewer, veiled) });
+    if (actual === caller || binder.isSuperuser) {
+      const parties = { caller, actual, subject: actual, knowsFlags: true, knowsGroups: true };
+      return new AccessReview(parties, await membershipsOf(actual, caller));
+    }
+    // As in `whoCan`: what the user holds would tell a hidden flag, a hidden membership or the value of a hidden field.
+    const knowsFlags = await readsFlags(caller, userId);
+    const viewer = knowsFlags && actual.viewer ? actual.viewer : plainViewer(userId);
+    const memberships = await membershipsOf(caller.with({ viewer }), caller);
+    const groupIds = memberships.map(({ id }) => id);
+    const known = await loadFactsIn(session, engine.policy, viewer, groupIds);
+    const asKnown = { context: options.context, objects, facts: () => known };
+    const parties = {
+      caller,
+      knowsFlags,
+      knowsGroups:
+        (await readable(caller, engine.policy.builtin('Group'), ['name', 'userIds', 'subgroups'])) === always,
+      actual: new Judge(engine, session, viewer, asKnown),
+      subject: new Judge(engine, session, viewer, { ...asKnown, visibility: binder }),
+    };
+    return new AccessReview(parties, memberships);
   }
 
-  groups(): Promise<Membership[]> {
-    return membershipsOf(this.parties.subject, this.parties.caller);
+  groups(): readonly Membership[] {
+    return this.memberships;
   }
 
   async roles(): Promise<{ name: string; reasons: Reason[] }[]> {
@@ -45,4 +68,23 @@ export class AccessReview {
     }
     return held;
   }
+}
+
+/** Without accounts the flags come from the application, and no guard stands before them. */
+async function readsFlags(judge: Judge, userId: string): Promise<boolean> {
+  const model = judge.engine.policy.models.find(({ builtin }) => builtin === 'User');
+  if (!model) return true;
+  const key = keyFromParts(model, [userId]);
+  return (
+    key !== undefined &&
+    judge.objects.test(model, key, await readable(judge, model, ['isActive', 'isStaff', 'isSuperuser']))
+  );
+}
+
+/** Where the judge's viewer sees an object, and these fields of it. */
+async function readable({ engine: { policy }, binder }: Judge, model: Model, names: readonly string[]) {
+  const guards = [...model.fields.values()].flatMap(
+    (field) => (names.includes(field.name) && policy.readGuards.get(field)) || [],
+  );
+  return and(await binder.model(model), ...(await Promise.all(guards.map(async (rule) => binder.guard(rule)))));
 }

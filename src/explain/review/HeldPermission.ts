@@ -19,6 +19,9 @@ export interface Parties {
   readonly subject: Judge;
   /** The same, reading all data. Nothing that it finds in a row may reach the caller. */
   readonly actual: Judge;
+  /** Whether the caller may read the account's flags, and all memberships. Both judges know only what the caller may. */
+  readonly knowsFlags: boolean;
+  readonly knowsGroups: boolean;
 }
 
 /** One permission of an access review, as the type `_HeldPermission`. */
@@ -62,10 +65,11 @@ export class HeldPermission {
   }
 
   async exact(): Promise<boolean> {
-    const { caller, subject, actual } = this.#parties;
-    if (actual !== caller && !caller.engine.findViewers) return false;
+    const { caller, subject, actual, knowsFlags, knowsGroups } = this.#parties;
+    if (!knowsFlags || (actual !== caller && !caller.engine.findViewers)) return false;
     if (subject === actual) return true;
     if (this.#asksChecks) return false;
+    if (!knowsGroups && (await subject.binder.permission(this.#permission)) !== always) return false;
     // Where the caller may read all that the rules do, leaving out the rest changes no condition.
     const models = [...closureOf([this.#permission])].map(({ model }) => model);
     if (!(await Promise.all(models.map(async (model) => caller.binder.model(model)))).every((it) => it === always)) {

@@ -2,7 +2,7 @@ import { snakeCase } from '../../base/wording.js';
 import { isComputed, type FieldDeclaration } from '../../model/declaration.js';
 import type { Table } from '../../model/model.js';
 import { fitName } from '../../sql/grantTableOf.js';
-import { concreteOf, reportField, type Binding, type Mapping } from '../entities/Binding.js';
+import { concreteOf, hasExistingTable, reportField, type Binding, type Mapping } from '../entities/Binding.js';
 import { findReference, type Reference } from '../tables/findReference.js';
 import { isSqlName } from './checkDeclaration.js';
 import { isStorableScalar } from './scalarTypes.js';
@@ -40,7 +40,8 @@ export class Keys {
   }
 
   /** The columns of a scalar or a to-one field. Undefined after a mistake, here or in the model that it leads to. */
-  columnsOfField({ declaration, table }: Binding, field: FieldDeclaration): string[] | undefined {
+  columnsOfField(binding: Binding, field: FieldDeclaration): string[] | undefined {
+    const { declaration, table } = binding;
     const { column } = field.options;
     const base = snakeCase(field.name);
     let columns = [column ?? fitName(base)];
@@ -51,6 +52,9 @@ export class Keys {
       const parts = column?.split(/\s*,\s*/) ?? referenceColumns(base, key);
       const isForeignKey = this.reference(table, parts, target) !== undefined;
       columns = column === undefined || key[1] || isForeignKey ? parts : [column];
+      // Only the database knows which other columns its foreign key has, so without one the usual names stand in.
+      if (!this.mapping.stored && hasExistingTable(binding) && columns.length < key.length)
+        columns = referenceColumns(base, key);
       if (columns.length !== key.length && !isForeignKey) {
         const text = `needs a column for each part of the key of ${field.typeName}, as in column: "${referenceColumns(base, key).join(', ')}".`;
         return reportField(this.mapping.problems, declaration, field, text);
