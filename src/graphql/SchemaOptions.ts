@@ -2,7 +2,7 @@ import type { IResolvers } from '@graphql-tools/utils';
 import type { DocumentNode, GraphQLSchema, Source } from 'graphql';
 import type { Permissions } from '../policy/code.js';
 
-export type TypeDefs = string | Source | DocumentNode;
+type TypeDefs = string | Source | DocumentNode;
 
 export interface SchemaOptions {
   /** Give each `Source` its file name: messages and provenance cite it. */

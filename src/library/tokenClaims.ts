@@ -4,7 +4,7 @@ import { isPlainObject, isStorableText } from '../model/values.js';
 import { isNameList, type ViewerInput } from '../policy/viewer.js';
 
 /** Dotted, or a list of names where one of them holds a dot itself. */
-export type ClaimPath = string | readonly string[];
+type ClaimPath = string | readonly string[];
 
 /** Where a token says who its bearer is. */
 export interface ClaimPaths {

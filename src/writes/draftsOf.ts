@@ -54,7 +54,7 @@ export async function entitiesOf(judge: Judge, model: Model, keys: readonly Key[
 }
 
 /** The objects' entities, in the session's identity map and each of its row's own class. */
-export async function loadEntities(judge: Judge, model: Model, keys: readonly Key[]): Promise<object[]> {
+async function loadEntities(judge: Judge, model: Model, keys: readonly Key[]): Promise<object[]> {
   const entities = await judge.engine.storage.load(judge.session, model, keys, { refresh: true });
   return entities.map((entity) => {
     if (!entity) throw notFound(model);

@@ -27,7 +27,7 @@ const field = (variables, call) => `mutation(${variables}) { it: ${call} }`;
 const members = (name) =>
   field('$group: ID!, $users: [ID!], $groups: [ID!]', `${name}(group: $group, users: $users, groups: $groups) { id }`);
 
-export const mutations = {
+const mutations = {
   grant: field('$input: GrantInput!', `grant(input: $input) { ${grantFields} }`),
   revoke: field('$id: ID!', 'revoke(id: $id)'),
   setGrantActive: field('$id: ID!, $active: Boolean!', `setGrantActive(id: $id, active: $active) { ${grantFields} }`),

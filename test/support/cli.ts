@@ -51,7 +51,7 @@ interface RunOptions {
 }
 
 /** Starts the built command, which the global setup keeps current. */
-export function startCli(args: string[], options: RunOptions = {}) {
+function startCli(args: string[], options: RunOptions = {}) {
   const { cwd = folderWith(), env = {}, input = '', bin = main } = options;
   const { nodeFlags = inject('briefCommands') ? briefFlags : [] } = options;
   const inherited = Object.entries(process.env).filter(([name]) => !/^(DATABASE_URL|PORT|GRANTLINE_.*)$/.test(name));

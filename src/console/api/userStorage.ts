@@ -3,7 +3,7 @@ import { tokenKey } from './tokenStorage.js';
 // What a user has typed is theirs alone. It outlasts the end of their session, so that they can sign in and go on, but
 // neither their signing out nor another user's signing in.
 
-export interface Shelf {
+interface Shelf {
   get(name: string): string | null;
   /** Null removes it. */
   set(name: string, value: string | null): void;

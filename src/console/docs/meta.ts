@@ -78,14 +78,14 @@ export interface Resolver {
   guards: string[];
 }
 
-export interface Directive {
+interface Directive {
   name: string;
   description: string | null;
   arguments: Argument[];
   usedAt: string[];
 }
 
-export interface Check {
+interface Check {
   name: string;
   description: string | null;
   source: string | null;

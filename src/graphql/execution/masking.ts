@@ -12,7 +12,7 @@ import { findOperation } from '../Operation.js';
 
 type Resolver = GraphQLFieldResolver<unknown, unknown>;
 
-export function maskError(error: unknown, context: unknown): unknown {
+function maskError(error: unknown, context: unknown): unknown {
   const operation = findOperation(context);
   return operation ? operation.setting.clientError(error) : error;
 }

@@ -7,7 +7,7 @@ import { always, and, never, type Condition } from '../../policy/condition.js';
 import { needsCheck, type Permission, type Rule } from '../../policy/permission.js';
 
 /** A rule or grant, and where the viewer can tell from what they may read that it matches. */
-export interface Ground {
+interface Ground {
   readonly by: string;
   readonly condition: Condition;
 }

@@ -10,7 +10,7 @@ import type { EntityPlan, ToOnePlan } from './entityPlan.js';
 import { referenceColumns, type Keys } from './Keys.js';
 
 /** A join table lies in its model's schema, unless `through` names another. */
-export function joinTableOf(tables: Tables, { table }: Binding, field: FieldDeclaration): Table {
+function joinTableOf(tables: Tables, { table }: Binding, field: FieldDeclaration): Table {
   return tables.beside(table, field.options.through ?? fitName(`${table.name}_${snakeCase(field.name)}`));
 }
 

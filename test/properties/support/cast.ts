@@ -56,7 +56,7 @@ export function idOf(model, n) {
 export const permissionOf = (model, action) => `app.${action}_${model.name.toLowerCase()}`;
 
 /** A value as GraphQL source. `ASC` and `DESC` are the only enum values in use. */
-export function literal(value) {
+function literal(value) {
   if (Array.isArray(value)) return `[${value.map(literal).join(', ')}]`;
   if (value === 'ASC' || value === 'DESC') return value;
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);

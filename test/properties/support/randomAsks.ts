@@ -114,7 +114,7 @@ function asksIn(model, filter = {}, negated = false) {
 }
 
 /** "A permission that depends on its own negation." An exclusion never asks `view`, so that plays no part. */
-export function hasNegativeCycle({ models }) {
+function hasNegativeCycle({ models }) {
   const asked = ({ model, action }) =>
     [...model.allows, ...model.denies]
       .filter((rule) => covers(rule, action))
