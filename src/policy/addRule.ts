@@ -93,6 +93,8 @@ export function addRule(policy: Policy, model: Model, declaration: RuleDeclarati
     subjects.push(`whoever may ${may} ${relation.many ? 'one of its' : 'its'} ${relation.verboseName}`);
   }
   if (subjects.length === 0 || audience === 'STAFF' || audience === 'SUPERUSER') subjects.push(audienceNames[audience]);
+  // A role or an owner is signed in anyway, but a relation can admit anonymous callers.
+  else if (audience === 'AUTHENTICATED' && relation && subjects.length === 1) subjects.push('signed in');
   const [subject = '', ...also] = subjects;
   const who = effect === 'deny' ? 'Nobody' : upperFirst(subject) + also.map((other) => `, if also ${other},`).join('');
   const text = [`${who} may ${describeActions(actions)} it`, clauses.join(' and ')]

@@ -1,5 +1,5 @@
 import { EntitySchema } from '@mikro-orm/postgresql';
-import { check, handler, scope } from 'grantline';
+import { check, checkSchema, handler, scope } from 'grantline';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { root, staff, startApp } from '../../support/app.js';
 
@@ -387,6 +387,17 @@ test('each rule is listed once, in words and as it was written', async () => {
   expect((await model('Category', 'rules { directive source }')).rules).toEqual([
     { directive: 'handler filer', source: here },
   ]);
+});
+
+test.each([
+  ['', 'Whoever may view its shelf may view it'],
+  [', to: AUTHENTICATED', 'Whoever may view its shelf, if also signed in, may view it'],
+  [', to: STAFF', 'Whoever may view its shelf, if also staff, may view it'],
+])('the words for a rule with via%s name its audience', async (to, text) => {
+  const typeDefs = `type Shelf @model @allow(actions: ["view"], to: ANYONE) { id: ID! }
+    type Book @model @allow(actions: ["view"], via: "shelf"${to}) { id: ID!, shelf: Shelf! }`;
+  const { permissions } = await checkSchema({ typeDefs });
+  expect(permissions.find(({ permission }) => permission === 'app.view_book').rules).toEqual([text]);
 });
 
 test('resolvers have their kinds, sources and guards', async () => {
