@@ -14,7 +14,7 @@ type Note
   body: String! @field(default: "")
   published: Boolean! @field(default: false)
   createdAt: DateTime! @field(default: "$now", editable: NEVER)
-  author: User! @field(default: "$user.id")
+  author: User! @field(default: "$user.id", editable: NEVER)
   "Served by resolvers.ts."
   wordCount: Int! @field(computed: true)
 }

@@ -42,6 +42,26 @@ test('init, user and serve give a guarded API', async () => {
   expect(crossOrigin.headers.get('access-control-allow-origin')).toBeNull();
 });
 
+test('in the starter, whoever may change a note cannot become its author', async () => {
+  const cwd = folderWith({
+    'author.yaml': `
+users: { author: {}, guest: {} }
+objects: { Note: { draft: { title: A, author: author } } }
+grants: [{ user: guest, permissions: [notes.view_note, notes.change_note], objects: [draft] }]
+tests:
+  - as: guest
+    run:
+      - { update: draft, values: { title: B } }
+      - { update: draft, values: { author: guest }, error: { code: BAD_USER_INPUT, field: author } }
+`,
+  });
+  await cli(['init', '.'], { cwd });
+  expect(await cli(['test', 'author.yaml'], { cwd })).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('1 passed'),
+  });
+});
+
 test('init replaces nothing', async () => {
   const cwd = folderWith({ 'resolvers.ts': 'mine' });
   expect(await cli(['init', '.'], { cwd })).toMatchObject({
