@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { defaultLimits } from '../../src/base/limits.js';
 import { createProgram } from '../../src/cli/createProgram.js';
@@ -12,6 +13,12 @@ test('every limit is stated with its default', () => {
     ...defaultLimits,
     ...defaultHttpLimits,
   });
+});
+
+test('every export is named', () => {
+  const names = readFileSync('test/fixtures/surface/exports.txt', 'utf8').match(/^\w+/gm);
+  const code = pages.flatMap(({ text }) => text.match(/```[^]*?```|`[^`]+`/g) ?? []).join(' ');
+  expect(names.filter((name) => !new RegExp(`\\b${name}\\b`).test(code))).toEqual([]);
 });
 
 test('every command, flag and variable is listed', () => {
