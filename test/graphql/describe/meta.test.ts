@@ -390,9 +390,9 @@ test('each rule is listed once, in words and as it was written', async () => {
 });
 
 test.each([
-  ['', 'Whoever may view its shelf may view it'],
-  [', to: AUTHENTICATED', 'Whoever may view its shelf, if also signed in, may view it'],
-  [', to: STAFF', 'Whoever may view its shelf, if also staff, may view it'],
+  ['', 'Whoever may view its shelf may view it.'],
+  [', to: AUTHENTICATED', 'Whoever may view its shelf, if also signed in, may view it.'],
+  [', to: STAFF', 'Whoever may view its shelf, if also staff, may view it.'],
 ])('the words for a rule with via%s name its audience', async (to, text) => {
   const typeDefs = `type Shelf @model @allow(actions: ["view"], to: ANYONE) { id: ID! }
     type Book @model @allow(actions: ["view"], via: "shelf"${to}) { id: ID!, shelf: Shelf! }`;
