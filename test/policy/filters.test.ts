@@ -184,16 +184,17 @@ describe('`search`', () => {
     });
     expect(JSON.stringify(plan)).toContain('gl_a_issue_body_');
 
-    const indexesFor = async (typeDefs) => {
-      await createGrantline({ orm: app.orm, typeDefs, authenticate: () => null });
+    const indexesFor = async (typeDefs, migrate) => {
+      await createGrantline({ orm: app.orm, typeDefs, migrate, authenticate: () => null, onWarning() {} });
       return app.sql(`select indexrelid::int as id, pg_get_indexdef(indexrelid) as text from pg_index
-        where indrelid = 'a_issue'::regclass and indexprs is not null`);
+        where indrelid = 'a_issue'::regclass and indexprs is not null order by 1`);
     };
     const english = await indexesFor(sdl);
     expect(await indexesFor(sdl)).toEqual(english);
-    expect(await indexesFor(sdl.replace('english', 'simple'))).toMatchObject([
-      { text: expect.stringContaining('simple') },
-    ]);
+    const simple = { text: expect.stringContaining('simple') };
+    // A server with the other language may still be running.
+    expect(await indexesFor(sdl.replace('english', 'simple'))).toMatchObject([...english, simple]);
+    expect(await indexesFor(sdl.replace('english', 'simple'), 'all')).toMatchObject([simple]);
   });
 
   test.each(['', ', table: "page", managed: false'])('an unknown language stops start-up%s', async (more) => {
