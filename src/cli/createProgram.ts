@@ -94,6 +94,11 @@ export function createProgram(): Command {
     .option('--allow <name>', 'also apply this change that could lose data; repeatable', collect)
     .action(async (dir, flags) => (await import('./migrate.js')).migrate(dir, flags));
 
+  onDatabase(withIdentity(inProject(program.command('reindex'))))
+    .description('compare the indexes of grants with their objects, and put them right')
+    .option('--check', 'change nothing, and exit with 1 if one is wrong')
+    .action(async (dir, flags) => (await import('./reindex.js')).reindex(dir, flags));
+
   withIdentity(inProject(program.command('move')))
     .description('copy the embedded database into an empty database on a server')
     .requiredOption('--to <url>', 'the PostgreSQL server', filled)

@@ -49,6 +49,7 @@ export async function openProject(
         ...schemaOptions,
         orm: database.orm,
         atomicMutations: true,
+        followPlans: true,
         findViewer,
         internalIps,
         trustedProxies,

@@ -9,7 +9,6 @@ import type { Permission, Rule } from '../policy/permission.js';
 import type { Policy } from '../policy/Policy.js';
 import type { Validation } from '../policy/validation.js';
 import type { Viewer } from '../policy/viewer.js';
-import type { Surveys } from '../reads/Surveys.js';
 
 /** Is told what was decided. */
 export interface Witness {
@@ -24,7 +23,6 @@ export interface Engine {
   readonly storage: Storage;
   readonly limits: Limits;
   readonly listInputs: ListInputs;
-  readonly surveys: Surveys;
   /**
    * Other users by id, in the order asked; null for one that does not exist. Undefined where the identity keeps no
    * list of users, so that only an id is known of them.

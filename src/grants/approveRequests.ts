@@ -95,9 +95,10 @@ async function move(judge: Judge, batch: Batch, expiresAt: string | undefined) {
   await writeGrants(
     judge,
     sql`insert into ${table} as g (id, user_id, permission, model, reason, created_by, requested_at,
-       decided_by, approved_at, expires_at, object_id, ${rows.columns})
+       decided_by, approved_at, expires_at, object_id, ${rows.columns}${rows.copies})
      select distinct on (${rows.values}, r.user_id) r.id, r.user_id, r.permission, r.model, r.reason, r.created_by,
        r.requested_at, ${param(actorOf(judge))}, now(), ${param(expiresAt, 'timestamptz')}, ${rows.objectId}, ${rows.values}
+       ${rows.copiedValues}
      from ${from} order by ${rows.values}, r.user_id
      on conflict (${rows.columns}, ${identityColumns}) do update
      set status = 'APPROVED', decided_by = excluded.decided_by, approved_at = now(),

@@ -9,6 +9,7 @@ export function subjectRows({ model, keys }: Subjects) {
   const given = keysSql(model.key, keys);
   const stored = model.key.map(rowSql('s'));
   const columns = model.key.map((_, index) => `key_${index}`);
+  const copied = model.sortCopy?.columns ?? [];
   const texts = model.key.map(({ kind }, index) => {
     if (kind === 'timestamp') return `grantline.instant_text(${stored[index]} at time zone 'UTC')`;
     return kind === 'timestamptz' ? `grantline.instant_text(${stored[index]})` : `${stored[index]}::text`;
@@ -18,6 +19,9 @@ export function subjectRows({ model, keys }: Subjects) {
     /** The grant table's key columns, and their values. */
     columns: columns.join(', '),
     values: stored.join(', '),
+    /** To follow those in an insert. A trigger would fill them in, but row by row. */
+    copies: copied.map(({ name }) => `, ${name}`).join(''),
+    copiedValues: copied.map(({ column }) => `, ${rowSql('s')(column)}`).join(''),
     objectId: texts.length === 1 ? texts.join('') : `array_to_json(array[${texts.join(', ')}])::text`,
     /** Whether the grant `g` is on the row. */
     isGranted: equalSql(
@@ -28,11 +32,11 @@ export function subjectRows({ model, keys }: Subjects) {
 }
 
 /**
- * Keeps the objects from being replaced by others with the same keys between the decision and the write. PostgreSQL
- * lets only those lock a row who may update its table.
+ * Keeps the objects from being replaced by others with the same keys between the decision and the write, and their
+ * sort values from changing. PostgreSQL lets only those lock a row who may update its table.
  */
 export async function pinSubjects({ session, binder }: Judge, subjects: Subjects): Promise<void> {
-  if (!binder.asksRules) return;
+  if (!binder.asksRules && !subjects.model.sortCopy) return;
   const [table] = await session.query<{ lockable: boolean }>(
     sql`select has_any_column_privilege(${param(tableSql(subjects.model.table))}, 'update') as lockable`,
   );

@@ -33,9 +33,9 @@ export async function upsertGrants(judge: Judge, parsed: ParsedGrant, roleId: st
   const written = await writeGrants(
     judge,
     sql`insert into ${table} as g (${identityColumns}, created_by, decided_by, approved_at, expires_at
-       ${rows ? `, object_id, ${rows.columns}` : ''})
+       ${rows ? `, object_id, ${rows.columns}${rows.copies}` : ''})
      select distinct on (${order}) ${user}, ${group}, p.permission, ${role}, p.model, ${actor}, ${actor}, now(),
-       ${param(expiresAt, 'timestamptz')} ${rows ? `, ${rows.objectId}, ${rows.values}` : ''}
+       ${param(expiresAt, 'timestamptz')} ${rows ? `, ${rows.objectId}, ${rows.values}${rows.copiedValues}` : ''}
      from ${from} order by ${order}
      on conflict ${rows ? `(${rows.columns}, ${identityColumns})` : `(${identityColumns}) where object_id is null`}
      do update set status = 'APPROVED', expires_at = excluded.expires_at, decided_by = excluded.decided_by, approved_at = now()

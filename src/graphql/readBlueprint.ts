@@ -9,7 +9,6 @@ import { addCode } from '../policy/addCode.js';
 import { addGrantRules } from '../policy/addGrantRules.js';
 import { analysePermissions } from '../policy/analysePermissions.js';
 import { Policy } from '../policy/Policy.js';
-import { Surveys } from '../reads/Surveys.js';
 import type { Blueprint } from './Blueprint.js';
 import { FunctionSources } from './describe/sources/FunctionSources.js';
 import { validateSDL } from './graphqlInternals.js';
@@ -114,7 +113,6 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
     storage,
     listInputs,
     limits: inputs.limits,
-    surveys: new Surveys(),
     findViewers: inputs.findViewers,
   };
   return {

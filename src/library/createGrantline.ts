@@ -124,7 +124,7 @@ export async function createGrantline<Context extends object = object>(
 
   const grantline: Grantline = {
     schema,
-    plugin: apolloPlugin(operations),
+    plugin: apolloPlugin(operations, options.followPlans),
     envelopPlugin: envelopPlugin(operations),
     async attach(context, ...operation) {
       const own = Object.assign(Object.create(Object.getPrototypeOf(context)), context);

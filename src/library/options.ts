@@ -36,6 +36,11 @@ export interface GrantlineOptions<Context extends object = object> extends Schem
   publicIntrospection?: boolean;
   /** Runs each hand-written mutation in one transaction on `context.em`, and flushes it at the end. */
   atomicMutations?: boolean;
+  /**
+   * Has `plugin` answer queries from their plans, which is quicker. Apollo Server then does not execute them, so its
+   * `formatError`, `rootValue` and `fieldResolver`, and other plugins' execution and error hooks, do not see them.
+   */
+  followPlans?: boolean;
   /** Lets query operations read, and decide on, a replica that may lag. */
   readFromReplicas?: boolean;
   /**

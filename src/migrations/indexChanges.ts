@@ -1,7 +1,9 @@
-import type { ExistingTable } from '../database/SystemCatalog.js';
+import { Session } from '../database/Session.js';
+import type { ExistingIndex, ExistingTable } from '../database/SystemCatalog.js';
 import { tableSql } from '../sql/sql.js';
 import { ident } from '../sql/template.js';
 import { tableLabel } from '../sql/tableNames.js';
+import { buildConcurrently } from './buildConcurrently.js';
 import { generatedName, isGeneratedName } from './generatedName.js';
 import type { Change, Step } from './migrate.js';
 import { ascending, asExisting, covers, termsSql, type WantedIndex } from './wantedIndexes.js';
@@ -9,6 +11,10 @@ import type { WantedTable } from './wantedTables.js';
 
 /** Below this, building an index holds up writes for no more than a moment. */
 const LARGE_BYTES = 1_000_000;
+
+export function isLarge(table: ExistingTable | undefined): boolean {
+  return table !== undefined && !table.partitioned && table.bytes >= LARGE_BYTES;
+}
 
 /** Adds the indexes that no existing one covers, and drops the migrator's own that are no longer wanted. */
 export function indexChanges(
@@ -50,20 +56,19 @@ export function indexChanges(
         : covers(other, index) && other.unique === index.unique && other.columns.length === index.terms.length,
     );
   const kept = new Set(wanted.indexes.map(same));
-  const drops = own
-    .filter((index) => !kept.has(index) && !(index.invalid && needed.has(index.name)))
-    .map(({ name, columns, unique }) => ({
-      name: `drop-index:${name}`,
-      description: `Drop the ${unique ? 'unique ' : ''}index on ${label} (${columns.map((column) => column ?? 'for search').join(', ')})`,
-      sql: [`drop index ${tableSql({ schema: table.schema, name })}`],
-      lossy: false,
-      removes: true,
-    }));
+  const unwanted = own.filter((index) => !kept.has(index) && !(index.invalid && needed.has(index.name)));
+  const drop = ({ name, columns, unique }: ExistingIndex, how = ''): Change => ({
+    name: `drop-index:${name}`,
+    description: `Drop the ${unique ? 'unique ' : ''}index on ${label} (${columns.map((column) => column ?? 'for search').join(', ')})`,
+    sql: [`drop index ${how}${tableSql({ schema: table.schema, name })}`],
+    lossy: false,
+    removes: true,
+  });
   const adds = [...needed]
     .filter(([, index]) => !same(index))
     .map(([name, { terms, unique, searched }]): Step => {
       const index = tableSql({ schema: table.schema, name });
-      const large = stored && !stored.partitioned && stored.bytes >= LARGE_BYTES;
+      const large = isLarge(stored);
       const how = large ? 'index concurrently' : 'index';
       const create = `create ${unique ? 'unique ' : ''}${how} ${ident(name)} on ${tableSql(table)} ${searched ? `using gin (${searched})` : `(${termsSql(terms)})`}`;
       return {
@@ -71,8 +76,17 @@ export function indexChanges(
         description: `Add ${unique ? 'a unique' : searched ? 'a search' : 'an'} index on ${label} (${terms.map((term) => term.name).join(', ')})`,
         sql: [...(own.some((other) => other.name === name) ? [`drop ${how} if exists ${index}`] : []), create],
         lossy: false,
-        ...(large && { concurrent: { index, table: tableSql(table), create } }),
+        ...(large && { whileServing: (orm) => buildConcurrently(orm, { index, table: tableSql(table), create }) }),
       };
     });
-  return { drops, adds };
+  // Lists keep an index until the one that replaces it is built.
+  const last = unwanted.filter(({ unique }) => !unique && adds.some(({ whileServing }) => whileServing));
+  const lastDrops = last.map((index): Step => {
+    const change = drop(index, 'concurrently if exists ');
+    return { ...change, whileServing: async (orm) => void (await new Session(orm.em.fork()).query(change.sql.join())) };
+  });
+  return {
+    drops: unwanted.filter((index) => !last.includes(index)).map((index) => drop(index)),
+    adds: [...adds, ...lastDrops],
+  };
 }

@@ -4,12 +4,13 @@ import { sqlState } from '../database/databaseErrors.js';
 import { Session } from '../database/Session.js';
 import type { Storage } from '../orm/Storage.js';
 import type { Policy } from '../policy/Policy.js';
-import { buildConcurrently, type ConcurrentIndex } from './buildConcurrently.js';
 import { builtinChanges } from './builtinChanges.js';
 import { enumChanges } from './enumChanges.js';
 import { grantTableChanges } from './grantTableChanges.js';
 import { managedChanges } from './managedChanges.js';
+import { underMigrationLock } from './migrationLock.js';
 import { renameChanges } from './renameChanges.js';
+import { sortCopyChanges } from './sortCopyChanges.js';
 
 export interface Change {
   /** What `allow` takes. */
@@ -25,8 +26,8 @@ export interface Change {
 
 /** A change, with what only the migrator needs of it. */
 export interface Step extends Change {
-  /** Set for an index on a large table, which is built after the transaction. */
-  concurrent?: ConcurrentIndex;
+  /** Set for an index on a large table. It is built after the transaction, while the table takes writes. */
+  whileServing?: (orm: MikroORM) => Promise<void>;
 }
 
 interface MigrateOptions {
@@ -59,9 +60,6 @@ function shellWord(text: string): string {
   return /^[\w.:-]+$/.test(text) ? text : `'${text.replaceAll("'", String.raw`'\''`)}'`;
 }
 
-/** Distinct from the keys in locks.ts. */
-const MIGRATION_LOCK = '1735549296, 0';
-
 /**
  * What the database lacks, or only the renames while there are any. With `policy`, the columns that its rules compare
  * with the viewer get indexes too.
@@ -77,10 +75,9 @@ export async function migrate(orm: MikroORM, storage: Storage, options: MigrateO
   const { leave, policy } = options;
   const isLeft = ({ removes }: Change) => removes && leave;
   let steps: Step[] = await planMigration(orm, storage, policy);
-  if (steps.some((step) => !isLeft(step) && !step.concurrent)) steps = await applyTogether(orm, storage, options);
-  for (const { concurrent, description } of steps) {
-    if (!concurrent) continue;
-    await buildConcurrently(orm, concurrent).catch((cause: unknown) => {
+  if (steps.some((step) => !isLeft(step) && !step.whileServing)) steps = await applyTogether(orm, storage, options);
+  for (const { whileServing, description } of steps.filter((step) => !isLeft(step))) {
+    await whileServing?.(orm).catch((cause: unknown) => {
       throw stepFailed('The changes before it were made, but this step failed', description, cause);
     });
   }
@@ -94,27 +91,17 @@ function applyTogether(
   storage: Storage,
   { allow = [], policy, leave }: MigrateOptions,
 ): Promise<Step[]> {
-  // Each statement must see what another server committed while this one waited for the lock.
-  const options = { isolationLevel: 'read committed' } as const;
-  return orm.em.fork({ disableTransactions: false }).transactional(async (em) => {
-    const session = new Session(em);
-    // All of this ends with the transaction, so it is safe behind a pooler.
-    await session.query('set local statement_timeout = 0');
-    await session.query(`select pg_advisory_xact_lock(${MIGRATION_LOCK})`);
-    // Opening a catalog table also makes this connection drop the names that it has cached.
-    await session.query('select from pg_class limit 0');
-    // While a change waits for a table, every request for that table waits behind it.
-    await session.query(`set local lock_timeout = '10s'`);
+  return underMigrationLock(orm, async (session) => {
     const renames = await renameChanges(session, storage.models);
     for (const change of renames) await apply(session, change);
     const changes = await plan(session, storage, policy, allow);
-    const due = changes.filter(({ removes, concurrent }) => !(removes && leave) && !concurrent);
+    const due = changes.filter(({ removes, whileServing }) => !(removes && leave) && !whileServing);
     const refused = due.filter(({ name, lossy }) => lossy && !allow.includes(name));
     const unknown = allow.filter((name) => !changes.some((change) => change.name === name));
     if (refused.length > 0) throw new MigrationRefused(refused, unknown);
     for (const change of due) await apply(session, change);
     return [...renames, ...changes];
-  }, options);
+  });
 }
 
 async function plan(
@@ -123,11 +110,15 @@ async function plan(
   policy: Policy | undefined,
   allow: readonly string[] = [],
 ): Promise<Step[]> {
+  const builtin = await builtinChanges(session);
+  const sortCopies = await sortCopyChanges(session, storage.models);
   return [
-    ...(await builtinChanges(session)),
+    ...builtin,
+    ...sortCopies.drops,
     ...(await managedChanges(session, storage, policy)),
     ...(await enumChanges(session, storage.models)),
     ...(await grantTableChanges(session, storage.models, allow)),
+    ...sortCopies.adds,
   ];
 }
 

@@ -4,6 +4,7 @@ import { SystemCatalog } from '../database/SystemCatalog.js';
 import { isOwnTable } from '../database/versions/versions.js';
 import type { Engine } from '../decisions/Engine.js';
 import { columnsOf, type Model, type Table } from '../model/model.js';
+import { sortCopyOf } from '../sql/sortCopy.js';
 import { tableSql } from '../sql/sql.js';
 import { ident } from '../sql/template.js';
 import { tableLabel } from '../sql/tableNames.js';
@@ -17,6 +18,7 @@ interface Need {
   leading: readonly IndexTerm[];
   /** The index to suggest otherwise. */
   terms: readonly IndexTerm[];
+  unique?: boolean;
 }
 
 /** The indexes that lists and rules need on tables that Grantline does not alter. */
@@ -33,12 +35,12 @@ export async function missingIndexes(
     needs.map(({ table }) => table),
   );
   const missing = [];
-  for (const { model, table, leading, terms } of needs) {
+  for (const { model, table, leading, terms, unique = false } of needs) {
     const stored = catalog.get(table);
-    if (!stored || stored.isView || stored.indexes.some((index) => covers(index, { terms: leading, unique: false })))
-      continue;
-    stored.indexes.push({ ...asExisting({ terms, unique: false }), name: '', primary: false, deferrable: false });
-    missing.push({ model: model.name, sql: `create index concurrently on ${adviceSql(table)} (${termsSql(terms)})` });
+    if (!stored || stored.isView || stored.indexes.some((index) => covers(index, { terms: leading, unique }))) continue;
+    stored.indexes.push({ ...asExisting({ terms, unique }), name: '', primary: false, deferrable: false });
+    const sql = `create ${unique ? 'unique ' : ''}index concurrently on ${adviceSql(table)} (${termsSql(terms)})`;
+    missing.push({ model: model.name, sql });
   }
   return missing;
 }
@@ -67,6 +69,10 @@ function needsOf(model: Model, owners: ReadonlySet<string> = new Set()): Need[] 
         needs.push({ model, table, leading: plain(near), terms: plain([...new Set([...near, ...far])]) });
       }
     }
+  }
+  if (sortCopyOf(model)) {
+    const { terms } = listIndex(model, []);
+    needs.push({ model, table: model.table, leading: terms, terms, unique: true });
   }
   for (const order of [model.orderWithRespectTo ? [] : model.ordering, model.latestBy ? [model.latestBy] : []]) {
     const { terms } = listIndex(model, [], order);

@@ -5,6 +5,7 @@ import { columnsOf, type Column, type JoinTable, type Model, type OrderTerm } fr
 import { rulesOf } from '../policy/permission.js';
 import type { Policy } from '../policy/Policy.js';
 import { searchedSql } from '../sql/compareSql.js';
+import { sortCopyOf } from '../sql/sortCopy.js';
 import { ident } from '../sql/template.js';
 import { tableLabel } from '../sql/tableNames.js';
 
@@ -78,7 +79,8 @@ export function wantedIndexes(model: Model, owners: ReadonlySet<string> = new Se
       .map(columnsOf)
       .filter((columns) => columns.length > 0)
       .map((columns) => listIndex(model, columns)),
-    listIndex(model, []),
+    // The foreign key of a sort copy points at it.
+    { ...listIndex(model, []), unique: sortCopyOf(model) !== undefined },
     ...(model.latestBy ? [listIndex(model, [], [model.latestBy])] : []),
     ...fields
       .flatMap(columnsOf)

@@ -46,6 +46,7 @@ export interface ModelOptions {
   operations?: readonly OperationKind[];
   proxyFor?: string;
   objectGrants?: boolean;
+  grantIndex?: boolean;
   renamedFrom?: string;
 }
 

@@ -133,6 +133,17 @@ export interface OrderTerm {
   readonly descending: boolean;
 }
 
+/**
+ * The values that order a model's objects, copied into each grant on them, so that an index holds a holder's grants in
+ * the order of a list. A foreign key keeps the copy true. It only orders grants, and gives nothing by itself.
+ */
+export interface SortCopy {
+  /** Of its foreign key. Its columns, triggers and check start with it. */
+  readonly name: string;
+  /** The copied columns, with their names in the grant table. */
+  readonly columns: readonly { readonly column: Column; readonly name: string }[];
+}
+
 export type OperationKind = 'GET' | 'LIST' | 'CREATE' | 'UPDATE' | 'DELETE';
 export type BuiltinName = 'User' | 'Group' | 'Role' | 'Grant' | 'AuditEvent';
 
@@ -155,6 +166,10 @@ export interface Model {
   readonly isView: boolean;
   /** Whether start-up found every index that its lists and rules walk, so that one plan can serve all viewers. */
   indexed: boolean;
+  /** As `@model` gave it. */
+  readonly grantIndex: boolean | undefined;
+  /** Set where start-up found it complete. */
+  sortCopy: SortCopy | undefined;
   /** What filters call `_can`, where `rename` has given it another name. */
   canEntry?: string;
   /** False where no foreign key can point at the table. */

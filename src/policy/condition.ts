@@ -110,23 +110,23 @@ export function outer(levels: number, condition: Condition): Condition {
   return levels === 0 || condition.kind === 'constant' ? condition : { kind: 'outer', levels, condition };
 }
 
-/** Text that tells conditions apart well enough for a hint. No decision may rest on it. */
-export function identityOf(condition: Condition): string {
+export function partsOf(condition: Condition): readonly Condition[] {
+  return condition.kind === 'and' ? condition.items : [condition];
+}
+
+/** Whether it reads a row that a relation has led from, and so means nothing without it. */
+export function readsOutward(condition: Condition, within = 0): boolean {
+  if ('items' in condition) return condition.items.some((item) => readsOutward(item, within));
   switch (condition.kind) {
-    case 'and':
-    case 'or':
-      return `${condition.kind}(${condition.items.map(identityOf).join()})`;
     case 'not':
-      return `not(${identityOf(condition.item)})`;
+      return readsOutward(condition.item, within);
     case 'related':
-      return `${condition.relation.model.name}.${condition.relation.name}(${identityOf(condition.condition)})`;
+      return readsOutward(condition.condition, within + 1);
+    case 'outer':
+      return condition.levels > within || readsOutward(condition.condition, within - condition.levels);
     case 'compare':
-      return `${condition.column.name}=${String(condition.value)}`;
-    case 'granted':
-      return `${condition.model.name}:${condition.holder.userId}:${condition.holder.groupIds.join()}`;
-    case 'reach':
-      return `${condition.start}(${condition.nodes.map(({ gate, base }) => identityOf(gate) + identityOf(base)).join()})`;
+      return (condition.stored?.levels ?? 0) > within;
     default:
-      return condition.kind;
+      return false;
   }
 }

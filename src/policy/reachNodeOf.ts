@@ -1,12 +1,12 @@
 import type { Model } from '../model/model.js';
-import { always, and, never, not, or, related, type Condition, type ReachNode } from './condition.js';
+import { always, and, never, not, or, partsOf, related, type Condition, type ReachNode } from './condition.js';
 
 /** `base` is the condition as it is while nothing has been reached. */
 type Ways = Pick<ReachNode, 'base' | 'steps'> & { readonly exact: boolean };
 
 /** Parts a permission's condition into what the row settles by itself, and the steps to other rows of the walk. */
 export function reachNodeOf(model: Model, condition: Condition): ReachNode {
-  const parts = condition.kind === 'and' ? condition.items : [condition];
+  const parts = partsOf(condition);
   // Without steps, the last part is still the rules that allow, from which a search starts.
   const open = parts.some(takesStep) ? parts.filter(takesStep) : parts.slice(-1);
   const { base, steps, exact } = waysOf(and(...open));

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { badInput } from '../base/errors.js';
-import { comparesAsText, type Column, type Model, type Relation } from '../model/model.js';
+import { comparesAsText, type Column, type Model, type OrderTerm, type Relation } from '../model/model.js';
 import { storedText } from '../model/values.js';
 import { always, type Condition } from '../policy/condition.js';
 import { columnText, readSql } from '../sql/columnValues.js';
@@ -35,6 +35,7 @@ const endless = /^(-?Infinity|NaN)$/;
 export class Ordering {
   private readonly terms: readonly SortTerm[];
   #signature: string | undefined;
+  #isModels: boolean | undefined;
 
   constructor(
     private readonly model: Model,
@@ -45,27 +46,28 @@ export class Ordering {
     this.terms = all.filter((_, index) => names.indexOf(names[index] ?? '') === index);
   }
 
-  /**
-   * Whether it is the order of the model's index or of its key, forwards or backwards. The tie-break may run the other
-   * way, as it does when a client turns the order round: PostgreSQL then sorts each run of ties as it comes.
-   */
+  /** Whether it is the model's own order or that of its key, forwards or backwards. */
   get indexed(): boolean {
-    const own = this.model.ordering.map(({ field, descending }) => ({
-      column: field.column,
-      descending,
-      visible: always,
-    }));
-    return [own, []].some((terms) => {
-      const index = new Ordering(this.model, terms).terms;
-      const flipped = index[0]?.descending !== this.terms[0]?.descending;
-      return this.terms.every(
-        ({ column, descending, visible, path }, i) =>
-          visible === always &&
-          !path?.length &&
-          column.name === index[i]?.column.name &&
-          ((descending !== index[i].descending) === flipped || (terms.length > 0 && i >= terms.length)),
-      );
-    });
+    return this.isModels || this.#follows([]);
+  }
+
+  /** The indexes of a model's relations and owners hold their rows in this order too. */
+  get isModels(): boolean {
+    return (this.#isModels ??= this.#follows(this.model.ordering));
+  }
+
+  /** The tie-break may run the other way, as when a client turns the order round: PostgreSQL then sorts each run of ties. */
+  #follows(order: readonly OrderTerm[]): boolean {
+    const terms = order.map(({ field, descending }) => ({ column: field.column, descending, visible: always }));
+    const index = new Ordering(this.model, terms).terms;
+    const flipped = index[0]?.descending !== this.terms[0]?.descending;
+    return this.terms.every(
+      ({ column, descending, visible, path }, i) =>
+        visible === always &&
+        !path?.length &&
+        column.name === index[i]?.column.name &&
+        ((descending !== index[i].descending) === flipped || (terms.length > 0 && i >= terms.length)),
+    );
   }
 
   /** They include the key. */

@@ -61,7 +61,9 @@ export async function bindPlan(plan: ReadPlan, binder: Binder): Promise<BoundPla
   for (const [guard, name] of plan.guards) {
     const binding = 'requirements' in guard ? binder.guard(guard) : binder.permission(guard.alone);
     const condition = await Promise.resolve(binding).catch(() => undefined);
-    if (condition) bound.flags.set(guard, { name, condition });
+    // A guard and `viewerCan` often ask the same, and then share a cell.
+    const same = [...bound.flags.values()].find((flag) => flag.condition === condition);
+    if (condition) bound.flags.set(guard, same ?? { name, condition });
   }
   for (const [relation, target] of plan.joins) {
     const visible = await Promise.resolve(binder.model(target.model)).catch(() => never);

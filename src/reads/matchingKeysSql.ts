@@ -1,5 +1,5 @@
-import type { Column, Model } from '../model/model.js';
-import { and, type Condition } from '../policy/condition.js';
+import { holdsForeignKey, type Column, type Model } from '../model/model.js';
+import { always, and, type Condition } from '../policy/condition.js';
 import type { ConditionSql } from '../sql/ConditionSql.js';
 import { equalSql, heldKeySql, type RowSql } from '../sql/sql.js';
 import { join, sql, type Sql } from '../sql/template.js';
@@ -7,12 +7,8 @@ import { join, sql, type Sql } from '../sql/template.js';
 /** Whether the rows that match are found from another table, so that no index holds them in the order of a list. */
 export function startsElsewhere(condition: Condition): boolean {
   if (condition.kind === 'and') return condition.items.some(startsElsewhere);
-  return condition.kind === 'granted' || condition.kind === 'reach' || condition.kind === 'related';
-}
-
-export function recurses(condition: Condition): boolean {
-  if (condition.kind === 'and') return condition.items.some(recurses);
-  return condition.kind === 'reach' || (condition.kind === 'related' && recurses(condition.condition));
+  if (condition.kind === 'related') return condition.condition !== always || !holdsForeignKey(condition.relation);
+  return condition.kind === 'granted' || condition.kind === 'reach';
 }
 
 /**

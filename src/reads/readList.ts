@@ -3,50 +3,49 @@ import type { Key, Model } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
 import { always, and, never, type Condition } from '../policy/condition.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
-import type { Surveys, Survey } from './Surveys.js';
-import { countSql, listSql, type ListInput, type ListQuery, type Matching, type Parents } from './listSql.js';
+import type { Sql } from '../sql/template.js';
+import type { ListQuery, Matching, Parents } from './ListQuery.js';
+import { countSql, listSql } from './listSql.js';
 import { startsElsewhere } from './matchingKeysSql.js';
+import { mergeSql } from './mergeSql.js';
 import { narrowedPlan } from './narrowingFor.js';
 import { Ordering } from './Ordering.js';
+import { GAVE_UP, type GaveUp } from './pageSql.js';
 import { keysPlan } from './ReadPlan.js';
 import { readWithKeptPlan } from './readWithKeptPlan.js';
 import { Row, type Cells } from './Row.js';
+import { scanSql } from './scanSql.js';
 
-/** With `surveys`, the text of the statement depends on the reads before it. */
-export async function readList(
-  session: Session,
-  asked: ListQuery,
-  parents?: Parents,
-  surveys?: Surveys,
-): Promise<Row[][]> {
-  const { plan, filter, ordering } = asked;
+/** With `trials`, which statements run depends on the data, hidden data included. */
+export async function readList(session: Session, asked: ListQuery, parents?: Parents, trials = true): Promise<Row[][]> {
   const query = await narrowed(session, asked);
   const lists = Array.from({ length: parents?.keys.length ?? 1 }, (): Row[] => []);
-  if (and(query.plan.visible, filter) === never) return lists;
-  // What is best for a client's own filter or order depends on its values.
-  const records = await (!parents && filter === always && ordering.indexed
-    ? readDefaultList(session, query, surveys)
-    : session.query(listSql(new ConditionSql(), { query, parents })));
-  for (const record of records) lists[parents ? Number(record.n) - 1 : 0]?.push(new Row(plan, record));
+  if (and(query.plan.visible, query.filter) === never) return lists;
+  for (const record of await readRecords(session, query, parents, trials))
+    lists[parents ? Number(record.n) - 1 : 0]?.push(new Row(asked.plan, record));
   return lists;
 }
 
-function readDefaultList(session: Session, query: ListQuery, surveys: Surveys | undefined): Promise<Cells[]> {
-  const { visible } = query.plan;
-  const read = (input: Omit<ListInput, 'query'>) =>
-    readWithKeptPlan<Cells>(session, (writer) => listSql(writer, { query, ...input }));
-  if (!surveys || !branchesOf(visible).some(startsElsewhere)) return read({});
-  return surveys.read(
-    visible,
-    (many) => read({ many, surveys: !many }),
-    ([first]) => surveyOf(query, first),
-  );
+/** Where rules start from other tables, no one plan suits all viewers, so up to two bounded trials come first. */
+async function readRecords(session: Session, query: ListQuery, parents: Parents | undefined, trials: boolean) {
+  const { plan, filter, ordering, few, limit } = query;
+  // What is best for a client's own filter or order depends on its values.
+  const isUsual = filter === always && (parents ? ordering.isModels : ordering.indexed);
+  const read = (write: (writer: ConditionSql) => Sql) =>
+    isUsual ? readWithKeptPlan<Cells>(session, write) : session.query<Cells>(write(new ConditionSql()));
+  const merges = !parents && !few && limit > 0 && plan.model.indexed && branchesOf(plan.visible).some(startsElsewhere);
+  if (!merges) return read((writer) => listSql(writer, query, parents));
+
+  if (trials) {
+    let records = await readWithKeptPlan<Cells>(session, (writer) => mergeSql(writer, query, true));
+    if (gaveUp(records) === 'crowded') records = await read((writer) => scanSql(writer, query));
+    if (!gaveUp(records)) return records.filter((record) => record[plan.keyNames[0] ?? ''] !== null);
+  }
+  return read((writer) => (isUsual ? mergeSql(writer, query, false) : listSql(writer, query)));
 }
 
-function surveyOf({ limit, bounds }: ListQuery, first: Cells | undefined): Survey | undefined {
-  // No row carries the survey then, but a list that is empty from its start needs none.
-  if (!first) return limit > 0 && bounds.length === 0 ? [] : undefined;
-  return Array.isArray(first.survey) ? first.survey.flatMap((isMany, index) => (isMany ? index : [])) : undefined;
+function gaveUp(records: readonly Cells[]): GaveUp | undefined {
+  return (records.at(-1)?.[GAVE_UP] ?? undefined) as GaveUp | undefined;
 }
 
 /** In the order of the key. `visible` is searched by its branches, and `filter` is tested on what that finds. */

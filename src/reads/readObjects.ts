@@ -43,7 +43,7 @@ function objectsSql(writer: ConditionSql, input: { plan: BoundPlan; keys: Key[];
   const { model, visible } = plan;
   const given = keysSql(model.key, keys);
   const { from, row } = writer.table(model);
-  const { columns, joins } = planSql(writer, plan, row, ({ name }) => supplied.includes(name));
+  const { columns, joins } = planSql(writer, plan, row, { omit: ({ name }) => supplied.includes(name) });
   return sql`select ${given.position} as n, ${join(columns)}
      from ${given.from} join ${from} on ${equalSql(model.key.map(row), given.parts)}${joins} where ${writer.where(visible, row)}`;
 }

@@ -6,7 +6,7 @@ import { kindOfTotal, type TotalName } from '../model/totals.js';
 import { and, never } from '../policy/condition.js';
 import { columnText, columnValue } from '../sql/columnValues.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
-import type { Parents } from './listSql.js';
+import type { Parents } from './ListQuery.js';
 import { narrowedPlan } from './narrowingFor.js';
 import type { Cells } from './Row.js';
 import { keyColumnsOf, totalsSql, type TotalsQuery } from './totalsSql.js';

@@ -6,7 +6,8 @@ import { readSql } from '../sql/columnValues.js';
 import type { ConditionSql } from '../sql/ConditionSql.js';
 import type { RowSql } from '../sql/sql.js';
 import { join, param, sql, type Sql } from '../sql/template.js';
-import { parentSql, type Matching, type Parents } from './listSql.js';
+import type { Matching, Parents } from './ListQuery.js';
+import { parentSql } from './listSql.js';
 import { visibleRowsSql } from './visibleRowsSql.js';
 
 /** A field, and where the viewer may read it. Elsewhere it is null, as it is where a relation leads to a hidden object. */

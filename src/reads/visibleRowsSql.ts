@@ -1,9 +1,10 @@
 import type { Column } from '../model/model.js';
-import { and, not, type Condition } from '../policy/condition.js';
+import { and, not, partsOf, type Condition } from '../policy/condition.js';
 import type { ConditionSql } from '../sql/ConditionSql.js';
 import type { RowSql } from '../sql/sql.js';
 import { join, sql, type Sql } from '../sql/template.js';
-import { branchesFor, matchSql, type Link, type Matching } from './listSql.js';
+import type { Matching } from './ListQuery.js';
+import { branchesFor, matchSql, type Link } from './listSql.js';
 
 /** Each is written again in every later branch. */
 const MAX_EXCLUDED = 3;
@@ -57,8 +58,4 @@ function isOnRow(condition: Condition): boolean {
   return condition.kind === 'not'
     ? isOnRow(condition.item)
     : ['constant', 'present', 'compare'].includes(condition.kind);
-}
-
-function partsOf(condition: Condition): readonly Condition[] {
-  return condition.kind === 'and' ? condition.items : [condition];
 }

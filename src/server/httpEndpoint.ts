@@ -13,7 +13,6 @@ import type { IncomingRequest } from '../library/options.js';
 import { outgoingErrors, requestError } from './clientErrors.js';
 import type { GraphQLService } from './graphqlService.js';
 import { badRequest, operationReader, searchOf } from './operationReader.js';
-import { planPlugin } from './planPlugin.js';
 import { serverContext, type ServerContext } from './serverContext.js';
 import { callerLeft, withDeadline } from './withDeadline.js';
 
@@ -57,7 +56,6 @@ export async function httpEndpoint(service: GraphQLService): Promise<RequestHand
     stopOnTerminationSignals: false,
     plugins: [
       grantline.plugin,
-      planPlugin,
       errorPlugin,
       ApolloServerPluginCacheControlDisabled(),
       ApolloServerPluginInlineTraceDisabled(),

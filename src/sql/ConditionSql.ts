@@ -3,7 +3,7 @@ import type { JoinTable, Model, Relation } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
 import { or, type Condition, type StoredValue } from '../policy/condition.js';
 import { compareSql, presentSql } from './compareSql.js';
-import { givesSql, heldBySql, inForceSql } from './grantedSql.js';
+import { countsSql, heldBySql } from './grantedSql.js';
 import { grantTableOf } from './grantTableOf.js';
 import { reachedKeysSql, reachUpSql, seedsSql, type Reach, type ReachedSql } from './reachSql.js';
 import { readSizes } from './readSizes.js';
@@ -24,9 +24,10 @@ import { join, sql, type Sql } from './template.js';
 /**
  * `test` suits rows that are at hand: recursion walks up from each. `search` suits finding rows in a whole table:
  * recursion walks down once, from what the viewer holds. `scan` suits testing many rows one after another: each is
- * looked up as in `test`, and recursion walks down once.
+ * looked up as in `test`, and recursion walks down once. `page` suits some dozens of rows: recursion walks down where
+ * that soon ends, and otherwise up.
  */
-export type Purpose = 'test' | 'search' | 'scan';
+export type Purpose = 'test' | 'search' | 'scan' | 'page';
 
 /** The levels of nested `exists` that the planner may still try both ways. */
 const MAX_REPLANNED = 2;
@@ -114,8 +115,11 @@ export class ConditionSql {
       }
       case 'reach': {
         this.#recursions++;
+        // A walk that needs rounds cannot be left part of the way.
+        if (purpose === 'page' && this.#walks && !condition.nodes.some(({ exactly }) => exactly))
+          this.reachedKeys(condition);
         const begun = this.#walks?.get(condition);
-        if (purpose === 'test' && !begun) return reachUpSql(this, condition, row);
+        if ((purpose === 'test' || purpose === 'page') && !begun) return reachUpSql(this, condition, row);
         const key = condition.nodes[condition.start]?.model.key.map(row) ?? [];
         if (purpose === 'search') return sql`(${key.join(', ')}) in (${this.reachedKeys(condition)})`;
         const among = amongSql(key, this.reachedKeys(condition));
@@ -172,7 +176,7 @@ export class ConditionSql {
   /** The grants that count, and their objects' key. */
   grants({ model, action, holder }: Extract<Condition, { kind: 'granted' }>) {
     const { from, alias } = this.table({ table: grantTableOf(model) });
-    const tests = [heldBySql(alias, holder), givesSql(alias, model, action), inForceSql(alias, holder.until)];
+    const tests = [heldBySql(alias, holder), countsSql(alias, model, action, holder.until)];
     return { from, key: model.key.map((_, index) => `${alias}.key_${index}`), where: join(tests, ' and ') };
   }
 

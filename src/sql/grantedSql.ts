@@ -24,3 +24,8 @@ export function givesSql(grant: string, model: Model, action: string): Sql {
   const byRole = sql`${grant}.role_id = any((select grantline.roles_with(${names}))::uuid[]) and ${grant}.model = any(${labels})`;
   return sql`(${grant}.permission = any(${names}) or ${grant}.role_id is not null and ${byRole})`;
 }
+
+/** The grant gives the action and is in force, whoever holds it. */
+export function countsSql(grant: string, model: Model, action: string, until: string | undefined): Sql {
+  return sql`${givesSql(grant, model, action)} and ${inForceSql(grant, until)}`;
+}

@@ -8,16 +8,19 @@ import { startServer } from '../../src/server/startServer.js';
 import { startApp } from '../support/app.js';
 import { conformance, overHttp, overSocket, rows, sdl, siteOptions } from './conformance.js';
 
-let app, standalone;
+let app, planned, standalone;
 beforeAll(async () => {
   app = await startApp(sdl, siteOptions({ GraphQLScalarType, GrantlineError }));
   await app.sql(rows);
-  const { grantline, orm } = app;
+  planned = await startApp(sdl, { ...siteOptions({ GraphQLScalarType, GrantlineError }), planned: true });
+  await planned.sql(rows);
+  const { grantline, orm } = planned;
   const log = pino({ enabled: false });
   standalone = await startServer({ grantline, orm, log, limits: defaultHttpLimits, host: '127.0.0.1', port: 0 });
 });
 afterAll(async () => {
   await standalone?.stop();
+  await planned?.close();
   await app?.close();
 });
 
@@ -41,12 +44,14 @@ async function* attached({ query, extensions }, headers, finishing) {
   }
 }
 
-async function* throughPlugin({ query, extensions }, headers) {
-  const result = await app.run(null, query, undefined, { headers, extensions });
+async function* throughPlugin(served, { query, extensions }, headers) {
+  const result = await served.run(null, query, undefined, { headers, extensions });
   yield { result, headers: result.headers };
 }
 
-describe('the Apollo plugin', () => conformance(throughPlugin, { subscribes: false }));
+describe('the Apollo plugin', () => conformance((...request) => throughPlugin(app, ...request), { subscribes: false }));
+describe('the Apollo plugin with followPlans', () =>
+  conformance((...request) => throughPlugin(planned, ...request), { subscribes: false }));
 describe('the standalone server', () =>
   conformance((...request) => overHttp(`${standalone.url}/graphql`, ...request), { subscribes: false }));
 describe('WebSocket', () =>

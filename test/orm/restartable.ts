@@ -33,7 +33,8 @@ export async function restartable({ entities = [], ormOptions = {} } = {}) {
     async start(sdl, options = {}) {
       const logged = [];
       const authenticate = (_request, { viewer }) => (typeof viewer === 'string' ? { id: viewer } : viewer);
-      const grantline = await restart(orm, sdl, { authenticate, onError: (error) => logged.push(error), ...options });
+      const onError = (error) => logged.push(error);
+      const grantline = await restart(orm, sdl, { authenticate, onError, onWarning() {}, ...options });
       const server = new ApolloServer({
         schema: grantline.schema,
         plugins: [grantline.plugin],

@@ -57,10 +57,9 @@ test('viewers who share a statement get their own rows, whatever their values lo
   }
 });
 
-test('a grant and a revoke hold at once for a viewer who was seen to hold few rows', async () => {
-  const [first, second] = [await app.run('e', LIST), await app.run('e', LIST)];
-  expect([idsIn(first), idsIn(second)]).toEqual([[], []]);
-  expect(second.statements.at(-1).length).toBeLessThan(first.statements.at(-1).length);
+test('a grant and a revoke hold at once, with the same statement', async () => {
+  const first = await app.run('e', LIST);
+  expect(idsIn(first)).toEqual([]);
 
   const ids = Array.from({ length: 600 }, (_, index) => 100 + index);
   await app.data(
@@ -70,7 +69,7 @@ test('a grant and a revoke hold at once for a viewer who was seen to hold few ro
   );
   const granted = await app.run('e', LIST);
   expect(idsIn(granted)).toEqual([100, 101, 102]);
-  expect(granted.statements).toHaveLength(first.statements.length);
+  expect(granted.statements).toEqual(first.statements);
 
   await app.sql(`delete from grantline."grant" where user_id = 'e'`);
   expect(idsIn(await app.run('e', LIST))).toEqual([]);

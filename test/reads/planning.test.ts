@@ -57,7 +57,7 @@ const resolvers = {
 
 const PAGES = 12_500;
 const byRank = Array.from({ length: PAGES }, (_, index) => PAGES - index);
-/** Each takes another way through a branch: a sort, a short scan, a long one by hash or by look-ups, or giving up on one. */
+/** Given by folders, they take each way: a merge, a scan, or giving up on a scan at its start or its end. */
 const shares = {
   none: () => false,
   few: (id) => id % 1500 === 0,

@@ -2,7 +2,6 @@ import { ApolloServer, HeaderMap } from '@apollo/server';
 import { ApolloServerPluginCacheControlDisabled } from '@apollo/server/plugin/disabled';
 import { Source } from 'graphql';
 import { createGrantline } from 'grantline';
-import { planPlugin } from '../../src/server/planPlugin.js';
 import { testDatabase } from './database.js';
 
 export const root = { id: 'root', superuser: true };
@@ -37,12 +36,13 @@ export async function startApp(sdl, { entities, ormOptions, before, planned, poo
       address: (context) => context.testAddress,
       onError: (error) => logged.push(error),
       onWarning() {},
+      followPlans: planned,
       ...options,
     });
     const server = new ApolloServer({
       schema: grantline.schema,
       // Cache control wraps every resolver, and a wrapped field is never read straight from its row.
-      plugins: [grantline.plugin, ...(planned ? [planPlugin, ApolloServerPluginCacheControlDisabled()] : [])],
+      plugins: [grantline.plugin, ...(planned ? [ApolloServerPluginCacheControlDisabled()] : [])],
       introspection: true,
       includeStacktraceInErrorResponses: false,
       stopOnTerminationSignals: false,

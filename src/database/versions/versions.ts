@@ -12,7 +12,7 @@ export const versions = [
       ...v1Functions,
     ],
   },
-  { description: 'Audit the grants that a delete ends with one statement', sql: v2 },
+  { description: 'Audit the grants that a delete ends with one statement, and prepare for grant indexes', sql: v2 },
 ];
 
 const ownTables = new Set(

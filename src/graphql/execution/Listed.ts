@@ -1,5 +1,5 @@
 import type { Model } from '../../model/model.js';
-import type { Matching } from '../../reads/listSql.js';
+import type { Matching } from '../../reads/ListQuery.js';
 
 /** What `access.list` gives. A node has `_id` and the stored scalar fields, with null for those that are hidden. */
 export interface Listing<Node extends object = Record<string, unknown>> {

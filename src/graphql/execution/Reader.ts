@@ -6,7 +6,7 @@ import { Session } from '../../database/Session.js';
 import type { Judge } from '../../decisions/Judge.js';
 import { idOf } from '../../model/ids.js';
 import type { Key, Model, Relation } from '../../model/model.js';
-import type { ListQuery, Matching } from '../../reads/listSql.js';
+import type { ListQuery, Matching } from '../../reads/ListQuery.js';
 import { countList, readList } from '../../reads/readList.js';
 import { readObjects, type Wanted } from '../../reads/readObjects.js';
 import { bindPlan, type BoundPlan } from '../../reads/ReadPlan.js';
@@ -41,9 +41,9 @@ export class Reader {
     const { budget } = this;
     budget.spendRows(0);
     const { parents, spread } = distinctParents(read, asked);
-    // Provenance shows the statement, which must not tell of earlier requests.
-    const surveys = this.trace?.detailed ? undefined : this.judge.engine.surveys;
-    const lists = await readList(this.#session, read, parents && { ...parents, limit: budget.rowsLeft + 1 }, surveys);
+    // Provenance shows the statements, which must not tell of hidden rows.
+    const trials = !this.trace?.detailed;
+    const lists = await readList(this.#session, read, parents && { ...parents, limit: budget.rowsLeft + 1 }, trials);
     return this.#counted(spread(lists, []), read);
   });
 

@@ -1,6 +1,6 @@
 import { badInput } from '../../base/errors.js';
 import type { Model, Relation } from '../../model/model.js';
-import type { ListQuery } from '../../reads/listSql.js';
+import type { ListQuery } from '../../reads/ListQuery.js';
 import { keysPlan } from '../../reads/ReadPlan.js';
 import type { Row } from '../../reads/Row.js';
 import { Connection, type ConnectionParts } from './Connection.js';

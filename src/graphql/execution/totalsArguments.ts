@@ -4,7 +4,7 @@ import type { Judge } from '../../decisions/Judge.js';
 import type { Field, Model, Relation, ScalarField } from '../../model/model.js';
 import { canGroupBy, intervals, isTime, type TotalName } from '../../model/totals.js';
 import type { Condition } from '../../policy/condition.js';
-import type { Matching } from '../../reads/listSql.js';
+import type { Matching } from '../../reads/ListQuery.js';
 import { unknownTimeZone, type GroupTotals } from '../../reads/readTotals.js';
 import type { TotalsQuery } from '../../reads/totalsSql.js';
 import { requireReadable, type Asker } from './listArguments.js';

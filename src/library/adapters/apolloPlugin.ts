@@ -7,12 +7,13 @@ import { finishOperation, maskErrors } from '../finishOperation.js';
 import type { Operations } from '../Operations.js';
 import { ResponseHead } from '../ResponseHead.js';
 import { exposing } from '../viewHeaders.js';
+import { plannedResponse } from './plannedResponse.js';
 
 type RequestContext = GraphQLRequestContext<BaseContext>;
 
 const noHeaders = new Map<string, string>();
 
-export function apolloPlugin(operations: Operations): ApolloServerPlugin {
+export function apolloPlugin(operations: Operations, followPlans = false): ApolloServerPlugin {
   /** Apollo's head is all that the operations of a batch have in common. */
   const heads = new WeakMap<HTTPGraphQLHead, ResponseHead>();
 
@@ -36,6 +37,7 @@ export function apolloPlugin(operations: Operations): ApolloServerPlugin {
           running = await operations.start(contextValue, incoming, document, operationName, response.http);
           running.fieldResolver = serversFieldResolver(contextValue);
         },
+        ...(followPlans && { responseForOperation: plannedResponse }),
         // Apollo formats errors before it has a result.
         async didEncounterErrors({ errors }) {
           if (running) maskErrors(running, errors);

@@ -56,6 +56,8 @@ export function outlineModel(
     derived: binding !== undefined && !binding.supplied,
     isView,
     indexed: false,
+    grantIndex: options.grantIndex ?? concrete?.options.grantIndex,
+    sortCopy: undefined,
     referable,
     objectGrants:
       binding !== undefined && referable && wantsGrants && (!builtin || builtin === 'User' || builtin === 'Group'),

@@ -8,6 +8,7 @@ import {
   type Field,
   type OrderTerm,
 } from '../../model/model.js';
+import { obstacleToSortCopy } from '../../sql/sortCopy.js';
 import type { ModelOutline } from '../declarations/ModelOutline.js';
 import { declaredField, type Binding } from './Binding.js';
 
@@ -48,6 +49,8 @@ export function readOptions({ model, fields, binding }: ModelOutline, problems: 
 
   const { ordering = [], getLatestBy, display, orderWithRespectTo } = options;
   model.ordering = ordering.flatMap((text) => term('ordering', text) ?? []);
+  const obstacle = own.grantIndex && obstacleToSortCopy(model);
+  if (obstacle) problems.add(model.source, `${model.name} cannot have grantIndex, since ${obstacle}.`);
   model.latestBy = getLatestBy === undefined ? undefined : term('getLatestBy', getLatestBy);
   if (display !== undefined) {
     const isShown = (field: Field): field is Field => field.exposed && field.kind !== 'relation';

@@ -11,12 +11,12 @@ export async function load(app, schema, world) {
   const together = (steps) =>
     new Session(app.orm.em.fork()).query(sql`with ${join(steps.map((step, i) => sql`s${i} as (${step})`))} select`);
   await together(tables.map(([table]) => `delete from only ${table}`));
-  await together(
-    tables.map(
-      ([table, rows]) =>
-        sql`insert into ${table} select * from jsonb_populate_recordset(null::${table}, ${param(JSON.stringify(rows))}::jsonb)`,
-    ),
-  );
+  const insert = ([table, rows]) =>
+    sql`insert into ${table} select * from jsonb_populate_recordset(null::${table}, ${param(JSON.stringify(rows))}::jsonb)`;
+  // A grant takes its object's sort values, so it comes after it.
+  const grants = tables.filter(([table]) => table.startsWith('grantline.grant_on_'));
+  await together(tables.filter((table) => !grants.includes(table)).map(insert));
+  await together(grants.map(insert));
 }
 
 function tablesOf({ models }, { rows, groups, roles, grants }) {

@@ -33,7 +33,8 @@ export function sdlOf({ models }) {
   const lines = [];
   for (const model of models) {
     const guards = (name) => (model.guards[name] ?? []).map(guardSdl).join(' ');
-    lines.push(`type ${model.name} @model(table: "${tableOf(model)}", permissions: ["review"])`);
+    const options = argumentList({ table: tableOf(model), permissions: ['review'], ordering: model.ordering });
+    lines.push(`type ${model.name} @model(${options})`);
     lines.push(...model.typeGuards.map((guard) => `  ${guardSdl(guard)}`).filter(isFirst));
     for (const [directive, rules] of [
       ['allow', model.allows],

@@ -1,0 +1,190 @@
+import { holdsForeignKey, refersToKey, type Column, type Model } from '../model/model.js';
+import { branchesOf } from '../policy/branchesOf.js';
+import { always, and, partsOf, readsOutward, type Condition } from '../policy/condition.js';
+import type { ConditionSql } from '../sql/ConditionSql.js';
+import { countsSql } from '../sql/grantedSql.js';
+import { grantTableOf } from '../sql/grantTableOf.js';
+import { readSizes } from '../sql/readSizes.js';
+import { grantColumnOf, grantRowSql } from '../sql/sortCopy.js';
+import { equalSql, hasOverSql, isPlainKey, linkedSql, rowSql, type RowSql } from '../sql/sql.js';
+import { arrayParam, ident, join, param, sql, type Sql } from '../sql/template.js';
+import type { ListQuery } from './ListQuery.js';
+import { matchingKeysSql, matchingRowsSql, startsElsewhere } from './matchingKeysSql.js';
+import { firstSql, orderSql, pageSql, trialSql } from './pageSql.js';
+
+type Of<Kind> = Extract<Condition, { kind: Kind }>;
+
+/**
+ * A list from what the viewer holds, by one plan for all viewers. Each holder's grants, each parent's children and each
+ * rule on the row itself is a run that an index holds in the list's order, so the page is among the first rows of each.
+ * A `trial` does a bounded amount of work, and gives up where that is not enough. Only a trial can have a filter.
+ */
+export function mergeSql(writer: ConditionSql, query: ListQuery, trial: boolean): Sql {
+  return writer.sharing(() => {
+    const { plan, filter, ordering, limit } = query;
+    // One more than it tests tells that there are more.
+    const depth = filter === always ? limit : limit + testedOf(query) + 1;
+    const runs = new Runs(writer, query, depth);
+    const held = sql`(${join(
+      branchesOf(plan.visible).flatMap((branch) => runs.of(branch)),
+      ' union all ',
+    )})`;
+    const { select, later } = ordering.indexed ? mergedSql(writer, query, held, depth) : sortedSql(writer, query, held);
+    if (trial) {
+      const stop = sql`select case when ${join(runs.crowded, ' or ') || 'false'} then 'crowded' end`;
+      return trialSql(writer, query, stop, select, later);
+    }
+    const { columns, joins, order } = pageSql(writer, query);
+    return sql`select ${columns} from (${select}) page${joins} order by ${order}`;
+  });
+}
+
+/** A search for words is slow to test row by row, and has an index of its own. */
+function testedOf({ filter, limit }: ListQuery): number {
+  const searches = (condition: Condition): boolean => {
+    if ('items' in condition) return condition.items.some(searches);
+    if ('condition' in condition) return searches(condition.condition);
+    return condition.kind === 'not'
+      ? searches(condition.item)
+      : condition.kind === 'compare' && condition.operator === 'search';
+  };
+  return searches(filter) ? 0 : readSizes.filtered(limit);
+}
+
+/** Looks the merged rows up one by one, in their order, until the page is full. */
+function mergedSql(writer: ConditionSql, query: ListQuery, held: Sql, depth: number) {
+  const { plan, filter, limit } = query;
+  const next = writer.alias();
+  const order = orderSql(writer, query, rowSql(next));
+  const merged = sql`select distinct * from ${held} ${next} order by ${order} limit ${depth}`;
+  const { from, row, alias } = lookUpSql(writer, plan.model, rowSql(next));
+  if (filter === always) return { select: sql`select ${alias}.* from (${merged}) ${next}, ${from}`, later: undefined };
+
+  const numbered = sql`select *, row_number() over (order by ${order} rows unbounded preceding) = ${depth} as grantline_last
+    from (${merged}) ${next}`;
+  return {
+    select: sql`select ${alias}.*, grantline_last from (${numbered}) ${next}, ${from}
+      where (grantline_last or ${writer.where(filter, row)}) order by ${order} limit ${Math.trunc(limit)}`,
+    later: `case when page.grantline_last then 'short' end`,
+  };
+}
+
+/** For an order that the runs do not have. */
+function sortedSql(writer: ConditionSql, query: ListQuery, held: Sql) {
+  const next = writer.alias();
+  const { from, row, alias } = lookUpSql(writer, query.plan.model, rowSql(next));
+  const select = sql`select ${alias}.* from (select distinct * from ${held} ${next}) ${next}, ${from}
+    where ${writer.where(query.filter, row)} and ${firstSql(writer, query, row)}`;
+  return { select, later: undefined };
+}
+
+/** A FROM item for the row with a key. `offset 0` keeps it a look-up. */
+function lookUpSql(writer: ConditionSql, model: Model, key: RowSql) {
+  const { from, row, alias } = writer.table(model);
+  const where = equalSql(model.key.map(row), model.key.map(key));
+  return { from: sql`lateral (select * from ${from} where ${where} offset 0) ${alias}`, row, alias };
+}
+
+/** Writes the SELECTs of a branch's first rows: their sort values, or their keys where the order has no index. */
+class Runs {
+  /** Tests for whether there is more than a trial takes. */
+  readonly crowded: Sql[] = [];
+  readonly #model: Model;
+  readonly #columns: readonly Column[];
+
+  constructor(
+    private readonly writer: ConditionSql,
+    private readonly query: ListQuery,
+    private readonly depth: number,
+  ) {
+    this.#model = query.plan.model;
+    this.#columns = query.ordering.indexed ? query.ordering.columns : this.#model.key;
+  }
+
+  of(branch: Condition): Sql[] {
+    const { ordering } = this.query;
+    const parts = partsOf(branch);
+    const source = parts.findLast(startsElsewhere);
+    if (!source) return [ordering.indexed ? this.#onRow(branch) : this.#gathered(branch, always)];
+    const rest = and(...parts.filter((part) => part !== source));
+    if (source.kind === 'granted' && this.#grantsAreOrdered()) return this.#byHolder(source, rest);
+    const isParent = source.kind === 'related' && holdsForeignKey(source.relation) && !readsOutward(source.condition);
+    if (isParent && ordering.isModels) return [this.#byParent(source, rest)];
+    return [this.#gathered(source, rest)];
+  }
+
+  #grantsAreOrdered(): boolean {
+    const model = this.#model;
+    const isHeld = ({ name }: Column) => grantColumnOf(model, model.sortCopy, name) !== undefined;
+    return this.query.ordering.indexed && model.key.every(isPlainKey) && this.#columns.every(isHeld);
+  }
+
+  #onRow(condition: Condition, link: (row: RowSql) => Sql = () => 'true'): Sql {
+    const { writer } = this;
+    const { from, row } = writer.table(this.#model);
+    return this.#first(row, from, sql`${link(row)} and ${writer.where(condition, row, 'scan')}`);
+  }
+
+  #byHolder({ model, action, holder }: Of<'granted'>, rest: Condition): Sql[] {
+    const { writer } = this;
+    const [copied] = this.#model.sortCopy?.columns ?? [];
+    const runOf = (isHeld: (grant: string) => Sql) => {
+      const { from, alias } = writer.table({ table: grantTableOf(model) });
+      const row = grantRowSql(this.#model, alias);
+      const tests = [isHeld(alias), countsSql(alias, model, action, holder.until)];
+      // The index asks for this, so that no look-up of one grant can take it.
+      if (copied && this.#columns.length > model.key.length) tests.push(`${alias}.${copied.name} is not null`);
+      if (rest !== always) tests.push(this.#meets(rest, row));
+      return this.#first(row, from, join(tests, ' and '), 'distinct ');
+    };
+    const [group, run] = [writer.alias(), writer.alias()];
+    const { userId, groupIds } = holder;
+    const ofGroups = () => sql`select ${run}.* from unnest(${arrayParam(groupIds, 'uuid')}) ${group}(id),
+      lateral ${runOf((grant) => `${grant}.group_id = ${group}.id`)} ${run}`;
+    return [
+      ...(userId === undefined ? [] : [runOf((grant) => sql`${grant}.user_id = ${param(userId)}`)]),
+      ...(groupIds.length === 0 ? [] : [ofGroups()]),
+    ];
+  }
+
+  #byParent({ relation, condition }: Of<'related'>, rest: Condition): Sql {
+    const { writer } = this;
+    const { target, remote } = relation;
+    const found = refersToKey(remote, target)
+      ? matchingKeysSql(writer, target, condition)
+      : matchingRowsSql(writer, target, condition, remote);
+    const parents = this.#limited(found, remote, readSizes.parents);
+    const run = writer.alias();
+    const children = this.#onRow(rest, (row) => linkedSql(relation, row, rowSql(parents)));
+    return sql`select ${run}.* from ${parents}, lateral ${children} ${run}`;
+  }
+
+  #gathered(source: Condition, rest: Condition): Sql {
+    const { writer, query } = this;
+    const model = this.#model;
+    const keys = this.#limited(matchingKeysSql(writer, model, source), model.key, readSizes.unordered(query.limit));
+    if (!query.ordering.indexed)
+      return sql`select * from ${keys} where ${rest === always ? 'true' : this.#meets(rest, rowSql(keys))}`;
+    const { from, row } = lookUpSql(writer, model, rowSql(keys));
+    return this.#first(row, sql`${keys}, ${from}`, writer.where(rest, row), 'distinct ');
+  }
+
+  /** Names a table of which a trial takes only so many rows. */
+  #limited(select: Sql, columns: readonly Column[], most: number): string {
+    const name = this.writer.share(select, { columns: columns.map((column) => ident(column.name)) });
+    this.crowded.push(hasOverSql(name, most));
+    return name;
+  }
+
+  #meets(condition: Condition, key: RowSql): Sql {
+    const { writer } = this;
+    const { from, row } = writer.table(this.#model);
+    const isIt = equalSql(this.#model.key.map(row), this.#model.key.map(key));
+    return sql`exists (select from ${from} where ${isIt} and ${writer.where(condition, row)} offset 0)`;
+  }
+
+  #first(row: RowSql, from: Sql, where: Sql, distinct = ''): Sql {
+    const columns = this.#columns.map((column) => `${row(column)} as ${ident(column.name)}`).join(', ');
+    return sql`(select ${distinct}${columns} from ${from} where ${where} and ${firstSql(this.writer, this.query, row, this.depth)})`;
+  }
+}
