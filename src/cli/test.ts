@@ -15,25 +15,25 @@ interface TestFlags extends Pick<Config, 'identity'> {
 export async function test(files: string[], flags: TestFlags): Promise<void> {
   const coverage = flags.coverage || flags.requireCoverage ? new Coverage() : undefined;
   const suites: Suite[] = [];
-  try {
-    for (const file of files) {
-      console.log(file);
-      const suite: Suite = { file, results: [] };
-      suites.push(suite);
+  for (const file of files) {
+    console.log(file);
+    const suite: Suite = { file, results: [] };
+    suites.push(suite);
+    try {
       for await (const { name, report } of runTestFile(file, flags, coverage)) {
         console.log(`  ${report.length === 0 ? 'ok  ' : 'FAIL'}  ${name}`);
         for (const failure of report) console.log(failure.replaceAll(/^/gm, '          '));
         suite.results.push({ name, report });
       }
+    } catch (error) {
+      const { message } = error as Error;
+      console.error(process.env.GRANTLINE_LOG_LEVEL === 'debug' ? error : message);
+      suite.results.push({ name: 'The file runs', report: [message] });
     }
-  } catch (error) {
-    suites.at(-1)?.results.push({ name: 'The file runs', report: [(error as Error).message] });
-    throw error;
-  } finally {
-    if (flags.junit !== undefined) {
-      mkdirSync(dirname(flags.junit), { recursive: true });
-      writeFileSync(flags.junit, junitXml(suites));
-    }
+  }
+  if (flags.junit !== undefined) {
+    mkdirSync(dirname(flags.junit), { recursive: true });
+    writeFileSync(flags.junit, junitXml(suites));
   }
   const results = suites.flatMap((suite) => suite.results);
   const failed = results.filter(({ report }) => report.length > 0).length;

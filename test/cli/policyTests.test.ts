@@ -186,6 +186,38 @@ tests:
   );
 });
 
+test('a fixed field cannot be changed, a typo is no expected error, and a broken file stops no other', async () => {
+  const cwd = project({
+    'schema/more.graphql': 'extend type Folder { code: String @field(editable: ON_CREATE) }',
+    'broken.yaml': 'users:\nusers:',
+    'a.yaml': `${head}users: { owner: }
+objects: { Folder: { top: { ownerId: owner } } }
+tests:
+  - name: Right
+    as: owner
+    can: { view: top.code, change: top.team }
+    cannot: { change: top.code }
+    run: [{ update: top, values: { code: a }, error: { code: BAD_USER_INPUT, field: code } }]
+  - as: owner
+    can: { change: top.code }
+    run:
+      - { update: top, values: { kind: SECRT }, error: { code: BAD_USER_INPUT, field: kind } }
+      - { query: 'query ($id: ID!) { folder(id: $id) { id } }', variables: { ids: $top }, error: BAD_USER_INPUT }
+`,
+  });
+  const { code, stdout, stderr } = await cli(['test', 'broken.yaml', 'a.yaml'], { cwd });
+  expect([code, stderr]).toEqual([1, expect.stringContaining('broken.yaml:2: Map keys must be unique')]);
+  for (const line of [
+    /ok {4}Right/,
+    /a.yaml:12: owner should be able to change top.code, but cannot.\n +The field is not editable/,
+    /a.yaml:14: Folder.kind has no value "SECRT". Did you mean "SECRET"/,
+    /a.yaml:15: The query has no variable "ids". Did you mean "id"/,
+    /1 passed, 2 failed/,
+  ]) {
+    expect(stdout).toMatch(line);
+  }
+});
+
 describe('a file that cannot be run names its line and the cause', () => {
   const tests = 'tests: [{ as: anonymous, lists: { Folder: [] } }]\n';
   test.each([

@@ -1,6 +1,7 @@
 import { quoted } from '../../base/errors.js';
 import { didYouMean } from '../../base/wording.js';
 import type { Judge } from '../../decisions/Judge.js';
+import { isEditable } from '../../model/fieldRules.js';
 import type { Key, Model } from '../../model/model.js';
 import { noArgs } from '../../policy/Evaluator.js';
 import type { Permission, Rule } from '../../policy/permission.js';
@@ -14,6 +15,8 @@ interface Question {
   key?: Key;
   /** Those of the field that was named. */
   guards: readonly Rule[];
+  /** The field is in no input of this write, so that nobody can set it. */
+  fixed?: boolean;
 }
 
 /** Asks about an action, or a full permission name, on one target: a model, an object or `object.field`. */
@@ -24,20 +27,21 @@ export async function actionFailures(
   entry: Entry,
   expected: boolean,
 ): Promise<Failure[]> {
-  const { permission, key, guards } = await entry.blame(() => questionOf(fixtures, action, entry));
+  const { permission, key, guards, fixed } = await entry.blame(() => questionOf(fixtures, action, entry));
   const held = await judge.can(permission, key);
-  const passed = key && held ? await Promise.all(guards.map((rule) => judge.evaluator.matches(rule, key, noArgs))) : [];
+  const passed =
+    key && held && !fixed ? await Promise.all(guards.map((rule) => judge.evaluator.matches(rule, key, noArgs))) : [];
   if (judge.binder.asksRules)
     for (const [index, rule] of guards.slice(0, passed.length).entries())
       judge.engine.witness?.saw(rule, passed[index] === true);
-  if ((held && !passed.includes(false)) === expected) return [];
+  if ((held && !fixed && !passed.includes(false)) === expected) return [];
   const deed = `${action} ${entry.text()}`;
   const guardLines = guards.slice(0, passed.length).map((rule, index) => ruleLine(passed[index] === true, rule));
   return [
     {
       entry,
       problem: expected ? `should be able to ${deed}, but cannot` : `can ${deed}, but should not`,
-      reasons: [...(await explanation(judge, permission, key)), ...guardLines],
+      reasons: fixed ? ['The field is not editable.'] : [...(await explanation(judge, permission, key)), ...guardLines],
     },
   ];
 }
@@ -73,5 +77,7 @@ function questionOf(fixtures: Fixtures, action: string, entry: Entry): Question 
     throw entry.mistake(`Only "view", "add" and "change" apply to a field, not "${permission.action}".`);
   }
   const guards = permission.action === 'view' ? policy.readGuards : policy.writeGuards;
-  return { permission, key: object.key, guards: guards.get(field) ?? [] };
+  const write = permission.action === 'add' ? 'CREATE' : 'UPDATE';
+  const fixed = permission.action !== 'view' && !(field.writable && isEditable(field, write));
+  return { permission, key: object.key, guards: guards.get(field) ?? [], fixed };
 }

@@ -26,8 +26,13 @@ export function requestOf(stage: Stage, entry: Entry, step: Step): Omit<Request,
     const variables = (step.variables && fixtures.withIds(step.variables)) ?? {};
     if (!isPlainObject(variables)) throw (step.variables ?? entry).mistake('Expected "name: value" pairs.');
     const document = documentOf(stage, target, target.text());
-    const operation = getOperationAST(document)?.operation;
+    const { operation, variableDefinitions = [] } = getOperationAST(document) ?? {};
     if (!operation || operation === 'subscription') throw target.mistake('Write one query or one mutation.');
+    const names = variableDefinitions.map(({ variable }) => variable.name.value);
+    for (const [name, value] of step.variables?.entries() ?? []) {
+      if (!names.includes(name))
+        throw value.mistake(`The ${operation} has no variable ${quoted(name)}.${didYouMean(name, names)}`);
+    }
     return { document, variables, deed: `this ${operation}` };
   }
 
@@ -56,6 +61,11 @@ export function requestOf(stage: Stage, entry: Entry, step: Step): Omit<Request,
 /** As in a fixture, a relation takes names. */
 function valueOf(fixtures: Fixtures, model: Model, name: string, entry: Entry): unknown {
   const field = model.fields.get(name);
+  // The server would refuse a misspelt value as it does a write that fails a validation.
+  const choices = field?.kind === 'scalar' ? field.choices?.map((choice) => choice.name) : undefined;
+  const unknown = choices && [entry.value].flat().find((it) => typeof it === 'string' && !choices.includes(it));
+  if (choices && typeof unknown === 'string')
+    throw entry.mistake(`${model.name}.${name} has no value ${quoted(unknown)}.${didYouMean(unknown, choices)}`);
   if (field?.kind !== 'relation' || entry.value === null) return fixtures.withIds(entry);
   const idFor = (item: Entry) => idOf(fixtures.object(item, field.target, item.text().replace(/^\$/, '')).key ?? []);
   return field.many ? entry.items().map(idFor) : idFor(entry);
