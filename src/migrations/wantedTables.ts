@@ -57,7 +57,7 @@ export function wantedTables(storage: Storage, policy: Policy | undefined): Want
 const namesOf = (columns: readonly Column[]) => columns.map(({ name }) => name);
 
 /** No foreign key can point at a view, or at columns without a unique index. */
-function isReferable({ referable, exposed, builtin }: Model): boolean {
+export function isReferable({ referable, exposed, builtin }: Model): boolean {
   return (referable && exposed) || builtin !== undefined;
 }
 

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { check, scope } from 'grantline';
 import { Source } from 'graphql';
@@ -24,7 +24,7 @@ ${more}`;
 const allow = (rest, actions = '"view"') => `@allow(actions: [${actions}], ${rest})`;
 const owner = allow('owner: "ownerId"');
 
-async function compare(old, next, code = {}) {
+async function compare(old, next, code = {}, oldCode = {}) {
   const versionOf = async (parts, own) => ({
     code: { ...sameCode, ...own },
     blueprint: await offlineBlueprint({
@@ -33,7 +33,14 @@ async function compare(old, next, code = {}) {
       resolvers: parts.resolvers,
     }),
   });
-  return comparePolicies(await versionOf(old, {}), await versionOf(next, code));
+  return comparePolicies(await versionOf(old, oldCode), await versionOf(next, code));
+}
+function commit(cwd) {
+  const git = (...args) =>
+    execFileSync('git', ['-c', 'user.name=a', '-c', 'user.email=a@example.org', ...args], { cwd });
+  git('init', '-q');
+  git('add', '.');
+  git('commit', '-qm', 'First');
 }
 const directionsOf = (changes) => Object.fromEntries(changes.map(({ subject, direction }) => [subject, direction]));
 
@@ -45,6 +52,8 @@ describe('without a database', () => {
     resolvers: { Query: { total: () => 1 } },
   });
   const lookUp = operation('@hasPermission(name: "app.view_doc", object: { size: { eq: 1 } })');
+  const byKey = operation('@hasPermission(name: "app.view_doc", object: { id: { eq: "$args.id" } })', 'id: ID!');
+  const kind = (values) => ({ size: 'kind: Kind', more: `enum Kind { ${values} }` });
 
   test.each([
     ['app.view_doc', 'wider', where('{ size: { lt: 3 } }'), where('{ size: { lte: 3 } }')],
@@ -89,6 +98,11 @@ describe('without a database', () => {
     ['Doc.seal', 'unknown', { size: 'seal: Int! @hasRole(any: ["a"], on: WRITE)' }, {}],
     // With fewer objects in view, a look-up may find exactly one.
     ['Query.total', 'both', { ...lookUp, doc: owner }, lookUp],
+    ['Query.total', 'narrower', { ...byKey, doc: owner }, byKey],
+    ['Query.total', 'wider', byKey, { ...byKey, doc: owner }],
+    // The same rows now mean something else to a scope or a resolver.
+    ['Doc.kind', 'unknown', kind('A B'), kind('A @storedAs(value: "B") B @storedAs(value: "A")')],
+    ['Doc.kind', 'narrower', kind('A B'), kind('A @storedAs(value: "A")')],
   ])('%# %s is %s', async (subject, direction, old, next) => {
     expect(directionsOf(await compare(old, next))[subject]).toBe(direction);
   });
@@ -105,6 +119,48 @@ describe('without a database', () => {
     const old = { doc: owner + split.map((filter) => allow(`where: ${filter}`)).join(' ') };
     const next = { doc: allow(`where: ${merged}`) + allow('where: { ownerId: { eq: "$user.id" } }') };
     expect(await compare(old, next)).toEqual([]);
+  });
+
+  test("a relation equals its object's key only where a foreign key holds", async () => {
+    const id = '{ eq: "00000000-0000-4000-8000-000000000001" }';
+    const [direct, byId] = [where(`{ folder: ${id} }`), where(`{ folder: { id: ${id} } }`)];
+    expect(await compare(direct, byId)).toEqual([]);
+    const model = 'managed: false';
+    expect(directionsOf(await compare({ ...byId, model }, { ...direct, model }))['app.view_doc']).toBe('both');
+  });
+
+  test.each([
+    ['!(await access.can("app.view_doc", id))', 'unknown'],
+    ['!(await access.can(`app.${id}_doc`))', 'unknown'],
+    ['{ const { can: may } = access; return !(await may(id)); }', 'unknown'],
+    ['access.list("Doc", { where: { not: { _can: "view" } } })', 'unknown'],
+    ['!(await access.can("app.view_folder", id))', undefined],
+    ['access.update("Doc", id, { note: "You can cancel." })', undefined],
+  ])('with a narrower permission, resolvers that do %s are %s', async (body, direction) => {
+    const dir = folderWith({
+      'resolvers.ts': `export default { Query: { a: async (_, { id }, { access }) => ${body} } };`,
+    });
+    const { resolvers } = await projectCode(dir, { config: {} });
+    const changes = directionsOf(await compare({ doc: owner }, {}, { resolvers }, { resolvers }));
+    expect([changes['app.view_doc'], changes.resolvers]).toEqual(['narrower', direction]);
+  });
+
+  test.each([
+    [`createRequire(import.meta.url)('./outer.cjs')`, 'limit.cjs'],
+    [`readFileSync(new URL('limit.json', import.meta.url))`, 'limit.json'],
+  ])('code differs by what %s loads', async (load, file) => {
+    const codeOf = async (changed) => {
+      const dir = folderWith({
+        'permissions.ts': `export default { checks: { a: () => ${load} } };`,
+        'outer.cjs': `module.exports = require('./limit.cjs');`,
+        'limit.cjs': `module.exports = ${changed === 'limit.cjs' ? 2 : 1};`,
+        'limit.json': changed === 'limit.json' ? '2' : '1',
+        'other.json': changed === 'other.json' ? '2' : '1',
+      });
+      return (await projectCode(dir, { config: {} })).permissions;
+    };
+    expect(await codeOf(file)).not.toBe(await codeOf());
+    expect(await codeOf('other.json')).toBe(await codeOf());
   });
 
   test('changed code is unknown, and so is code that may ask about a changed permission', async () => {
@@ -136,6 +192,7 @@ describe('without a database', () => {
     expect(textReport(changes)).toMatch(
       /wider +app.view_doc \(a.graphql:3\)\n +Now: Anyone may view it if its owner id is "<b> # x" \(a.graphql:3\)\n +Example: .* its owner id is "<b> # x"/,
     );
+    expect(textReport(changes)).toMatch(/app.change_doc .*\n +By the same edit as app.view_doc.\n/);
     expect(markdownReport(changes)).toContain('- Now: Anyone may view it if its owner id is "\\<b\\> \\# x"');
   });
 });
@@ -223,11 +280,7 @@ test.runIf(process.env.DATABASE_URL)('the command counts on a server, and adds n
 
 test('the command compares with a git revision, and fails on what is wider', async () => {
   const cwd = folderWith({ 'schema/a.graphql': sdl({ doc: owner }) });
-  const git = (...args) =>
-    execFileSync('git', ['-c', 'user.name=a', '-c', 'user.email=a@example.org', ...args], { cwd });
-  git('init', '-q');
-  git('add', '.');
-  git('commit', '-qm', 'First');
+  commit(cwd);
   writeFileSync(join(cwd, 'schema/a.graphql'), sdl({ doc: allow('to: ANYONE') }));
   const wider = await cli(['diff', 'HEAD', '--json', '--fail-on', 'wider'], { cwd });
   expect(wider).toMatchObject({ code: 1, stderr: '' });
@@ -240,4 +293,28 @@ test('the command compares with a git revision, and fails on what is wider', asy
     code: 1,
     stderr: expect.stringContaining('"none" is neither a folder nor a git revision'),
   });
+});
+
+test("a revision is compared with its own sources of the workspace's packages", async () => {
+  const manifest = (name, more = {}) => JSON.stringify({ name, type: 'module', main: 'index.js', ...more });
+  const cwd = folderWith({
+    '.gitignore': 'node_modules\nbuilt',
+    'schema/a.graphql': sdl({ doc: allow('check: "open"') }),
+    'schema/permissions.ts': `import { scope } from 'grantline'; import { open } from '@team/rules';
+      export default { checks: { open: scope(() => open) } };`,
+    'packages/rules/package.json': manifest('@team/rules', { dependencies: { '@team/flags': '*' } }),
+    'packages/rules/index.js': `export { open } from '@team/flags';`,
+    'packages/rules/built/index.js': '',
+    'packages/flags/package.json': manifest('@team/flags'),
+    'packages/flags/index.js': 'export const open = false;',
+  });
+  mkdirSync(join(cwd, 'node_modules/@team'), { recursive: true });
+  for (const name of ['rules', 'flags'])
+    symlinkSync(join(cwd, 'packages', name), join(cwd, 'node_modules/@team', name), 'junction');
+  commit(cwd);
+  const directions = async () =>
+    directionsOf(JSON.parse((await cli(['diff', 'HEAD', '--json'], { cwd })).stdout).changes);
+  expect(await directions()).toEqual({});
+  writeFileSync(join(cwd, 'packages/flags/index.js'), 'export const open = true;');
+  expect((await directions())['app.view_doc']).toBe('unknown');
 });

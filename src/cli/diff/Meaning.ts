@@ -15,7 +15,18 @@ import {
   type Requirement,
   type Rule,
 } from '../../policy/permission.js';
-import { comparisonTerm, filterKey, present, signedIn, staff, stepOf, superuser, variablesKnown } from './facts.js';
+import {
+  comparisonTerm,
+  filterKey,
+  findsOne,
+  onForeignKey,
+  present,
+  signedIn,
+  staff,
+  stepOf,
+  superuser,
+  variablesKnown,
+} from './facts.js';
 import { and, fact, logic, no, not, or, some, truth, yes, type Side, type Term } from './term.js';
 
 /** What the two policies cannot be taken to agree on. */
@@ -122,6 +133,8 @@ export class Meaning {
       case 'compare':
         return comparisonTerm(filter);
       case 'some': {
+        const direct = onForeignKey(filter.relation, filter.filter);
+        if (direct) return comparisonTerm(direct);
         const counted = filter.filter.kind !== 'can' && helpsViewer(rule) === !negated;
         const inner = this.#filter(filter.filter, rule, negated);
         return some(stepOf(filter.relation), and(counted ? this.#shown(filter.relation.target) : yes, inner));
@@ -155,12 +168,12 @@ export class Meaning {
     return fact(JSON.stringify(key), `${code} says yes ${extent}`.trim(), `${code} says no`);
   }
 
-  /** It needs exactly one viewable match, so that even a narrower `view` may let it pass. */
+  /** It needs exactly one viewable match, so that even a narrower `view` may let it pass where several could match. */
   #lookUp({ filter, asks, permission, view }: LookUp): Term {
-    const version = this.#version(this.doubts.permissions.has(view.name));
+    const version = this.#version(this.doubts.permissions.has(view.name) && !findsOne(filter));
     const key = JSON.stringify([view.name, version, filterKey(filter), asks.map((ask) => this.#spelling(ask))]);
     const text = `for the ${view.model.verboseName} where ${describeFilter(filter)}`;
-    return some({ key, text, single: true }, this.#held(permission));
+    return some({ key, text, single: true }, and(this.#held(view), this.#held(permission)));
   }
 
   #sharer({ relation, onWholeModel, onObject, share }: GrantSubject): Term {

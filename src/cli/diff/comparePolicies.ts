@@ -3,7 +3,7 @@ import type { Blueprint } from '../../graphql/Blueprint.js';
 import { closureOf, permissionsUsedBy, rulesOf, type Rule } from '../../policy/permission.js';
 import type { Change, Direction } from './Change.js';
 import { Meaning, type Doubts } from './Meaning.js';
-import type { ProjectCode } from './projectCode.js';
+import { asksAbout, type ProjectCode } from './projectCode.js';
 import { Prover } from './Prover.js';
 import { subjectsOf, type Line, type Subject } from './subjectsOf.js';
 import { no, type Side } from './term.js';
@@ -28,12 +28,25 @@ export function comparePolicies(old: Version, next: Version): Change[] {
       if ([old, next].some(({ blueprint }) => blueprint.engine.policy.permissions.has(subject)))
         permissions.add(subject);
     if (permissions.size > size) continue;
-    const modules = (['config', 'entities', 'resolvers'] as const).filter(differs).map((subject): Change => {
-      const notes = ['This code has changed, and may decide who can do what.'];
-      return { subject, direction: 'unknown', source: undefined, removed: [], added: [], notes };
-    });
-    return [...changes, ...modules];
+    return [...changes, ...moduleChanges(old, next, permissions)];
   }
+}
+
+function moduleChanges(old: Version, next: Version, changed: ReadonlySet<string>): Change[] {
+  const asked = [...next.blueprint.engine.policy.permissions.values()].filter(
+    (permission) => changed.has(permission.name) && asksAbout(next.code.resolvers, permission),
+  );
+  return (['config', 'entities', 'resolvers'] as const).flatMap((subject): Change[] => {
+    const notes: string[] = [];
+    if (old.code[subject] !== next.code[subject]) notes.push('This code has changed, and may decide who can do what.');
+    else if (subject === 'resolvers' && asked.length > 0)
+      notes.push(
+        `This code may ask about what has changed, and act on a no: ${asked.map(({ name }) => name).join(', ')}.`,
+      );
+    return notes.length > 0
+      ? [{ subject, direction: 'unknown', source: undefined, removed: [], added: [], notes }]
+      : [];
+  });
 }
 
 function changesUnder(doubts: Doubts, old: Version, next: Version): Change[] {
@@ -65,6 +78,8 @@ function changeOf(prover: Prover, doubts: Doubts, subject: string, was: Subject,
   const unclear = Object.keys(inBoth ? { ...was.settings, ...is.settings } : {})
     .filter((name) => !isDeepStrictEqual(was.settings?.[name], is.settings?.[name]))
     .map((name) => `Its ${name} has changed.`);
+  for (const [name, stored] of is.storedValues ?? [])
+    if ((was.storedValues?.get(name) ?? stored) !== stored) unclear.push(`${name} is stored as another value.`);
   if (is === absent && was.mayRestrict) unclear.push('Callers had to give it, or code may have read it.');
   if (!gain && !loss && unclear.length === 0) return undefined;
 

@@ -1,4 +1,5 @@
 import { isViewerId, variablesOf, type Comparison, type Filter, type Operand } from '../../model/filter.js';
+import { isMigrated, isReferable } from '../../migrations/wantedTables.js';
 import { holdsForeignKey, type Column, type Field, type Relation } from '../../model/model.js';
 import { describeFilter } from '../../policy/describe.js';
 import { and, fact, not, or, yes, type Fact, type Step, type Term } from './term.js';
@@ -42,6 +43,28 @@ function operandKey(operand: Operand): string {
 /** Only a table that Grantline makes is sure to be as the schema says. */
 function isOwnTable({ model }: Field): boolean {
   return model.managed && model.derived;
+}
+
+/** The same comparison on a relation's own column, where a foreign key makes sure that the object it names exists. */
+export function onForeignKey(relation: Relation, filter: Filter): Comparison | undefined {
+  const { local, remote, target } = relation;
+  const [column] = local;
+  const isEnforced = holdsForeignKey(relation) && isMigrated(relation.model) && target.derived && isReferable(target);
+  if (!isEnforced || !column || local.length > 1 || filter.kind !== 'compare' || !equality.has(filter.operator))
+    return undefined;
+  // Another table's key may compare in its own way, such as without case.
+  const isKey = target.managed && columnKey(filter.column) === columnKey({ ...column, name: remote[0]?.name ?? '' });
+  return isKey ? { ...filter, field: relation, column } : undefined;
+}
+
+/** Whether it names a key or a unique value, which one row has at most. */
+export function findsOne(filter: Filter): boolean {
+  if (filter.kind === 'and') return filter.items.some(findsOne);
+  if (filter.kind !== 'compare' || filter.operator !== 'eq' || filter.operand.kind === 'this') return false;
+  const { field, column } = filter;
+  const { key, uniqueKey } = field.model;
+  const isKey = uniqueKey && key.length === 1 && key[0]?.name === column.name;
+  return isKey || (field.kind === 'scalar' && field.unique && isOwnTable(field));
 }
 
 export function present(field: Field, column: Column): Term {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Change, Count } from './Change.js';
 import type { Line } from './subjectsOf.js';
 
@@ -6,7 +7,7 @@ const NO_CHANGE = 'No change in who can do what.';
 
 export function textReport(changes: readonly Change[]): string {
   const blocks = changes.map((change) =>
-    [`${change.direction.padEnd(8)}  ${change.subject}${at(change)}`, ...detailsOf(change)]
+    [`${change.direction.padEnd(8)}  ${change.subject}${at(change)}`, ...detailsOf(change, changes)]
       .map(oneLine)
       .join('\n          '),
   );
@@ -15,7 +16,7 @@ export function textReport(changes: readonly Change[]): string {
 
 export function markdownReport(changes: readonly Change[]): string {
   const blocks = changes.map((change) => {
-    const details = detailsOf(change).map((line) => `- ${escaped(line)}`);
+    const details = detailsOf(change, changes).map((line) => `- ${escaped(line)}`);
     return [`### \`${change.subject}\`: ${change.direction}${escaped(at(change))}`, '', ...details].join('\n').trim();
   });
   return ['## Policy changes', summaryOf(changes), ...blocks].join('\n\n');
@@ -29,10 +30,21 @@ function summaryOf(changes: readonly Change[]): string {
   return counts.length > 0 ? `${counts.join(', ')}.` : NO_CHANGE;
 }
 
-function detailsOf({ removed, added, example, notes, gained, lost, uncounted = [] }: Change): string[] {
+/** One edit reaches many subjects, and is spelled out for the first. */
+function ruleLines({ subject, removed, added }: Change, all: readonly Change[]): string[] {
+  if (removed.length + added.length === 0) return [];
+  const first = all.find((it) => isDeepStrictEqual(it.removed, removed) && isDeepStrictEqual(it.added, added));
+  if (first && first.subject !== subject) return [`By the same edit as ${first.subject}.`];
   return [
     ...removed.map((line) => `Before: ${line.text}${at(line)}`),
     ...added.map((line) => `Now: ${line.text}${at(line)}`),
+  ];
+}
+
+function detailsOf(change: Change, all: readonly Change[]): string[] {
+  const { example, notes, gained, lost, uncounted = [] } = change;
+  return [
+    ...ruleLines(change, all),
     ...notes,
     ...(example ? [`Example: ${example}`] : []),
     ...(gained?.length === 0 && lost?.length === 0 ? ['Nobody who was counted gains or loses an object.'] : []),

@@ -31,6 +31,8 @@ export interface Subject {
   readonly lines?: readonly Line[];
   /** Settings whose effect cannot be told, by their name. */
   readonly settings?: Readonly<Record<string, unknown>>;
+  /** What the column holds for each value of its enum. */
+  readonly storedValues?: ReadonlyMap<string, string>;
   readonly permission?: Permission;
   /** Without it more may be possible: a caller had to give it, or code may read it. */
   readonly mayRestrict?: boolean;
@@ -80,6 +82,9 @@ export function subjectsOf(blueprint: Blueprint, meaning: Meaning, resolvers: st
         rules: [...read.rules, ...(written?.rules ?? [])],
         lines: written?.texts.map((text) => ({ text, source: read.source })),
         settings: { type: String(field.type), resolver: handWritten && resolvers, ...(stored && storageOf(stored)) },
+        storedValues: new Map(
+          (stored?.kind === 'scalar' ? stored.choices : undefined)?.map((it) => [it.name, String(it.value)]),
+        ),
       });
       for (const argument of field.args) addInput(`${name}(${argument.name}:)`, name, argument);
     }
