@@ -23,7 +23,7 @@ export interface Project {
   loadSeed(): Promise<Seed | undefined>;
 }
 
-const SCHEMA = /\.(graphqls?|gql)$/i;
+export const SCHEMA = /\.(graphqls?|gql)$/i;
 export const CONFIG = /(^|\/)grantline\.config\.(m?[jt]s|json)$/i;
 const SEED = /^seed\.m?[jt]s$/i;
 export const moduleNamed = (name: string) => new RegExp(`(^|[/.])${name}(/index)?\\.m?[jt]s$`, 'i');

@@ -37,7 +37,7 @@ async function compare(old, next, code = {}, oldCode = {}) {
 }
 function commit(cwd) {
   const git = (...args) =>
-    execFileSync('git', ['-c', 'user.name=a', '-c', 'user.email=a@example.org', ...args], { cwd });
+    execFileSync('git', ['-c', 'user.name=a', '-c', 'user.email=a@example.org', ...args], { cwd, stdio: 'pipe' });
   git('init', '-q');
   git('add', '.');
   git('commit', '-qm', 'First');
@@ -317,4 +317,25 @@ test("a revision is compared with its own sources of the workspace's packages", 
   expect(await directions()).toEqual({});
   writeFileSync(join(cwd, 'packages/flags/index.js'), 'export const open = true;');
   expect((await directions())['app.view_doc']).toBe('unknown');
+});
+
+test.each([
+  ['ignored', 'made.graphql'],
+  ['submodule', 'shared'],
+  ['link', 'made.graphql'],
+])('a revision that lacks the rules in a file (%s) is refused', async (how, name) => {
+  const denial = 'extend type Doc @deny(actions: ["view"], where: { open: { eq: false } })';
+  const file = { ignored: 'schema/made.graphql', submodule: 'schema/shared/a.graphql', link: 'made.graphql' }[how];
+  const cwd = folderWith({
+    '.gitignore': how === 'ignored' ? name : '',
+    'schema/a.graphql': sdl({ doc: owner }),
+    [file]: denial,
+  });
+  if (how === 'submodule') commit(join(cwd, 'schema/shared'));
+  if (how === 'link') symlinkSync(join(cwd, file), join(cwd, 'schema', name));
+  commit(cwd);
+  expect(await cli(['diff', 'HEAD', '--fail-on', 'wider'], { cwd })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining(`does not hold the content of "${name}"`),
+  });
 });
