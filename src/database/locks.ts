@@ -1,5 +1,6 @@
 import type { Viewer } from '../policy/viewer.js';
 import { arrayParam, join, param, sql, type Sql } from '../sql/template.js';
+import { LockBusy } from './poolShares.js';
 import type { Session } from './Session.js';
 
 // A write holds shared locks from its first decision to its commit, and whatever takes permissions away holds an
@@ -9,28 +10,36 @@ const user = (id: string) => sql`1735549295, hashtext(${param(id)})`;
 // Groups share 256 locks, so that a member of thousands cannot fill PostgreSQL's table of locks.
 const group = (id: Sql) => sql`1735549297, hashtext(${id}) & 255`;
 
+/** True once the lock is held. The functions that wait give no value, and those that try give a boolean. */
+const take = (lock: 'lock' | 'lock_shared', key: Sql, mayWait: boolean) =>
+  sql`(pg_${mayWait ? '' : 'try_'}advisory_xact_${lock}(${key})::text <> 'false')`;
+
 /** Whose permissions a write takes away: one user's, those of a group's members, or with neither anyone's. */
 export interface Losers {
   readonly userId?: string | null;
   readonly groupId?: string | null;
 }
 
-/** Keeps a user's permissions from being taken away until the transaction ends. Gives the groups that it holds too. */
-export async function holdPermissions(session: Session, viewer: Viewer): Promise<Set<string>> {
+/**
+ * Keeps a user's permissions from being taken away until the transaction ends. Gives the groups that it holds too.
+ * Unless it `mayWait` for a revoke, it throws `LockBusy`.
+ */
+export async function holdPermissions(session: Session, viewer: Viewer, mayWait: boolean): Promise<Set<string>> {
   const named = viewer.asserted?.groups ?? [];
   const stored = sql`select value as id from grantline.facts_of(${param(viewer.id)}, null) where kind = 'group'`;
   const asserted = sql`union (with recursive member_of(id) as (
       select id from grantline."group" where name = any(${arrayParam(named)})
       union select group_id from grantline.subgroup join member_of on subgroup_id = id
     ) select id::text from member_of)`;
-  const [held] = await session.query<{ level: string; groups: string[] }>(
+  const [held] = await session.query<{ level: string; taken: boolean; groups: string[] }>(
     sql`select current_setting('transaction_isolation') as level,
-      pg_advisory_xact_lock_shared(${EVERYONE}), pg_advisory_xact_lock_shared(${user(viewer.id)}),
-      array(select id from (${stored} ${named.length > 0 ? asserted : ''}) own,
-        pg_advisory_xact_lock_shared(${group('id')})) as groups`,
+      ${take('lock_shared', EVERYONE, mayWait)} and ${take('lock_shared', user(viewer.id), mayWait)} as taken,
+      array(select case when ${take('lock_shared', group('id'), mayWait)} then id else '' end
+        from (${stored} ${named.length > 0 ? asserted : ''}) own) as groups`,
   );
-  if (held?.level !== 'read committed') await session.query(unchangedSql(viewer));
-  return new Set(held?.groups);
+  if (!held?.taken || held.groups.includes('')) throw new LockBusy();
+  if (held.level !== 'read committed') await session.query(unchangedSql(viewer));
+  return new Set(held.groups);
 }
 
 /** For groups that the user has joined since `holdPermissions`. */
@@ -75,11 +84,11 @@ function unchangedSql({ id: userId, asserted }: Viewer): Sql {
  * Waits for the writes that rest on the losers' permissions, and keeps new ones waiting until the transaction ends. Take
  * it before `holdPermissions`: two holders that both ask for more would deadlock.
  */
-export async function lockPermissions(session: Session, { userId, groupId }: Losers): Promise<void> {
+export async function lockPermissions(session: Session, { userId, groupId }: Losers, mayWait: boolean): Promise<void> {
   const key = userId ? user(userId) : groupId && group(sql`${param(groupId, 'uuid')}::text`);
-  await session.query(
-    key
-      ? sql`select pg_advisory_xact_lock_shared(${EVERYONE}), pg_advisory_xact_lock(${key})`
-      : `select pg_advisory_xact_lock(${EVERYONE})`,
-  );
+  const locks = key
+    ? sql`${take('lock_shared', EVERYONE, mayWait)} and ${take('lock', key, mayWait)}`
+    : take('lock', EVERYONE, mayWait);
+  const [held] = await session.query<{ taken: boolean }>(sql`select ${locks} as taken`);
+  if (!held?.taken) throw new LockBusy();
 }

@@ -162,8 +162,8 @@ export class Judge {
   }
 
   /** Keeps the viewer's grants, groups and roles in force until the transaction ends. */
-  async hold(): Promise<void> {
-    if (this.viewer && this.binder.asksRules) await (this.#held = holdPermissions(this.session, this.viewer));
+  async hold(mayWait: boolean): Promise<void> {
+    if (this.viewer && this.binder.asksRules) await (this.#held = holdPermissions(this.session, this.viewer, mayWait));
   }
 
   /** Joining a group takes no lock, so the facts may show one that `hold` did not find. It is held, and they are read again. */

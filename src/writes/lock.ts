@@ -1,5 +1,7 @@
 import { GrantlineError, notFound } from '../base/errors.js';
+import { sqlState } from '../database/databaseErrors.js';
 import { lockPermissions } from '../database/locks.js';
+import { LockBusy } from '../database/poolShares.js';
 import type { Judge } from '../decisions/Judge.js';
 import type { Key, Model } from '../model/model.js';
 import { followsSearchPath } from '../orm/entities/pinEntities.js';
@@ -14,7 +16,15 @@ import type { RowChange, Search } from './RowChange.js';
 import { requireAllowed } from './verdicts.js';
 import { tooMany } from './WriteInput.js';
 
-export class RowsBusy extends Error {}
+export class RowsBusy extends LockBusy {}
+
+const LOCK_NOT_AVAILABLE = '55P03';
+
+export interface Manner {
+  readonly rowsFirst: boolean;
+  /** Without it, a lock that somebody else holds is `LockBusy`. */
+  readonly mayWait: boolean;
+}
 
 export interface Locked {
   readonly changes: readonly RowChange[];
@@ -24,32 +34,33 @@ export interface Locked {
 
 /**
  * A revoke must never wait for a write that is itself waiting for a row. So a write takes its rows without waiting,
- * after its permissions, or else throws `RowsBusy` to start again and be `patient`: rows first, at the price of reading
+ * after its permissions, or else throws `RowsBusy` to start again with `rowsFirst`, at the price of reading
  * the viewer twice.
  */
-export async function lock(judge: Judge, given: readonly RowChange[] | Search, patient: boolean): Promise<Locked> {
+export async function lock(judge: Judge, given: readonly RowChange[] | Search, manner: Manner): Promise<Locked> {
+  const { rowsFirst, mayWait } = manner;
   if ('where' in given) {
-    const changes = given.changesFor(await lockMatching(judge, given, patient));
+    const changes = given.changesFor(await lockMatching(judge, given, manner));
     return { changes, takeLocks: async () => {} };
   }
   for (const change of given) await change.pin?.(judge.with());
-  if (patient) await (await rowLocks(judge.with(), given, patient))();
+  if (rowsFirst) await (await rowLocks(judge.with(), given, manner))();
   for (const { takesAway } of given) {
-    if (takesAway) await lockPermissions(judge.session, takesAway);
+    if (takesAway) await lockPermissions(judge.session, takesAway, mayWait);
   }
-  await holdPermissions(judge);
-  return { changes: given, takeLocks: patient ? async () => {} : await rowLocks(judge, given, patient) };
+  await holdPermissions(judge, manner);
+  return { changes: given, takeLocks: rowsFirst ? async () => {} : await rowLocks(judge, given, manner) };
 }
 
 /** The facts are read after the lock is taken, in the same round trip. */
-async function holdPermissions(judge: Judge): Promise<void> {
+async function holdPermissions(judge: Judge, { mayWait }: Manner): Promise<void> {
   await judge.session.together(
-    () => judge.hold(),
+    () => judge.hold(mayWait),
     () => judge.binder.asksRules && judge.binder.facts(),
   );
 }
 
-async function rowLocks(judge: Judge, changes: readonly RowChange[], patient: boolean): Promise<() => Promise<void>> {
+async function rowLocks(judge: Judge, changes: readonly RowChange[], manner: Manner): Promise<() => Promise<void>> {
   const wanted: { permission: Permission; keys: readonly Key[]; viewable: Condition }[] = [];
   for (const change of changes) {
     const { model, permission, keys } = change;
@@ -60,24 +71,25 @@ async function rowLocks(judge: Judge, changes: readonly RowChange[], patient: bo
   }
   return async () => {
     for (const { permission, keys, viewable } of wanted) {
-      const locked = await lockRows(judge, permission, keys, viewable, patient);
-      if (locked.length < keys.length) throw patient ? notFound(permission.model) : new RowsBusy();
+      const locked = await lockRows(judge, permission, keys, viewable, manner);
+      if (locked.length < keys.length) throw manner.rowsFirst ? notFound(permission.model) : new RowsBusy();
     }
   };
 }
 
 /** The keys of the objects that match, and still do once they are locked. */
-async function lockMatching(judge: Judge, search: Search, patient: boolean): Promise<Key[]> {
+async function lockMatching(judge: Judge, search: Search, manner: Manner): Promise<Key[]> {
+  const { rowsFirst } = manner;
   const { permission } = search;
-  if (!patient) await holdPermissions(judge);
-  const finder = patient ? judge.with() : judge;
+  if (!rowsFirst) await holdPermissions(judge, manner);
+  const finder = rowsFirst ? judge.with() : judge;
   const found = await findKeys(finder, search);
   if (found.length > 0 && !(await finder.binder.possible(permission)))
     throw finder.denial(`the permission "${permission.name}"`);
   const { writeRows } = judge.engine.limits;
   if (found.length > writeRows) throw tooMany(writeRows, 'objects');
-  const locked = await lockRows(finder, permission, found, await finder.binder.model(permission.model), patient);
-  if (patient) await holdPermissions(judge);
+  const locked = await lockRows(finder, permission, found, await finder.binder.model(permission.model), manner);
+  if (rowsFirst) await holdPermissions(judge, manner);
   else if (locked.length < found.length) throw new RowsBusy();
   const matching = and(await judge.binder.model(permission.model), await search.where(judge));
   const matches = await Promise.all(locked.map((key) => judge.objects.test(permission.model, key, matching)));
@@ -105,15 +117,19 @@ async function lockRows(
   { model, action }: Permission,
   keys: readonly Key[],
   viewable: Condition,
-  wait: boolean,
+  { rowsFirst, mayWait }: Manner,
 ): Promise<Key[]> {
   if (keys.length === 0) return [];
   const writer = new ConditionSql();
   const given = keysSql(model.key, keys);
   const { from, row, alias } = writer.table(model);
-  const rows = await session.query<{ n: number }>(sql`select ${given.position} as n from ${given.from}, ${from}
+  const ifBusy = rowsFirst ? (mayWait ? '' : ' nowait') : ' skip locked';
+  const locking = sql`select ${given.position} as n from ${given.from}, ${from}
     where ${equalSql(model.key.map(row), given.parts)} and ${writer.where(viewable, row)}
-    order by ${model.key.map(row).join(', ')} for ${action === 'delete' ? 'update' : 'no key update'} of ${alias}${wait ? '' : ' skip locked'}`);
+    order by ${model.key.map(row).join(', ')} for ${action === 'delete' ? 'update' : 'no key update'} of ${alias}${ifBusy}`;
+  const rows = await session.query<{ n: number }>(locking).catch((error: unknown) => {
+    throw ifBusy === ' nowait' && sqlState(error) === LOCK_NOT_AVAILABLE ? new LockBusy() : error;
+  });
   const locked = new Set(rows.map(({ n }) => n - 1));
   return keys.filter((_, index) => locked.has(index));
 }

@@ -1,4 +1,5 @@
 import { InputError, type Failure } from '../base/errors.js';
+import { untilLocked } from '../database/poolShares.js';
 import type { Session } from '../database/Session.js';
 import type { Judge } from '../decisions/Judge.js';
 import type { Key } from '../model/model.js';
@@ -39,11 +40,12 @@ export async function runWrite(caller: Judge, { changes: given, read }: Write): 
   // Taking permissions away stops other writes, so nobody who is refused anyway may get that far.
   for (const change of known) if (change.takesAway) await requireAllowed(caller.with(), change);
   const progress: Progress = {};
+  let rowsFirst = false;
 
-  async function run(session: Session, patient: boolean) {
+  async function run(session: Session, mayWait: boolean) {
     Object.assign(progress, { change: undefined });
     const judge = caller.with({ session });
-    const { changes, takeLocks } = await lock(judge, given, patient);
+    const { changes, takeLocks } = await lock(judge, given, { rowsFirst, mayWait });
     const [only] = changes.length === 1 && !changes[0]?.oneByOne ? changes : [];
     const made: Made[] = [];
     const written: (readonly Key[])[] = [];
@@ -65,15 +67,17 @@ export async function runWrite(caller: Judge, { changes: given, read }: Write): 
     return written;
   }
 
-  const attempt = (patient: boolean) =>
+  const attempt = (mayWait: boolean) =>
     known.some(({ runsResolver }) => runsResolver)
-      ? caller.session.transaction((session) => run(session, patient))
-      : caller.session.retriedTransaction((session) => run(session, patient));
+      ? caller.session.transaction((session) => run(session, mayWait))
+      : caller.session.retriedTransaction((session) => run(session, mayWait));
   try {
-    return await attempt(false).catch((error: unknown) => {
-      if (error instanceof RowsBusy) return attempt(true);
-      throw error;
-    });
+    return await untilLocked(caller.session.em, (mayWait) =>
+      attempt(mayWait).catch((error: unknown) => {
+        rowsFirst ||= error instanceof RowsBusy;
+        throw error;
+      }),
+    );
   } catch (error) {
     throw await explained(caller.with(), progress, error);
   }

@@ -126,8 +126,8 @@ describe.skipIf(!process.env.DATABASE_URL)('races, on a server', () => {
     expect(await update('author', '{ text: "unrelated" }', 2)).toEqual([]);
 
     const late = Array.from({ length: 12 }, () => update('member', '{ text: "late" }', 2));
-    await until(async () => (await app.sql(waiting)).length >= 7);
-    expect(await app.data('member', '{ docs { totalCount } }').then(() => app.sql(waiting))).toHaveLength(7);
+    await until(async () => (await app.sql(waiting)).length >= 4);
+    expect(await app.data('member', '{ docs { totalCount } }').then(() => app.sql(waiting))).toHaveLength(4);
     pause.end();
     expect([await slow, await revoke, ...new Set((await Promise.all(late)).flat())]).toEqual([[], [], 'FORBIDDEN']);
   });

@@ -1,4 +1,5 @@
 import { GrantlineError } from '../../base/errors.js';
+import { untilLocked } from '../../database/poolShares.js';
 import { Lifetime } from '../../database/request/Lifetime.js';
 import type { Operation } from '../Operation.js';
 import type { Call, Resolve } from './Resolve.js';
@@ -29,11 +30,14 @@ export function mutationResolver(resolve: Resolve, atomic: boolean): Resolve {
 /** Not `judge.transaction`, which would run the user's code again after a deadlock. */
 function inTransaction(call: Call, resolve: Resolve): Promise<unknown> {
   const { operation } = call;
-  return operation.judge.session.transaction(async (session) => {
-    const judge = operation.judge.with({ session });
-    await judge.hold();
-    const result = await operation.within(judge, () => resolve(call));
-    if (result instanceof Error) throw result;
-    return result;
-  });
+  const outer = operation.judge.session;
+  return untilLocked(outer.em, (mayWait) =>
+    outer.transaction(async (session) => {
+      const judge = operation.judge.with({ session });
+      await judge.hold(mayWait);
+      const result = await operation.within(judge, () => resolve(call));
+      if (result instanceof Error) throw result;
+      return result;
+    }),
+  );
 }
