@@ -3,7 +3,7 @@ import { remember } from '../base/maybePromise.js';
 import type { Planning } from '../sql/sql.js';
 import { pinnedForReads } from './hostSettings.js';
 import { Query, rowsOf, type Wire } from './pgInternals.js';
-import type { Budget } from './request/Budget.js';
+import { rowBytes, type Budget, type DataRow } from './request/Budget.js';
 
 export interface Read {
   readonly text: string;
@@ -113,10 +113,10 @@ export class PlannedQuery extends Query {
     return !this.#refusal && this.#ahead === 0 && this.answers.length < this.reads.length;
   }
 
-  override handleDataRow(message: { length: number }): void {
+  override handleDataRow(message: DataRow): void {
     if (!this.#atRead) return;
     try {
-      this.reads[this.answers.length]?.budget?.read(message.length);
+      this.reads[this.answers.length]?.budget?.read(rowBytes(message));
     } catch (refusal) {
       this.#refusal = refusal;
       // That would fail the application's transaction too.

@@ -2,6 +2,7 @@
 import { connect } from 'node:net';
 import { finished } from 'node:stream/promises';
 import pg from 'pg';
+import type { DataRow } from './request/Budget.js';
 
 /** What a submitted query is given to write its messages on. */
 export interface Wire extends Pick<pg.Connection, 'stream' | 'sync'> {
@@ -15,7 +16,7 @@ export interface Wire extends Pick<pg.Connection, 'stream' | 'sync'> {
 /** What the client calls on a submitted query. */
 interface Answered {
   callback: (error: Error | null, result: unknown) => void;
-  handleDataRow(message: { length: number }): void;
+  handleDataRow(message: DataRow): void;
   handleCommandComplete(message: unknown, wire: Wire): void;
   handleError(error: Error, wire: Wire): void;
 }

@@ -6,6 +6,8 @@ const sdl = `
     id: Int!
     body: String
     secret: String @authenticated
+    data: JSON
+    numbers: [Int!]
     comments: [Comment!]! @field(inverseOf: "post")
   }
   type Comment @model(table: "comment") @allow(actions: ["view"], to: ANYONE) { id: Int!, post: Post! }
@@ -64,6 +66,18 @@ describe.each([true, false])('the size of a response (planned: %s)', (planned) =
     // The path is that of the list, so no object below it was built.
     expect((await app.run(null, query(900))).errors).toMatchObject([{ path: ['comments'] }]);
     expect((await app.data(null, '{ comments(first: 900) { nodes { id } } }')).comments.nodes).toHaveLength(900);
+  });
+
+  test.each([
+    ['data', `(select jsonb_agg('{}'::jsonb) from generate_series(1, 500))`],
+    ['numbers', 'array_fill(1, array[500])'],
+  ])('counts the items of %s, which take more memory than their text', async (field, value) => {
+    await app.sql(`update post set ${field} = ${value}`);
+    const query = (n) => `{ posts(first: ${n}) { nodes { ${field} } } }`;
+    expect((await app.data(null, query(5))).posts.nodes[4][field]).toHaveLength(500);
+    expect((await app.run(null, query(40))).errors).toMatchObject([
+      { path: ['posts'], extensions: { code: 'LIMIT_EXCEEDED' } },
+    ]);
   });
 
   test('a mutation keeps what it has done, and does no more', async () => {

@@ -51,6 +51,28 @@ export class Budget {
   }
 }
 
+const ITEM_BYTES = 16;
+const [COMMA, BRACKET, BRACE] = Buffer.from(',[{');
+
+/** A row as it arrives from the database. */
+export interface DataRow {
+  readonly length: number;
+  readonly fields: readonly (string | null)[];
+}
+
+/** JSON and lists are parsed, and their small items then take up to twenty times the memory of their text. */
+export function rowBytes({ length, fields }: DataRow): number {
+  let items = 0;
+  for (const text of fields) {
+    if (!text || (text[0] !== '[' && text[0] !== '{')) continue;
+    for (let index = 0; index < text.length; index++) {
+      const code = text.charCodeAt(index);
+      if (code === COMMA || code === BRACKET || code === BRACE) items++;
+    }
+  }
+  return length + items * ITEM_BYTES;
+}
+
 const PLAIN_BYTES = 8;
 const MAX_DEPTH = 200;
 
