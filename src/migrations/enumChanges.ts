@@ -33,16 +33,31 @@ export async function enumChanges(session: Session, models: readonly Model[]): P
     if (stored && values) await refuseOtherValues(session, field, values, stored.type.endsWith('[]'));
     if (comment !== null && !comment.startsWith(NOTE)) continue;
     const at = `${tableLabel(model.table)}.${column.name}`;
+    const lost = notedValues(comment).filter((value) => !values?.includes(value));
     changes.push({
       name: `note-values:${at}`,
-      description: `Note which values ${at} may hold`,
+      description:
+        lost.length > 0
+          ? `Note that ${at} no longer holds ${lost.map((value) => quoted(value)).join(', ')}`
+          : `Note which values ${at} may hold`,
       sql: [
         `comment on column ${tableSql(model.table)}.${ident(column.name)} is ${wanted === null ? 'null' : stringConstant(wanted)}`,
       ],
       lossy: false,
+      // Servers of two schemas would otherwise rewrite it at each start, and trust a list that the other outgrows.
+      removes: lost.length > 0,
     });
   }
   return changes;
+}
+
+/** None where somebody has edited the comment beyond reading. */
+function notedValues(comment: string | null): string[] {
+  try {
+    return JSON.parse(comment?.slice(NOTE.length) ?? '[]').map(String);
+  } catch {
+    return [];
+  }
 }
 
 async function refuseOtherValues(session: Session, field: ScalarField, values: readonly string[], isList: boolean) {

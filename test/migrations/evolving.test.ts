@@ -85,6 +85,8 @@ test('an enum cannot lose a value that rows hold, but can rename it', async () =
   await expect(start(sdl('NEW OLD'))).rejects.toThrow('rows hold "GONE" in Task.past');
 
   const app = await start(sdl('NEW AGED @storedAs(value: "OLD") GONE'));
+  expect(await pending(app)).toEqual(['note-values:app_task.state', 'note-values:app_task.past']);
+  await app.grantline.migrate();
   expect(await pending(app)).toEqual([]);
   expect(await app.data(root, '{ tasks(where: { state: { eq: AGED } }) { nodes { state } } }')).toEqual({
     tasks: { nodes: [{ state: 'AGED' }] },
@@ -92,6 +94,24 @@ test('an enum cannot lose a value that rows hold, but can rename it', async () =
   expect(await problemsOf(start(sdl('OLD AGED @storedAs(value: "OLD") GONE')))).toEqual([
     expect.stringContaining('stored alike'),
   ]);
+});
+
+test('a start with an older enum leaves the newer server nothing to write, and goes on checking the rows', async () => {
+  const { start, sql } = await restartable();
+  const sdl = (values) => `enum State { ${values} } type Task @model { id: Int!, state: State }`;
+  const newer = await start(sdl('NEW DONE LATE'));
+  const warnings = [];
+  const older = () => start(sdl('NEW DONE'), { migrate: true, onWarning: ({ message }) => warnings.push(message) });
+  await older();
+  expect(warnings).toEqual([expect.stringContaining('app_task.state no longer holds "LATE"')]);
+  expect(await pending(newer)).toEqual([]);
+  await sql(`insert into app_task values (1, 'LATE')`);
+  await expect(older()).rejects.toThrow('rows hold "LATE" in Task.state');
+
+  await sql('delete from app_task');
+  const last = await older();
+  await last.grantline.migrate();
+  expect(await pending(last)).toEqual([]);
 });
 
 describe('grants on a partitioned table', () => {
