@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, IncomingMessage, ServerResponse, type Server } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import type { AddressInfo, Socket } from 'node:net';
 import type { MikroORM } from '@mikro-orm/postgresql';
 import express, { type ErrorRequestHandler, type Express, type RequestHandler } from 'express';
 import type { Logger } from 'pino';
@@ -69,6 +69,8 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     if (stopping) res.setHeader('connection', 'close');
     app(req, res);
   });
+  const connections = new Set<Socket>();
+  server.on('connection', (socket) => connections.add(socket.once('close', () => connections.delete(socket))));
   let closeSockets = socketEndpoint(server, '/graphql', service);
   const metricsServer = options.metrics && createServer(options.metrics.recorder.handler).unref();
   const metricsUrl = options.metrics && metricsServer && `${await listen(metricsServer, options.metrics)}/metrics`;
@@ -90,7 +92,11 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     stopping = true;
     const closed = once(server.close(), 'close');
     // `close` ends only the connections that are idle at that moment.
-    const sweep = setInterval(() => server.closeIdleConnections(), 100);
+    const sweep = setInterval(() => {
+      server.closeIdleConnections();
+      // Browsers and proxies connect ahead of need, and Node takes such a connection for a busy one.
+      for (const socket of connections) if (socket.bytesRead === 0) socket.destroy();
+    }, 100);
     await Promise.allSettled(running);
     await closeSockets();
     await closed;

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { connect } from 'node:net';
 import { createClient } from 'graphql-ws';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import WebSocket from 'ws';
@@ -65,6 +66,18 @@ test('a token that expires on an open socket closes it, and the client goes on w
   expect([codesOf(await ask('{ secret }')), closes]).toEqual([['FORBIDDEN'], [4403]]);
 });
 
+test('SIGTERM does not wait for a connection that has sent nothing', async () => {
+  const other = await scratchDatabase();
+  onTestFinished(other.drop);
+  const own = await serveInTest([notesProject(), ...databaseFlags(other)]);
+  const socket = connect(Number(new URL(own.url).port), '127.0.0.1').on('error', () => {});
+  onTestFinished(() => void socket.destroy());
+  await once(socket, 'connect');
+  // Connections are accepted in their order.
+  await fetch(`${own.url}/health`);
+  expect((await own.stop()).code).toBe(0);
+});
+
 describe.skipIf(!process.env.DATABASE_URL)('on a server', () => {
   const count = async (where) =>
     (await sql(database.url, `select from pg_stat_activity where datname = current_database() and ${where}`)).length;
@@ -118,6 +131,18 @@ describe.skipIf(!process.env.DATABASE_URL)('on a server', () => {
     for (const { errors } of await Promise.all(queries.map((query) => own.graphql(query, { token }))))
       expect(errors).toMatchObject([{ message: expect.stringContaining('limits.requestTimeoutMs') }]);
     await until(async () => (await sleeping()) === 0);
+  });
+
+  test('at the deadline a mutation tells what it has committed, though a resolver hangs', async () => {
+    const own = await serveInTest([notesProject({ limits: { requestTimeoutMs: 4000 } }), ...databaseFlags(database)]);
+    const create = (title) => `${title}: createNote(input: { title: "${title}" }) { title }`;
+    const mutation = `mutation { ${create('kept')} hung: slowNote(title: "hung", seconds: 600) ${create('later')} }`;
+    const { status, data, errors } = await own.graphql(mutation, { token });
+    expect([status, data.kept, data.hung]).toEqual([200, { title: 'kept' }, null]);
+    expect(errors[0]).toMatchObject({ path: ['hung'], extensions: { code: 'LIMIT_EXCEEDED' } });
+    expect((await own.stop()).code).toBe(0);
+    const stored = await sql(database.url, `select title from notes_note where title in ('kept', 'hung', 'later')`);
+    expect(stored).toEqual([{ title: 'kept' }]);
   });
 
   test('a read-only database is UNAVAILABLE for writes, and its connections are replaced', async () => {

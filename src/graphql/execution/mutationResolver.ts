@@ -1,6 +1,7 @@
 import { GrantlineError } from '../../base/errors.js';
 import { untilLocked } from '../../database/poolShares.js';
 import { Lifetime } from '../../database/request/Lifetime.js';
+import type { Session } from '../../database/Session.js';
 import type { Operation } from '../Operation.js';
 import type { Call, Resolve } from './Resolve.js';
 
@@ -31,13 +32,20 @@ export function mutationResolver(resolve: Resolve, atomic: boolean): Resolve {
 function inTransaction(call: Call, resolve: Resolve): Promise<unknown> {
   const { operation } = call;
   const outer = operation.judge.session;
-  return untilLocked(outer.em, (mayWait) =>
-    outer.transaction(async (session) => {
+  const lifetime = Lifetime.current;
+  return new Promise((succeed, fail) => {
+    // A resolver that hangs must not keep the response from telling what earlier fields have committed. Its transaction
+    // stays open until the pool drops the connection, since the resolver could still use one that was handed back.
+    const giveUp = () => fail(lifetime?.reason);
+    async function work(session: Session, mayWait: boolean): Promise<unknown> {
       const judge = operation.judge.with({ session });
       await judge.hold(mayWait);
-      const result = await operation.within(judge, () => resolve(call));
+      lifetime?.onEnd.add(giveUp);
+      const result = await operation.within(judge, () => resolve(call)).finally(() => lifetime?.onEnd.delete(giveUp));
+      if (lifetime?.reason) throw lifetime.reason;
       if (result instanceof Error) throw result;
       return result;
-    }),
-  );
+    }
+    untilLocked(outer.em, (mayWait) => outer.transaction((session) => work(session, mayWait))).then(succeed, fail);
+  });
 }
