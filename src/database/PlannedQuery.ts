@@ -10,6 +10,17 @@ export interface Read {
   readonly values: string[];
   readonly planning: Planning;
   readonly budget?: Budget;
+  /** Gets its rows. If it throws, the reads after it fail, and their rows are dropped unseen. */
+  readonly check?: (rows: readonly unknown[]) => void;
+}
+
+/** A statement that goes ahead of a read, in its round trip and its transaction, to confirm what the read rests on. */
+export interface Premise extends Pick<Read, 'text' | 'values'> {
+  /** Throws where it is known to be wrong. */
+  isNeededBy(text: string): boolean;
+  sent(answered: Promise<unknown>): void;
+  check(rows: readonly unknown[]): void;
+  abandon(): never;
 }
 
 export interface Manner {
@@ -51,7 +62,8 @@ const prepared = new WeakMap<Wire, Map<string, { name: string; expires: number }
 
 /**
  * Reads that travel with their settings in one round trip. Those share their transaction and end with it, so they reach
- * neither the application's statements nor another client of a pooler. Outside a transaction there is only one read.
+ * neither the application's statements nor another client of a pooler. Outside a transaction there is only one read,
+ * and perhaps its premise.
  */
 export class PlannedQuery extends Query {
   /** The rows of each read that has been answered. */
@@ -130,7 +142,12 @@ export class PlannedQuery extends Query {
     if (this.#ahead > 0) this.#ahead--;
     else if (this.#atRead) {
       super.handleCommandComplete(message, wire);
-      this.answers.push(rowsOf(this));
+      try {
+        this.reads[this.answers.length]?.check?.(rowsOf(this));
+        this.answers.push(rowsOf(this));
+      } catch (refusal) {
+        this.#refusal = refusal;
+      }
     }
   }
 

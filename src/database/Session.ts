@@ -6,10 +6,11 @@ import { type Planning } from '../sql/sql.js';
 import { compile, type Sql } from '../sql/template.js';
 import { lostRace } from './databaseErrors.js';
 import { mayReadStale, readingFresh, withSessionContext } from './ormInternals.js';
+import type { Premise } from './PlannedQuery.js';
 import { amongWriters } from './poolShares.js';
 import type { Budget } from './request/Budget.js';
 import { inSpan } from './request/spans.js';
-import { roundTrips, runPlanned } from './runPlanned.js';
+import { roundTrips, runPlanned, takesPremises } from './runPlanned.js';
 import { inTurn } from './savepoints.js';
 import { noteStatement } from './statementWatch.js';
 
@@ -27,7 +28,18 @@ export class Session {
     readonly connectionType: 'read' | 'write' = 'write',
     /** Counts the rows that it reads. */
     private readonly budget?: Budget,
+    private readonly premise?: Premise,
   ) {}
+
+  /** Whether a read can take a premise along. In a transaction, what a premise sets would outlast it. */
+  get takesPremises(): boolean {
+    const { em } = this;
+    return !em.isInTransaction() && !em.getSessionContext() && takesPremises(em.getConnection(this.connectionType));
+  }
+
+  with({ budget = this.budget, premise = this.premise }: { budget?: Budget; premise?: Premise }): Session {
+    return new Session(this.em, this.connectionType, budget, premise);
+  }
 
   /**
    * Runs `work` with an empty identity map in a transaction, or under a savepoint where one is open already. The
@@ -94,6 +106,7 @@ export class Session {
 
   async #send<Row>(text: string, values: string[], planning: Planning): Promise<Row[]> {
     const { em } = this;
+    const premise = this.premise?.isNeededBy(text) ? this.premise : undefined;
     noteStatement(text);
     const connection = em.getConnection(this.connectionType);
     const logger = em.config.getLogger();
@@ -103,14 +116,16 @@ export class Session {
       await connection.ensureConnection();
       const { rows } = await withSessionContext(em, connection, (transaction) =>
         mayHoldRules.test(text)
-          ? runPlanned<Row>(connection, transaction, { text, values, planning, budget: this.budget })
+          ? runPlanned<Row>(connection, transaction, { text, values, planning, budget: this.budget }, premise)
           : (transaction ?? connection.getClient()).executeQuery<Row>(CompiledQuery.raw(text, values)),
       );
+      if (premise) logger.logQuery({ query: premise.text, level: 'info', results: 1 });
       logger.logQuery({ ...entry(), level: 'info', results: rows.length });
       return rows;
     } catch (error) {
       logger.logQuery({ ...entry(), level: 'error' });
       if (!lostRace(error) || em.isInTransaction()) throw error;
+      premise?.abandon();
       // On its own it ran at the database's default level.
       return this.retriedTransaction((session) => session.run<Row>(text, values, planning));
     }

@@ -2,7 +2,7 @@ import type { AbstractSqlConnection } from '@mikro-orm/postgresql';
 import { CompiledQuery, type Kysely, type QueryResult } from 'kysely';
 import { sqlState } from './databaseErrors.js';
 import { fitsSql, pinnedForReads } from './hostSettings.js';
-import { PlannedQuery, settings, type Manner, type Read } from './PlannedQuery.js';
+import { PlannedQuery, settings, type Manner, type Premise, type Read } from './PlannedQuery.js';
 import { RoundTrips } from './RoundTrips.js';
 
 type Outcome = PromiseSettledResult<QueryResult<unknown>>;
@@ -18,13 +18,19 @@ const UNKNOWN_STATEMENT = '26000';
 /** What a kept statement fails with after a column or a type has changed. */
 const outdated = /^(0A000|42...|XX000)$/;
 
+export function takesPremises(connection: AbstractSqlConnection): boolean {
+  return pools.get(connection) === 'keeps plans' || pools.get(connection) === 'loses plans';
+}
+
 /** Runs a read under its own settings. It goes by way of Kysely, so that the application's hooks on its connections apply. */
 export async function runPlanned<Row>(
   connection: AbstractSqlConnection,
   transaction: Kysely<unknown> | undefined,
   read: Read,
+  premise?: Premise,
 ): Promise<QueryResult<Row>> {
   read.budget?.read(0);
+  if (premise && (transaction || !takesPremises(connection))) premise.abandon();
   const client = transaction ?? connection.getClient();
   if (!pools.has(connection)) pools.set(connection, await poolOf(connection, client));
   const pool = pools.get(connection);
@@ -39,8 +45,13 @@ export async function runPlanned<Row>(
     const sendAll = (reads: readonly Read[]) => send(client, reads, { named: false, inTransaction: true });
     return (await roundTrips.run(transaction, read, sendAll)) as QueryResult<Row>;
   }
+  const ahead: Read[] = premise
+    ? [{ text: premise.text, values: premise.values, planning: 'function', check: (rows) => premise.check(rows) }]
+    : [];
   const run = async (named: boolean) => {
-    const [outcome] = await send(client, [read], { named, inTransaction: false });
+    const outcomes = send(client, [...ahead, read], { named, inTransaction: false });
+    premise?.sent(outcomes);
+    const outcome = (await outcomes).at(-1);
     if (outcome?.status === 'fulfilled') return outcome.value as QueryResult<Row>;
     throw outcome?.reason;
   };

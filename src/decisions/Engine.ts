@@ -9,6 +9,7 @@ import type { Permission, Rule } from '../policy/permission.js';
 import type { Policy } from '../policy/Policy.js';
 import type { Validation } from '../policy/validation.js';
 import type { Viewer } from '../policy/viewer.js';
+import type { LastHeld } from './Presumption.js';
 
 /** Is told what was decided. */
 export interface Witness {
@@ -23,6 +24,7 @@ export interface Engine {
   readonly storage: Storage;
   readonly limits: Limits;
   readonly listInputs: ListInputs;
+  readonly lastHeld: LastHeld;
   /**
    * Other users by id, in the order asked; null for one that does not exist. Undefined where the identity keeps no
    * list of users, so that only an id is known of them.

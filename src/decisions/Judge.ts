@@ -16,6 +16,7 @@ import { lookUpKeys } from '../reads/lookUpKeys.js';
 import { CodeRunner } from './CodeRunner.js';
 import type { Engine } from './Engine.js';
 import { loadFacts } from './loadFacts.js';
+import { Presumption } from './Presumption.js';
 import { StoredObjects } from './StoredObjects.js';
 
 const MAX_CODE_DEPTH = 32;
@@ -35,6 +36,8 @@ export interface JudgeOptions extends BinderOptions {
   binder?: Binder;
   /** The viewer's groups that the transaction holds against a revoke. */
   held?: Promise<Set<string>>;
+  /** Stands in for the viewer's facts. Only `presuming` may use such a judge. */
+  presumption?: Presumption;
 }
 
 /** Decides for one viewer. It keeps their groups, roles and scopes, so make a new one after anything was written. */
@@ -46,6 +49,8 @@ export class Judge {
   readonly #depth: number;
   #nested: Judge | undefined;
   #held: JudgeOptions['held'];
+  #presumed: { judge: Judge; presumption: Presumption } | undefined;
+  #hasAskedFacts = false;
 
   constructor(
     readonly engine: Engine,
@@ -53,7 +58,7 @@ export class Judge {
     readonly viewer: Viewer | null,
     readonly options: JudgeOptions = {},
   ) {
-    const { asker, until } = options;
+    const { asker, until, presumption } = options;
     const extent = (model: Model) =>
       andThen(engine.requireMigrated?.(session), () =>
         andThen(engine.requireAllRows?.(session), () => engine.storage.extent(session.em, model)),
@@ -73,7 +78,11 @@ export class Judge {
       }),
     });
     const facts = async (of: Viewer, lasting: string | undefined): Promise<Facts> =>
-      options.facts?.() ?? asker?.binder.facts(lasting !== until) ?? whileDeciding(() => this.#loadFacts(of, lasting));
+      presumption?.facts ??
+      options.facts?.() ??
+      asker?.binder.facts(lasting !== until) ??
+      this.#presumed?.presumption.actual() ??
+      whileDeciding(() => this.#loadFacts(of, lasting));
     this.binder =
       options.binder ??
       new Binder(
@@ -81,8 +90,8 @@ export class Judge {
         viewer,
         {
           loadFacts: facts,
-          runScope: (...call) => this.code.scope(...call),
-          lookUp: (lookUp) => this.#passes(lookUp),
+          runScope: (...call) => presumption?.abandon() ?? this.code.scope(...call),
+          lookUp: (lookUp) => presumption?.abandon() ?? this.#passes(lookUp),
           extent,
         },
         options,
@@ -97,6 +106,31 @@ export class Judge {
       },
       beyond && new Judge(engine, session, viewer, beyond).evaluator,
     );
+  }
+
+  /**
+   * Saves the round trip for the viewer's facts, where they are not known yet. `read` gets a judge that presumes them,
+   * and runs again with this one unless they turn out so. It must only read, and run none of the application's code.
+   */
+  async presuming<T>(read: (judge: Judge) => Promise<T>): Promise<T> {
+    const { judge, presumption } = (this.#presumed ??= this.#presume()) ?? {};
+    if (!judge || !presumption?.isOpen) return read(this);
+    const outcome = read(judge);
+    await outcome.catch(() => {});
+    return (await presumption.holds()) ? outcome : read(this);
+  }
+
+  #presume(): { judge: Judge; presumption: Presumption } | undefined {
+    const { engine, session, viewer } = this;
+    const { context, ...special } = this.options;
+    const isPlain = Object.values(special).every((option) => option === undefined) && !this.#held && !engine.witness;
+    const isStored = viewer && !viewer.asserted?.roles?.length && !viewer.asserted?.groups?.length;
+    if (!isStored || !isPlain || this.#hasAskedFacts || !this.binder.asksRules || !session.takesPremises)
+      return undefined;
+    const load = () => whileDeciding(() => this.#loadFacts(viewer, undefined));
+    const presumption = new Presumption(engine.policy, viewer, engine.lastHeld, load);
+    const judge = new Judge(engine, session.with({ premise: presumption }), viewer, { context, presumption });
+    return { judge, presumption };
   }
 
   async sees(model: Model, key: Key): Promise<boolean> {
@@ -168,6 +202,7 @@ export class Judge {
 
   /** Joining a group takes no lock, so the facts may show one that `hold` did not find. It is held, and they are read again. */
   async #loadFacts(viewer: Viewer, until: string | undefined): Promise<Facts> {
+    this.#hasAskedFacts = true;
     const facts = await loadFacts(this.session, this.engine.policy, viewer, until);
     const held = await this.#held;
     const joined = held ? facts.groupIds.filter((id) => !held.has(id)) : [];
@@ -179,7 +214,11 @@ export class Judge {
 
   #decide(permission: Permission, key: Key | undefined, args: Args): Promise<'allowed' | 'refused' | 'hidden'> {
     const onModel = async () => ((await this.binder.wholeModel(permission)) ? 'allowed' : 'refused');
-    return inSpan('grantline.decision', () => (key ? this.#standing(permission, key, args) : onModel()), {
+    const onObject = (object: Key) =>
+      permission.needsCheck
+        ? this.#standing(permission, object, args)
+        : this.presuming((judge) => judge.#standing(permission, object, args));
+    return inSpan('grantline.decision', () => (key ? onObject(key) : onModel()), {
       attributes: (standing) => ({
         'grantline.permission': permission.name,
         'grantline.object.type': permission.model.label,

@@ -5,7 +5,7 @@ import type { Asserted, Viewer } from '../policy/viewer.js';
 import { inForceSql } from '../sql/grantedSql.js';
 import { arrayParam, param, sql, type Sql } from '../sql/template.js';
 
-interface Fact {
+export interface Fact {
   kind: 'group' | 'role' | 'permission';
   value: string;
   /** Set where it comes from a role that was granted for one model. */
@@ -74,7 +74,7 @@ function factsSql(memberOf: Sql, roles: Sql, isOwn: Sql, until?: string): Sql {
     union all select 'permission', unnest(permissions), model from held_role join grantline.role using (id)`;
 }
 
-function toFacts(policy: Policy, rows: readonly Fact[]): Facts {
+export function toFacts(policy: Policy, rows: readonly Fact[]): Facts {
   const facts = { groupIds: [] as string[], roles: new Set<string>(), permissions: new Set<string>() };
   for (const { kind, value, only_model: onlyModel } of rows) {
     if (kind === 'group') facts.groupIds.push(value);

@@ -15,7 +15,7 @@ export type RoleGoal = (role: { name: string; permissions: string[] }) => string
 /** From the group of a grant down to the user. Whoever may view a grant knows its group's name, but not its members. */
 export async function groupChain(
   reader: Judge,
-  { userId, groupIds }: Holder,
+  { userId, groupIds }: Pick<Holder, 'userId'> & { groupIds: readonly string[] },
   groupId: string,
   asserted: readonly string[] = [],
 ): Promise<Reason[]> {

@@ -39,6 +39,8 @@ export interface OperationSetting {
   report(error: unknown): void;
 }
 
+export type Reading = Pick<Operation, 'judge' | 'reader' | 'sharing' | 'blueprint'>;
+
 // A registered symbol, which survives a copy of the context.
 const slot = Symbol.for('grantline.operation');
 
@@ -90,6 +92,19 @@ export class Operation {
 
   get reader(): Reader {
     return this.once(newReader);
+  }
+
+  /** For a root field's first read: see `Judge.presuming`. Provenance shows statements, so it gets the plain ones. */
+  presuming<T>(read: (reading: Reading) => Promise<T>): Promise<T> {
+    const { blueprint, sharing, trace, budget } = this;
+    if (trace?.detailed) return read(this);
+    return this.judge.presuming((judge) =>
+      read(
+        judge === this.judge
+          ? this
+          : { blueprint, sharing, judge, reader: new Reader(blueprint, judge, trace, budget) },
+      ),
+    );
   }
 
   /** What `make` gives, made once for as long as the judge lasts. */

@@ -1,5 +1,6 @@
 import type { IResolvers } from '@graphql-tools/utils';
 import { GraphQLError, isSchema, Kind, validateSchema, type DefinitionNode } from 'graphql';
+import { BoundedCache } from '../base/BoundedCache.js';
 import { Problems } from '../base/problems.js';
 import { didYouMean } from '../base/wording.js';
 import type { Engine } from '../decisions/Engine.js';
@@ -33,6 +34,8 @@ import { warnOfWaysRound } from './schema/waysRound/warnOfWaysRound.js';
 import { renamedResolvers, withResolvers } from './schema/withResolvers.js';
 import { withWriteNames } from './schema/generated/writeNames.js';
 import { listed, type SchemaOptions } from './SchemaOptions.js';
+
+const REMEMBERED_VIEWERS = 20_000;
 
 export interface BlueprintInputs extends Pick<Engine, 'limits' | 'findViewers'> {
   openStorage(declarations: readonly ModelDeclaration[], problems: Problems): Promise<Storage>;
@@ -108,11 +111,12 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
 
   const { warnings } = problems;
   const listInputs = new Map([...generated].map(([model, own]) => [model, own.listInputs]));
-  const engine = {
+  const engine: Engine = {
     policy,
     storage,
     listInputs,
     limits: inputs.limits,
+    lastHeld: new BoundedCache(REMEMBERED_VIEWERS),
     findViewers: inputs.findViewers,
   };
   return {

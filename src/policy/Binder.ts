@@ -217,14 +217,18 @@ export class Binder implements Visibility {
 
   async granted({ name, model, action, objectGrants, form }: Permission): Promise<Condition> {
     if (!this.viewer || !this.asksRules) return constant(this.isSuperuser);
-    const { permissions, groupIds } = await this.facts(form.excluded);
-    if (permissions.has(name)) return always;
+    const facts = await this.facts(form.excluded);
+    if (facts.permissions.has(name)) return always;
     if (!objectGrants) return never;
     return {
       kind: 'granted',
       model,
       action,
-      holder: { userId: this.viewer.id, groupIds, until: this.#until(form.excluded) },
+      holder: {
+        userId: this.viewer.id,
+        groupIds: facts.lateGroups ?? facts.groupIds,
+        until: this.#until(form.excluded),
+      },
     };
   }
 

@@ -1,4 +1,5 @@
 import { and, related, type Condition } from './condition.js';
+import { mayHaveGroups } from './facts.js';
 
 /** Beyond this, planning the branches costs more than it saves. */
 const MAX_BRANCHES = 8;
@@ -28,7 +29,7 @@ export function branchesOf(condition: Condition, room = MAX_BRANCHES): Condition
       return branchesOf(condition.condition, room).map((branch) => related(condition.relation, branch));
     case 'granted': {
       const { holder } = condition;
-      if (room < 2 || holder.userId === undefined || holder.groupIds.length === 0) return [condition];
+      if (room < 2 || holder.userId === undefined || !mayHaveGroups(holder.groupIds)) return [condition];
       return [
         { ...condition, holder: { ...holder, groupIds: [] } },
         { ...condition, holder: { ...holder, userId: undefined } },

@@ -1,10 +1,11 @@
 import type { Comparison } from '../model/filter.js';
 import type { Column, Model, Relation } from '../model/model.js';
+import type { Groups } from './facts.js';
 
 export interface Holder {
   /** Undefined to count only the grants of the groups. */
   readonly userId: string | undefined;
-  readonly groupIds: readonly string[];
+  readonly groupIds: Groups;
   /** Only grants that last this long count. Undefined means now; `infinity` means for good. */
   readonly until: string | undefined;
 }

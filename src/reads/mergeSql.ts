@@ -1,13 +1,14 @@
 import { holdsForeignKey, refersToKey, type Column, type Model } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
 import { always, and, partsOf, readsOutward, type Condition } from '../policy/condition.js';
+import { mayHaveGroups } from '../policy/facts.js';
 import type { ConditionSql } from '../sql/ConditionSql.js';
-import { countsSql } from '../sql/grantedSql.js';
+import { countsSql, groupsSql } from '../sql/grantedSql.js';
 import { grantTableOf } from '../sql/grantTableOf.js';
 import { readSizes } from '../sql/readSizes.js';
 import { grantColumnOf, grantRowSql } from '../sql/sortCopy.js';
 import { equalSql, hasOverSql, isPlainKey, linkedSql, rowSql, type RowSql } from '../sql/sql.js';
-import { arrayParam, ident, join, param, sql, type Sql } from '../sql/template.js';
+import { ident, join, param, sql, type Sql } from '../sql/template.js';
 import type { ListQuery } from './ListQuery.js';
 import { matchingKeysSql, matchingRowsSql, startsElsewhere } from './matchingKeysSql.js';
 import { firstSql, orderSql, pageSql, trialSql } from './pageSql.js';
@@ -139,11 +140,11 @@ class Runs {
     };
     const [group, run] = [writer.alias(), writer.alias()];
     const { userId, groupIds } = holder;
-    const ofGroups = () => sql`select ${run}.* from unnest(${arrayParam(groupIds, 'uuid')}) ${group}(id),
+    const ofGroups = () => sql`select ${run}.* from unnest(${groupsSql(groupIds)}) ${group}(id),
       lateral ${runOf((grant) => `${grant}.group_id = ${group}.id`)} ${run}`;
     return [
       ...(userId === undefined ? [] : [runOf((grant) => sql`${grant}.user_id = ${param(userId)}`)]),
-      ...(groupIds.length === 0 ? [] : [ofGroups()]),
+      ...(mayHaveGroups(groupIds) ? [ofGroups()] : []),
     ];
   }
 

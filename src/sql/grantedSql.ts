@@ -1,5 +1,6 @@
 import type { Model } from '../model/model.js';
 import type { Holder } from '../policy/condition.js';
+import { mayHaveGroups, type Groups } from '../policy/facts.js';
 import { permissionName } from '../policy/permission.js';
 import { arrayParam, arrayText, join, literal, param, sql, type Sql } from './template.js';
 
@@ -9,10 +10,19 @@ export function inForceSql(grant: string, until?: string): Sql {
   return sql`${grant}.status = 'APPROVED' and (${grant}.expires_at is null or ${grant}.expires_at ${lasts})`;
 }
 
+/** The statement that loads a viewer's facts sets it, until its transaction ends. Unset, it is no array, and fails. */
+export const LATE_GROUPS_SETTING = 'grantline.groups';
+export const LATE_GROUPS = `(select current_setting('${LATE_GROUPS_SETTING}')::uuid[])::uuid[]`;
+
+export function groupsSql(groups: Groups): Sql {
+  const ids = typeof groups === 'function' ? groups() : groups;
+  return ids ? arrayParam(ids, 'uuid') : LATE_GROUPS;
+}
+
 export function heldBySql(grant: string, { userId, groupIds }: Holder): Sql {
   const ways = [
     ...(userId === undefined ? [] : [sql`${grant}.user_id = ${param(userId)}`]),
-    ...(groupIds.length === 0 ? [] : [sql`${grant}.group_id = any(${arrayParam(groupIds, 'uuid')})`]),
+    ...(mayHaveGroups(groupIds) ? [sql`${grant}.group_id = any(${groupsSql(groupIds)})`] : []),
   ];
   return sql`(${join(ways, ' or ') || 'false'})`;
 }

@@ -20,7 +20,7 @@ export function obstacleToSortCopy({ objectGrants, key, ordering }: Model): stri
 
 /** The copy that the model should have. An order by the key alone needs none. */
 export function sortCopyOf(model: Model): SortCopy | undefined {
-  const { ordering, key, derived, managed, builtin, orderWithRespectTo } = model;
+  const { ordering, key, derived, managed, orderWithRespectTo } = model;
   // Each change of a sort value is written to all of the object's grants.
   const restless = orderWithRespectTo || ordering.some(({ field }) => field.rules?.onUpdate !== undefined);
   const wanted = model.grantIndex ?? (derived && managed && !(model.proxyFor ?? model).builtin && !restless);

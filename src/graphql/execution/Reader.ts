@@ -2,7 +2,7 @@ import type { GraphQLResolveInfo } from 'graphql';
 import { Batches } from '../../base/Batches.js';
 import { remember } from '../../base/maybePromise.js';
 import type { Budget } from '../../database/request/Budget.js';
-import { Session } from '../../database/Session.js';
+import type { Session } from '../../database/Session.js';
 import type { Judge } from '../../decisions/Judge.js';
 import { idOf } from '../../model/ids.js';
 import type { Key, Model, Relation } from '../../model/model.js';
@@ -65,7 +65,7 @@ export class Reader {
     private readonly trace: Trace | undefined,
     private readonly budget: Budget,
   ) {
-    this.#session = new Session(judge.session.em, judge.session.connectionType, budget);
+    this.#session = judge.session.with({ budget });
   }
 
   /** Remembers what `make` gives for this place in the query. `topic` tells apart what one place needs. */

@@ -3,6 +3,7 @@ import type { Model, Relation } from '../../model/model.js';
 import type { ListQuery } from '../../reads/ListQuery.js';
 import { keysPlan } from '../../reads/ReadPlan.js';
 import type { Row } from '../../reads/Row.js';
+import type { Reading } from '../Operation.js';
 import { Connection, type ConnectionParts } from './Connection.js';
 import { filterOf, orderingOf, sizeOf, type Asker } from './listArguments.js';
 import type { ListRead } from './Reader.js';
@@ -23,7 +24,7 @@ interface Lists {
 
 /** Serves a keyset connection: at the root or, with `relation`, under each parent. */
 export function connectionResolver(model: Model, relation?: Relation): Resolve {
-  async function bind({ operation, args, info }: Call) {
+  async function bind(operation: Reading, { args, info }: Call) {
     const { reader, blueprint } = operation;
     const totals = blueprint.generated.get(model)?.totals;
     const withoutRows = ['totalCount', '__typename', totals?.aggregateField, totals?.groupsField];
@@ -36,16 +37,19 @@ export function connectionResolver(model: Model, relation?: Relation): Resolve {
     return { page, needsRows: selected.length > 0 };
   }
 
-  return async (call) => {
-    const { reader } = call.operation;
-    const { page, needsRows } = await reader.once(call.info, Connection, () => bind(call));
+  async function read(operation: Reading, call: Call) {
+    const { reader } = operation;
+    const { page, needsRows } = await reader.once(call.info, Connection, () => bind(operation, call));
     const parent = relation && rowOf(call.parent).key;
     const lists: Lists = {
       list: async (query) => (needsRows ? reader.list(query, parent) : []),
       count: (query) => reader.count(query, parent),
     };
     return connectionOf(page, lists, { list: page.query, parent });
-  };
+  }
+
+  return (call) =>
+    relation ? read(call.operation, call) : call.operation.presuming((operation) => read(operation, call));
 }
 
 export async function connectionOf(

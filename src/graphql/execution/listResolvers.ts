@@ -10,7 +10,8 @@ const unpaged = { bounds: [], backwards: false, cursors: false };
 
 export function getResolver(model: Model): Resolve {
   return async ({ operation, args, info }) => {
-    const [row] = await operation.reader.objects(model, [{ key: parseId(model, args.id, 'id') }], info);
+    const wanted = [{ key: parseId(model, args.id, 'id') }];
+    const [row] = await operation.presuming(({ reader }) => reader.objects(model, wanted, info));
     return row;
   };
 }
