@@ -4,6 +4,7 @@ import { aggregate } from './cases/aggregate.js';
 import { can } from './cases/can.js';
 import { count } from './cases/count.js';
 import { grant } from './cases/grant.js';
+import { grantIndex } from './cases/grantIndex.js';
 import { growth } from './cases/growth.js';
 import { inMemory } from './cases/inMemory.js';
 import { levels } from './cases/levels.js';
@@ -12,7 +13,10 @@ import { memory } from './cases/memory.js';
 import { nested } from './cases/nested.js';
 import { page } from './cases/page.js';
 import { provenance } from './cases/provenance.js';
+import { queries } from './cases/queries.js';
 import { startUp } from './cases/startUp.js';
+import { tenants } from './cases/tenants.js';
+import { unusual } from './cases/unusual.js';
 import { work } from './cases/work.js';
 import { writes } from './cases/writes.js';
 import { emptyDatabase, openDataset } from './data/openDataset.js';
@@ -22,6 +26,9 @@ import { startPostgres } from './harness/startPostgres.js';
 // `grant` writes, so it comes after the cases that read the same tables.
 const cases = {
   page,
+  queries,
+  unusual,
+  tenants,
   growth,
   count,
   aggregate,
@@ -35,6 +42,7 @@ const cases = {
   manyModels,
   work,
   writes,
+  grantIndex,
   grant,
 };
 const FULL = { rounds: 7, seconds: 0.7, calls: 100, warmUpRequests: 10_000, memoryRequests: 100_000 };

@@ -515,7 +515,6 @@ export interface UpdatePostInput {
   body?: string | null;
   published?: boolean | null;
   notes?: string | null;
-  author?: string | null;
   commentsCreate?: CreateCommentWithoutPostInput[] | null;
 }
 

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { interleaveLoads } from '../harness/interleave.js';
-import { ask, load } from '../harness/load.js';
+import { load, nodesOf } from '../harness/load.js';
 import { startGrantline, startProcess } from '../harness/startProcess.js';
-import { crowd, viewerNamed, viewers } from '../harness/viewers.js';
+import { crowd, signedAs, viewerNamed, viewers } from '../harness/viewers.js';
 
 export const PAGE = '{ documents(first: 50) { nodes { id title createdAt author { id name } } } }';
 const POSTGRAPHILE_PAGE = `{ documents: allBenchDocuments(first: 50, orderBy: [CREATED_AT_DESC, ROW_ID_ASC]) {
@@ -24,7 +24,8 @@ export async function page({ large, pace }) {
   ];
   // Gives V8 time to optimise each server, on the viewer that is quick for it. Grantline runs other code for each.
   const [everything, few] = [requestsOf(viewerNamed('everything')), requestsOf(viewerNamed('150 rows'))];
-  for (const request of [few[0], ...everything.with(2, few[2])]) await load(request, pace.warmUpRequests);
+  for (const request of [requestsOf(await crowd())[0], ...everything.with(2, few[2])])
+    await load(request, pace.warmUpRequests);
 
   const rows = [];
   for (const viewer of [...viewers, await crowd()]) {
@@ -47,14 +48,4 @@ export async function page({ large, pace }) {
     });
   }
   return { title: 'A page of 50 with authors over HTTP, requests a second', rows };
-}
-
-function signedAs({ token, tokens }) {
-  let sent = 0;
-  return { token, nextToken: tokens && (() => tokens[++sent % tokens.length]) };
-}
-
-async function nodesOf(request) {
-  const { data } = await ask(request);
-  return data.documents.nodes.map((node) => ({ ...node, createdAt: Date.parse(node.createdAt) }));
 }

@@ -46,7 +46,11 @@ async function fill(url, documents) {
   for (const { name } of indexes) await client.query(`drop index ${name}`);
   await client.query(`alter table ${GRANTS} drop constraint grant_on_bench_document_pkey`);
   await client.query(`set session_replication_role = replica; set bench.documents = ${documents}`);
-  await client.query(script('rows.sql'));
+  const { rows: copies } =
+    await client.query(`select substring(attrelid::regclass::text from '[a-z]+$') as model, attname
+    from pg_attribute join pg_inherits on inhrelid = attrelid where attname like 'sort%'`);
+  const copyOn = (_, name) => copies.find(({ model }) => model === name).attname;
+  await client.query(script('rows.sql').replaceAll(/:sort_(\w+)/g, copyOn));
   for (const { definition } of indexes) await client.query(definition);
   await client.query(`alter table ${GRANTS} add primary key (id)`);
   await client.query(script('peers.sql'));
@@ -63,7 +67,7 @@ async function administer(postgres, statement) {
   }
 }
 
-async function connect(url) {
+export async function connect(url) {
   const client = new pg.Client(url);
   await client.connect();
   return client;

@@ -16,10 +16,16 @@ export const viewers = await Promise.all(
   ),
 );
 
-/** The other users, who see about a thousand rows each, and of whom the server remembers nothing when they ask. */
+/** The other users, who see about a thousand rows each. */
 export async function crowd() {
   const tokens = await Promise.all(Array.from({ length: 9993 }, (_, n) => tokenFor(idOf('user', 7 + n))));
   return { name: 'about 1,000, each user once', token: tokens[0], tokens };
+}
+
+/** The parts of a request that sign it in: as one viewer, or each time as the next of many. */
+export function signedAs({ token, tokens }) {
+  let sent = 0;
+  return { token, nextToken: tokens && (() => tokens[++sent % tokens.length]) };
 }
 
 export const crowdMember = { name: 'about 1,000', id: idOf('user', 7) };

@@ -2,6 +2,7 @@ import type { EntityManager } from '@mikro-orm/postgresql';
 import { Problems } from '../base/problems.js';
 import { Session } from '../database/Session.js';
 import { findSchemas } from '../orm/tables/findSchemas.js';
+import { sortCopyName } from '../sql/sortCopy.js';
 
 interface Table {
   /** Quoted, with its schema. */
@@ -72,7 +73,13 @@ export async function embeddedToServer(embedded: EntityManager, server: EntityMa
 }
 
 async function copyTable(from: Table, to: Table, source: EntityManager, target: EntityManager): Promise<number> {
-  const [{ columns }, { name }] = [from, to];
+  const { name } = to;
+  // The embedded database may still have the sort copy of an earlier ordering.
+  const isLeftOver = (column: string) =>
+    from.schema === 'grantline' &&
+    sortCopyName.test(column.replace(/_\d+$/, '')) &&
+    !to.columns.some((it) => it.name === column);
+  const columns = from.columns.filter((column) => !isLeftOver(column.name));
   // A type's name, too, depends on the search path.
   const there = (column: Table['columns'][number]) => to.columns.find((other) => other.name === column.name) ?? column;
   // Each value travels as PostgreSQL's own text, which keeps every digit and microsecond.

@@ -106,4 +106,22 @@ describe.each(readdirSync(releases))('the data of release %s', (version) => {
     const upgraded = await structureOf(database);
     expect((await structureOf(fresh)).filter((part) => !upgraded.includes(part))).toEqual([]);
   });
+
+  test('gets an index for the grants that it has, under a new ordering', async () => {
+    const database = await restoredDump();
+    const sdl = readFileSync(join(dir, 'docs.graphql'), 'utf8');
+    const ordered = folderWith({
+      'docs.graphql': sdl.replace(/\["publish"\].*\)/, '["publish"], ordering: ["title"])'),
+    });
+    const server = await serveInTest([ordered, ...databaseFlags(database)]);
+    const titlesFor = async (name: string) =>
+      (await server.graphql('{ pages { nodes { title } } }', { token: tokens[name] })).data.pages.nodes;
+    expect(await titlesFor('reader')).toEqual([{ title: 'approved' }, { title: 'shared' }]);
+    expect(await titlesFor('stranger')).toEqual([]);
+    await server.stop();
+    expect(await cli(['reindex', '--check', ordered, ...databaseFlags(database)])).toMatchObject({
+      code: 0,
+      stdout: 'Grants on Page: right.\n',
+    });
+  });
 });

@@ -18,7 +18,7 @@ type Folder @model(app: "docs") @allow(actions: ["*"], owner: "owner") @allow(ac
 }
 
 type Page
-  @model(app: "docs", permissions: ["publish"])
+  @model(app: "docs", permissions: ["publish"], ordering: ["-title"])
   @allow(actions: ["view", "add", "change", "delete", "share"], via: "folder") {
   id: Int!
   title: String! @field(unique: true)

@@ -8,7 +8,7 @@ import { embeddedDialect } from './embeddedDialect.js';
 import { embeddedLock } from './embeddedLock.js';
 
 /** The PostgreSQL major of the pinned PGlite. A folder opens only in the major that wrote it. */
-export const EMBEDDED_MAJOR = '19';
+const EMBEDDED_MAJOR = '19';
 
 export interface EmbeddedDatabase {
   dialect: Dialect;

@@ -22,10 +22,6 @@ export class Budget {
     return this.limits.rows - this.#rows;
   }
 
-  get bytesLeftToRead(): number {
-    return this.limits.responseBytes - this.#bytesRead;
-  }
-
   spendRows(rows: number): void {
     if ((this.#rows += rows) <= this.limits.rows) return;
     const message = `One response may hold at most ${this.limits.rows} objects. Ask for smaller pages.`;

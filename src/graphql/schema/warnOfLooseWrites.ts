@@ -51,7 +51,9 @@ function isForgeable(
   const validations = validationsOf(policy, model).filter(({ on }) => on.includes(kind));
   if (validations.some((it) => it.field === field.name || mentions(it.require, field))) return false;
   const permission = policy.of(model, actions[kind]);
-  return !permission.denies.some((rule) => mentions(rule, field)) && someRuleIsLoose(permission, field);
+  // Whoever is granted `change` passes no rule at all.
+  const isShared = kind === 'UPDATE' && model.objectGrants && !policy.of(model, 'share').allows.every(isForStaff);
+  return !permission.denies.some((rule) => mentions(rule, field)) && (isShared || someRuleIsLoose(permission, field));
 }
 
 function someRuleIsLoose({ allows }: Permission, field: Field): boolean {
