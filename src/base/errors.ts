@@ -42,6 +42,17 @@ export class InputError extends GrantlineError {
   }
 }
 
+/** For a refusal that a page can have for each of its rows. Nobody reads its stack, which costs more than the row. */
+export function withoutStack<Made>(make: () => Made): Made {
+  const { stackTraceLimit } = Error;
+  Reflect.set(Error, 'stackTraceLimit', 0);
+  try {
+    return make();
+  } finally {
+    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+  }
+}
+
 export function badInput(message: string, field?: string): GrantlineError {
   return new GrantlineError('BAD_USER_INPUT', message, { field });
 }

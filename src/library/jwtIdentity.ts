@@ -1,6 +1,5 @@
-import { webcrypto } from 'node:crypto';
-import { decodeJwt, errors, jwtVerify, type JWTPayload, type JWTVerifyGetKey } from 'jose';
-import { BoundedCache } from '../base/BoundedCache.js';
+import { createHmac, timingSafeEqual } from 'node:crypto';
+import { errors, jwtVerify, UnsecuredJWT, type JWTClaimVerificationOptions, type JWTPayload } from 'jose';
 import { GrantlineError } from '../base/errors.js';
 import type { ViewerInput } from '../policy/viewer.js';
 import type { IncomingRequest } from './options.js';
@@ -21,11 +20,11 @@ export interface JwtIdentityOptions {
   onError?: (error: Error) => void;
 }
 
-type Verify = (token: string) => Promise<JWTPayload>;
-
 /** How far the issuer's clock may be from this one. */
 const SKEW_SECONDS = 5;
-const REMEMBERED_TOKENS = 2000;
+const encoded = (header: object) => Buffer.from(JSON.stringify(header)).toString('base64url');
+const PLAIN_HEADERS = [{ alg: 'HS256' }, { alg: 'HS256', typ: 'JWT' }, { typ: 'JWT', alg: 'HS256' }].map(encoded);
+const UNSIGNED = encoded({ alg: 'none' });
 const PUBLIC_KEY_ALGORITHMS = ['RS', 'PS', 'ES'].flatMap((kind) => ['256', '384', '512'].map((bits) => kind + bits));
 
 /** An `authenticate` for bearer tokens. */
@@ -34,13 +33,13 @@ export function jwtIdentity(options: JwtIdentityOptions): (request: IncomingRequ
   const mistakes = [...claimMistakes(options)];
   if (mistakes.length > 0) throw new TypeError(mistakes.join('\n'));
   if (!secret === !jwksUrl) throw new TypeError('JWT identity needs either a secret or a JWKS URL, and not both.');
-  const key = secret ? sharedKey(secret) : publishedKeys(jwksUrl ?? '', options.onError ?? console.error);
+  const key = secret ? () => Buffer.from(secret) : publishedKeys(jwksUrl ?? '', options.onError ?? console.error);
   const algorithms = secret ? ['HS256'] : [...PUBLIC_KEY_ALGORITHMS, 'EdDSA', 'Ed25519'];
 
-  const verify = async (token: string) =>
-    (await jwtVerify(token, key, { algorithms, issuer, audience, clockTolerance: SKEW_SECONDS })).payload;
-  // A published key may be withdrawn, but what a secret has signed stays signed.
-  const payloadOf = secret ? onceForEachToken(verify) : verify;
+  const expected = { issuer, audience, clockTolerance: SKEW_SECONDS };
+  const payloadOf = async (token: string) =>
+    (secret && plainPayload(token, secret, expected)) ||
+    (await jwtVerify(token, key, { algorithms, ...expected })).payload;
 
   return async ({ headers }) => {
     const header = headers.get('authorization');
@@ -55,22 +54,17 @@ export function jwtIdentity(options: JwtIdentityOptions): (request: IncomingRequ
   };
 }
 
-/** Web Crypto verifies on another thread, which takes a tenth of a quick request. */
-function onceForEachToken(verify: Verify): Verify {
-  const goodUntil = new BoundedCache<number>(REMEMBERED_TOKENS);
-  return async (token) => {
-    if (Date.now() < (goodUntil.get(token) ?? 0)) return decodeJwt(token);
-    const payload = await verify(token);
-    goodUntil.set(token, (payload.exp ?? Infinity) * 1000);
-    return payload;
-  };
-}
-
-function sharedKey(secret: string): JWTVerifyGetKey {
-  const key = webcrypto.subtle.importKey('raw', Buffer.from(secret), { name: 'HMAC', hash: 'SHA-256' }, false, [
-    'verify',
-  ]);
-  return () => key;
+/**
+ * Web Crypto verifies on another thread, which takes a tenth of a quick request. So the signature of a token with a usual
+ * header is checked here, and jose checks its claims. Undefined leaves the whole token to jose.
+ */
+function plainPayload(token: string, secret: string, expected: JWTClaimVerificationOptions): JWTPayload | undefined {
+  const [header = '', payload, signature = '', more] = token.split('.');
+  if (more !== undefined || !PLAIN_HEADERS.includes(header)) return undefined;
+  const right = Buffer.from(createHmac('sha256', secret).update(`${header}.${payload}`).digest('base64url'));
+  const given = Buffer.from(signature);
+  if (given.length !== right.length || !timingSafeEqual(given, right)) return undefined;
+  return UnsecuredJWT.decode(`${UNSIGNED}.${payload}.`, expected).payload;
 }
 
 function reasonFor(error: unknown): string {

@@ -7,7 +7,7 @@ import { countsSql, groupsSql } from '../sql/grantedSql.js';
 import { grantTableOf } from '../sql/grantTableOf.js';
 import { readSizes } from '../sql/readSizes.js';
 import { grantColumnOf, grantRowSql } from '../sql/sortCopy.js';
-import { equalSql, hasOverSql, isPlainKey, linkedSql, rowSql, type RowSql } from '../sql/sql.js';
+import { equalSql, hasOverSql, heldKeySql, isPlainKey, linkedSql, rowSql, type RowSql } from '../sql/sql.js';
 import { ident, join, param, sql, type Sql } from '../sql/template.js';
 import type { ListQuery } from './ListQuery.js';
 import { matchingKeysSql, matchingRowsSql, startsElsewhere } from './matchingKeysSql.js';
@@ -25,7 +25,7 @@ export function mergeSql(writer: ConditionSql, query: ListQuery, trial: boolean)
     const { plan, filter, ordering, limit } = query;
     // One more than it tests tells that there are more.
     const depth = filter === always ? limit : limit + testedOf(query) + 1;
-    const runs = new Runs(writer, query, depth);
+    const runs = new Runs(writer, query, depth, trial);
     const held = sql`(${join(
       branchesOf(plan.visible).flatMap((branch) => runs.of(branch)),
       ' union all ',
@@ -52,21 +52,26 @@ function testedOf({ filter, limit }: ListQuery): number {
   return searches(filter) ? 0 : readSizes.filtered(limit);
 }
 
-/** Looks the merged rows up one by one, in their order, until the page is full. */
+/**
+ * Looks the merged rows up one by one, in their order, until the page is full. A trial gives up on the last one that it
+ * has under a filter, and on one that is not found, as where row-level security hides a granted object.
+ */
 function mergedSql(writer: ConditionSql, query: ListQuery, held: Sql, depth: number) {
   const { plan, filter, limit } = query;
   const next = writer.alias();
   const order = orderSql(writer, query, rowSql(next));
-  const merged = sql`select distinct * from ${held} ${next} order by ${order} limit ${depth}`;
+  let merged = sql`select distinct * from ${held} ${next} order by ${order} limit ${depth}`;
   const { from, row, alias } = lookUpSql(writer, plan.model, rowSql(next));
-  if (filter === always) return { select: sql`select ${alias}.* from (${merged}) ${next}, ${from}`, later: undefined };
-
-  const numbered = sql`select *, row_number() over (order by ${order} rows unbounded preceding) = ${depth} as grantline_last
-    from (${merged}) ${next}`;
+  const ends = plan.model.key.slice(0, 1).map((column) => `${row(column)} is null`);
+  if (filter !== always) {
+    merged = sql`select *, row_number() over (order by ${order} rows unbounded preceding) as grantline_n from (${merged}) ${next}`;
+    ends.push(`grantline_n = ${depth}`);
+  }
+  const isEnd = `(${ends.join(' or ')})`;
   return {
-    select: sql`select ${alias}.*, grantline_last from (${numbered}) ${next}, ${from}
-      where (grantline_last or ${writer.where(filter, row)}) order by ${order} limit ${Math.trunc(limit)}`,
-    later: `case when page.grantline_last then 'short' end`,
+    select: sql`select ${alias}.*, ${isEnd} as grantline_end from (${merged}) ${next} left join ${from} on true
+      where ${isEnd} or ${writer.where(filter, row)} order by ${order} limit ${Math.trunc(limit)}`,
+    later: `case when page.grantline_end then 'short' end`,
   };
 }
 
@@ -97,6 +102,7 @@ class Runs {
     private readonly writer: ConditionSql,
     private readonly query: ListQuery,
     private readonly depth: number,
+    private readonly trial: boolean,
   ) {
     this.#model = query.plan.model;
     this.#columns = query.ordering.indexed ? query.ordering.columns : this.#model.key;
@@ -135,7 +141,7 @@ class Runs {
       const tests = [isHeld(alias), countsSql(alias, model, action, holder.until)];
       // The index asks for this, so that no look-up of one grant can take it.
       if (copied && this.#columns.length > model.key.length) tests.push(`${alias}.${copied.name} is not null`);
-      if (rest !== always) tests.push(this.#meets(rest, row));
+      if (rest !== always || !this.trial) tests.push(this.#meets(rest, row));
       return this.#first(row, from, join(tests, ' and '), 'distinct ');
     };
     const [group, run] = [writer.alias(), writer.alias()];
@@ -151,9 +157,10 @@ class Runs {
   #byParent({ relation, condition }: Of<'related'>, rest: Condition): Sql {
     const { writer } = this;
     const { target, remote } = relation;
-    const found = refersToKey(remote, target)
-      ? matchingKeysSql(writer, target, condition)
-      : matchingRowsSql(writer, target, condition, remote);
+    const found =
+      condition.kind === 'reach' && refersToKey(remote, target) && heldKeySql(relation, rowSql(''))
+        ? matchingKeysSql(writer, target, condition)
+        : matchingRowsSql(writer, target, condition, remote);
     const parents = this.#limited(found, remote, readSizes.parents);
     const run = writer.alias();
     const children = this.#onRow(rest, (row) => linkedSql(relation, row, rowSql(parents)));

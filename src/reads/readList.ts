@@ -45,7 +45,7 @@ async function readRecords(session: Session, query: ListQuery, parents: Parents 
 }
 
 function gaveUp(records: readonly Cells[]): GaveUp | undefined {
-  return (records.at(-1)?.[GAVE_UP] ?? undefined) as GaveUp | undefined;
+  return records.find((record) => record[GAVE_UP])?.[GAVE_UP] as GaveUp | undefined;
 }
 
 /** In the order of the key. `visible` is searched by its branches, and `filter` is tested on what that finds. */

@@ -35,6 +35,11 @@ describe('a shared secret', () => {
     expect(await authenticate(await bearer(jwt({ ...good, nbf })))).toMatchObject({ id: '7' });
   });
 
+  test('takes a header with a key id', async () => {
+    const token = new SignJWT(good).setProtectedHeader({ alg: 'HS256', kid: 'one' }).sign(Buffer.from(jwtSecret));
+    expect(await authenticate(await bearer(token))).toMatchObject({ id: '7' });
+  });
+
   test('takes only `true` as a flag', async () => {
     const viewer = await authenticate(await bearer(jwt({ ...good, staff: 'true', superuser: 1 })));
     expect(viewer).toMatchObject({ staff: false, superuser: false });
@@ -46,6 +51,13 @@ describe('a shared secret', () => {
     ['unsigned', () => new UnsecuredJWT(good).encode(), /algorithm/],
     ['of another algorithm', () => jwt(good, jwtSecret, 'HS512'), /algorithm/],
     ['signed with another secret', () => jwt(good, `${jwtSecret}!`), /signature/],
+    [
+      'with the payload of another',
+      async () =>
+        (await jwt(good)).replace(/\..*\./, `.${new UnsecuredJWT({ ...good, sub: '8' }).encode().split('.')[1]}.`),
+      /signature/,
+    ],
+    ['without its signature', async () => (await jwt(good)).replace(/[^.]*$/, ''), /signature/],
     ['of another issuer', () => jwt({ ...good, iss: 'other' }), /"iss"/],
     ['for another audience', () => jwt({ ...good, aud: 'other' }), /"aud"/],
     ['without an audience', () => jwt({ ...good, aud: undefined }), /"aud"/],

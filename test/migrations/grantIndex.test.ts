@@ -227,3 +227,24 @@ describe.runIf(process.env.DATABASE_URL)('on a server', () => {
     expect(await idsOf(app, 'ann', 'docs(first: 3)')).toEqual(['6000', '5', '11000']);
   });
 });
+
+test('a page is full although row-level security hides granted objects, and a hidden parent gives nothing', async () => {
+  const { start, sql, become } = await restartable();
+  await become('grant_index_owner');
+  await sql(`create table app_box (id int primary key);
+    create table app_doc (id int primary key, box_id int references app_box); create index on app_doc (box_id, id);
+    insert into app_box values (1); insert into app_doc values (1, null), (2, null), (3, null), (4, 1)`);
+  const app = await start(`type Box @model(managed: false) { id: Int! }
+    type Doc @model(managed: false) @allow(actions: ["view"], via: "box") { id: Int!, box: Box }`);
+  await sql(GRANTS);
+  await app.grantline.trusted().grant({ user: 'ann', permissions: ['app.view_box'], ids: ['1'] });
+  expect(await idsOf(app, 'ann', 'docs')).toEqual(['1', '2', '3', '4']);
+
+  for (const table of ['app_doc', 'app_box']) {
+    await sql(`alter table ${table} enable row level security, force row level security;
+      create policy all_but_one on ${table} using (id <> 1)`);
+  }
+  expect(await idsOf(app, 'ann', 'docs(first: 2)')).toEqual(['2', '3']);
+  expect(await idsOf(app, 'ann', 'docs(first: 1, where: { id: { lt: 9 } })')).toEqual(['2']);
+  expect(await idsOf(app, 'ann', 'docs')).toEqual(['2', '3']);
+});

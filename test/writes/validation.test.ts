@@ -327,6 +327,7 @@ describe('start-up', () => {
       '@allow(actions: ["add"], owner: "by") @allow(actions: ["change"], role: "r")',
       'in an update',
     ],
+    ['by: ID @field(default: "$user.id")', '@allow(actions: ["add", "change", "share"], owner: "by")', 'in an update'],
     ['by: ID', '@allow(actions: ["*"], owner: "by")', '"*" includes share'],
     ['by: ID @field(default: "$user.id")', '@allow(actions: ["add", "change"], owner: "by")', undefined],
     ['by: ID @field(default: "$user.id", editable: NEVER)', '@allow(actions: ["add"])', undefined],

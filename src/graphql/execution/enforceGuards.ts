@@ -1,4 +1,4 @@
-import { GrantlineError } from '../../base/errors.js';
+import { GrantlineError, withoutStack } from '../../base/errors.js';
 import { andThen, type MaybePromise } from '../../base/maybePromise.js';
 import { inSpan } from '../../database/request/spans.js';
 import { neededBy, usesArguments } from '../../policy/compileGuard.js';
@@ -34,7 +34,7 @@ export function enforceGuards(
       if (passed !== 'absent') noteVerdict(call, rule, passed);
       if (passed !== false) return passed === true && enforceGuards(call, rules, subject, index + 1);
       if (call.step) call.step.refusedBy = rule;
-      throw denial(call, rule);
+      throw withoutStack(() => denial(call, rule));
     });
   }
   return true;

@@ -11,6 +11,7 @@ import {
   type FieldNode,
   type GraphQLResolveInfo,
 } from 'graphql';
+import { withoutStack } from '../../base/errors.js';
 import { isThenable, type MaybePromise } from '../../base/maybePromise.js';
 import { failure } from '../execution/metering.js';
 import type { ServedResolver } from '../execution/Resolve.js';
@@ -178,7 +179,7 @@ class Execution {
   }
 
   #fail(thrown: unknown, { nodes }: FieldPlan, { required }: ValuePlan, path: Path): null {
-    const error = locatedError(thrown, nodes, responsePathAsArray(path));
+    const error = withoutStack(() => locatedError(thrown, nodes, responsePathAsArray(path)));
     if (required) throw error;
     this.#report(error, path);
     return null;
