@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { remember } from '../base/maybePromise.js';
 import type { Planning } from '../sql/sql.js';
 import { pinnedForReads } from './hostSettings.js';
-import { Query, rowsOf, type Wire } from './pgInternals.js';
+import { forgetResults, Query, rowsOf, type Wire } from './pgInternals.js';
 import { rowBytes, type Budget, type DataRow } from './request/Budget.js';
 
 export interface Read {
@@ -67,7 +67,7 @@ const prepared = new WeakMap<Wire, Map<string, { name: string; expires: number }
  */
 export class PlannedQuery extends Query {
   /** The rows of each read that has been answered. */
-  readonly answers: unknown[][] = [];
+  answers: unknown[][] = [];
   readonly statements: string;
   /** Set by a pool that can stop the statement. */
   cancel: (() => void) | undefined;
@@ -80,7 +80,7 @@ export class PlannedQuery extends Query {
   #ahead = 0;
 
   constructor(
-    private readonly reads: readonly Read[],
+    private reads: readonly Read[],
     private readonly manner: Manner,
   ) {
     const statements = reads.map(({ text }) => text).join(';\n');
@@ -91,6 +91,12 @@ export class PlannedQuery extends Query {
   // oxlint-disable-next-line unicorn/no-thenable -- node-postgres returns a submitted query, and Kysely awaits that.
   then(resolve: (result: unknown) => void, reject: (error: unknown) => void): void {
     this.#result.then(resolve, reject);
+  }
+
+  /** After success only: one that timed out may still get rows. Under load V8 keeps many until a full collection. */
+  release(): void {
+    forgetResults(this);
+    [this.reads, this.answers, this.cancel] = [[], [], undefined];
   }
 
   submit(wire: Wire): void {

@@ -24,6 +24,11 @@ interface Answered {
 /** The base of a query that writes its own messages, and leaves the parsing of rows to the driver. */
 export const Query = pg.Query as unknown as new (text: string) => Answered;
 
+/** For a query that the client is done with. */
+export function forgetResults(query: Answered): void {
+  Object.assign(query, { _result: undefined, _results: undefined });
+}
+
 /** The rows of the statement that the query has just completed. */
 export function rowsOf(query: Answered): unknown[] {
   const { rows }: pg.QueryResult = Reflect.get(query, '_result');

@@ -82,11 +82,11 @@ async function send(client: Kysely<unknown>, reads: readonly Read[], manner: Man
   } catch (error) {
     reason = error;
   }
-  const failed = reason === undefined ? reads.length : Math.min(query.answers.length, reads.length - 1);
+  const { answers } = query;
+  if (reason === undefined) query.release();
+  const failed = reason === undefined ? reads.length : Math.min(answers.length, reads.length - 1);
   return reads.map((_, index) =>
-    index < failed
-      ? { status: 'fulfilled', value: { rows: query.answers[index] ?? [] } }
-      : { status: 'rejected', reason },
+    index < failed ? { status: 'fulfilled', value: { rows: answers[index] ?? [] } } : { status: 'rejected', reason },
   );
 }
 

@@ -1,6 +1,6 @@
 import type { BoundedCache } from '../base/BoundedCache.js';
 import type { Premise } from '../database/PlannedQuery.js';
-import type { Facts } from '../policy/facts.js';
+import type { Facts, Groups } from '../policy/facts.js';
 import type { Policy } from '../policy/Policy.js';
 import type { Viewer } from '../policy/viewer.js';
 import { LATE_GROUPS, LATE_GROUPS_SETTING } from '../sql/grantedSql.js';
@@ -38,15 +38,7 @@ export class Presumption implements Premise {
     this.values = [viewer.id];
     const held = lastHeld.get(viewer.id);
     const asking = (kind: Kind) => new NotingSet(held?.[kind], this.#answers[kind]);
-    const abandon = () => this.abandon();
-    this.facts = {
-      roles: asking('roles'),
-      permissions: asking('permissions'),
-      lateGroups: () => this.#actual?.groupIds,
-      get groupIds() {
-        return abandon();
-      },
-    };
+    this.facts = new PresumedFacts(asking('roles'), asking('permissions'), () => this.#actual?.groupIds, this);
   }
 
   /** Whether another read may still start on it. */
@@ -95,6 +87,20 @@ export class Presumption implements Premise {
     return (['roles', 'permissions'] as const).every((kind) =>
       [...this.#answers[kind]].every(([name, held]) => facts[kind].has(name) === held),
     );
+  }
+}
+
+/** A class, since V8 keeps an object literal's getter, and so the whole request, until a full collection. */
+class PresumedFacts implements Facts {
+  constructor(
+    readonly roles: ReadonlySet<string>,
+    readonly permissions: ReadonlySet<string>,
+    readonly lateGroups: Groups,
+    private readonly presumption: Presumption,
+  ) {}
+
+  get groupIds(): never {
+    return this.presumption.abandon();
   }
 }
 

@@ -57,8 +57,11 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     screen: new RequestScreen(limits),
     metrics: options.metrics?.recorder,
     track(work) {
-      running.add(work);
-      return work.finally(() => running.delete(work));
+      // A set keeps what it has held until a full collection, so this promise holds no response.
+      const remove = () => void running.delete(ended);
+      const ended: Promise<void> = work.then(remove, remove);
+      running.add(ended);
+      return work;
     },
   });
 
