@@ -1,4 +1,5 @@
 import { Batches } from '../base/Batches.js';
+import { inOrder } from '../base/maybePromise.js';
 import { Numbering } from '../base/Numbering.js';
 import type { Session } from '../database/Session.js';
 import { idOf } from '../model/ids.js';
@@ -6,14 +7,15 @@ import type { Key, Model, Relation } from '../model/model.js';
 import type { Storage } from '../orm/Storage.js';
 import { never, type Condition } from '../policy/condition.js';
 import { narrowingFor } from '../reads/narrowingFor.js';
-import { readWithKeptPlan } from '../reads/readWithKeptPlan.js';
 import { columnText, readSql } from '../sql/columnValues.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
 import { equalSql, keysSql } from '../sql/sql.js';
-import { join, sql, type Sql } from '../sql/template.js';
+import { join, lengthOf, sql, type Sql } from '../sql/template.js';
 
 /** Keeps a statement well within PostgreSQL's 1,664 columns. */
 const CONDITIONS_PER_STATEMENT = 100;
+/** The time to plan a statement grows faster than its length, so tangled rules are asked apart. */
+const MAX_LENGTH = 150_000;
 
 /** Answers questions about single rows. Those asked in one tick share a statement. */
 export class StoredObjects {
@@ -96,11 +98,19 @@ export class StoredObjects {
     return this.#entities.load(model, key);
   }
 
-  #flags(question: Question): Promise<{ n: number; flags: boolean[] }[]> {
+  async #flags(question: Question): Promise<{ n: number; flags: boolean[] }[]> {
     const { session, newSql } = this;
-    return newSql
-      ? session.query(flagsSql(newSql(), question))
-      : readWithKeptPlan(session, (writer) => flagsSql(writer, question));
+    const write = (writer: ConditionSql) => writer.sharing(() => flagsSql(writer, question));
+    const [statement, planning] = newSql ? [flagsSql(newSql(), question)] : ConditionSql.forAllViewers(write);
+    const { conditions } = question;
+    if (conditions.length === 1 || lengthOf(statement) <= MAX_LENGTH) return session.query(statement, planning);
+    const halves = [conditions.slice(0, conditions.length / 2), conditions.slice(conditions.length / 2)];
+    const [first = [], second = []] = await inOrder(
+      halves.map((half) => this.#flags({ ...question, conditions: half })),
+    );
+    // A row that has come or gone between the two passes nothing.
+    const later = new Map(second.map(({ n, flags }) => [n, flags]));
+    return first.flatMap(({ n, flags }) => (later.has(n) ? { n, flags: flags.concat(later.get(n) ?? []) } : []));
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Judge } from '../decisions/Judge.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
+import { grantTableOf } from '../sql/grantTableOf.js';
 import { equalSql, keysSql, rowSql, tableSql } from '../sql/sql.js';
 import { param, sql } from '../sql/template.js';
 import type { Subjects } from './requireHolding.js';
@@ -37,9 +38,14 @@ export function subjectRows({ model, keys }: Subjects) {
  */
 export async function pinSubjects({ session, binder }: Judge, subjects: Subjects): Promise<void> {
   if (!binder.asksRules && !subjects.model.sortCopy) return;
-  const [table] = await session.query<{ lockable: boolean }>(
-    sql`select has_any_column_privilege(${param(tableSql(subjects.model.table))}, 'update') as lockable`,
+  const { model } = subjects;
+  const [table] = await session.query<{ lockable: boolean; copies: boolean }>(
+    sql`select has_any_column_privilege(${param(tableSql(model.table))}, 'update') as lockable, exists (
+      select from pg_constraint
+      where conrelid = to_regclass(${param(tableSql(grantTableOf(model)))}) and conname = ${param(model.sortCopy?.name)}) as copies`,
   );
+  // Another schema's migration may have dropped it.
+  if (!table?.copies) model.sortCopy = undefined;
   if (!table?.lockable) return;
   // Only viewable rows are locked: waiting for a hidden one would give it away.
   const viewable = new ConditionSql().where(await binder.model(subjects.model), rowSql('s'));

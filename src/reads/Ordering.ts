@@ -70,6 +70,11 @@ export class Ordering {
     );
   }
 
+  /** Whether it sorts by the row's own columns as they are, so that an index could hold it. */
+  get isPlain(): boolean {
+    return this.terms.every(({ visible, path }) => visible === always && !path?.length);
+  }
+
   /** They include the key. */
   get columns(): Column[] {
     return this.terms.map(({ column }) => column);

@@ -112,7 +112,8 @@ class Runs {
     const { ordering } = this.query;
     const parts = partsOf(branch);
     const source = parts.findLast(startsElsewhere);
-    if (!source) return [ordering.indexed ? this.#onRow(branch) : this.#gathered(branch, always)];
+    if (!ordering.indexed) return [`select * from ${this.#keysOf(branch)}`];
+    if (!source) return [this.#onRow(branch)];
     const rest = and(...parts.filter((part) => part !== source));
     if (source.kind === 'granted' && this.#grantsAreOrdered()) return this.#byHolder(source, rest);
     const isParent = source.kind === 'related' && holdsForeignKey(source.relation) && !readsOutward(source.condition);
@@ -123,7 +124,7 @@ class Runs {
   #grantsAreOrdered(): boolean {
     const model = this.#model;
     const isHeld = ({ name }: Column) => grantColumnOf(model, model.sortCopy, name) !== undefined;
-    return this.query.ordering.indexed && model.key.every(isPlainKey) && this.#columns.every(isHeld);
+    return model.key.every(isPlainKey) && this.#columns.every(isHeld);
   }
 
   #onRow(condition: Condition, link: (row: RowSql) => Sql = () => 'true'): Sql {
@@ -168,13 +169,15 @@ class Runs {
   }
 
   #gathered(source: Condition, rest: Condition): Sql {
-    const { writer, query } = this;
+    const keys = this.#keysOf(source);
+    const { from, row } = lookUpSql(this.writer, this.#model, rowSql(keys));
+    return this.#first(row, sql`${keys}, ${from}`, this.writer.where(rest, row), 'distinct ');
+  }
+
+  #keysOf(condition: Condition): string {
     const model = this.#model;
-    const keys = this.#limited(matchingKeysSql(writer, model, source), model.key, readSizes.unordered(query.limit));
-    if (!query.ordering.indexed)
-      return sql`select * from ${keys} where ${rest === always ? 'true' : this.#meets(rest, rowSql(keys))}`;
-    const { from, row } = lookUpSql(writer, model, rowSql(keys));
-    return this.#first(row, sql`${keys}, ${from}`, writer.where(rest, row), 'distinct ');
+    const keys = matchingKeysSql(this.writer, model, condition);
+    return this.#limited(keys, model.key, readSizes.unordered(this.query.limit));
   }
 
   /** Names a table of which a trial takes only so many rows. */

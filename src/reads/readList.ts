@@ -1,3 +1,4 @@
+import { sqlState } from '../database/databaseErrors.js';
 import type { Session } from '../database/Session.js';
 import type { Key, Model } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
@@ -16,13 +17,24 @@ import { readWithKeptPlan } from './readWithKeptPlan.js';
 import { Row, type Cells } from './Row.js';
 import { scanSql } from './scanSql.js';
 
+const UNKNOWN_COLUMN = '42703';
+
 /** With `trials`, which statements run depends on the data, hidden data included. */
 export async function readList(session: Session, asked: ListQuery, parents?: Parents, trials = true): Promise<Row[][]> {
   const query = await narrowed(session, asked);
   const lists = Array.from({ length: parents?.keys.length ?? 1 }, (): Row[] => []);
   if (and(query.plan.visible, query.filter) === never) return lists;
-  for (const record of await readRecords(session, query, parents, trials))
-    lists[parents ? Number(record.n) - 1 : 0]?.push(new Row(asked.plan, record));
+  const read = () => readRecords(session, query, parents, trials);
+  const { model } = query.plan;
+  const copy = model.sortCopy;
+  const records = await read().catch((error: unknown) => {
+    // Another schema's migration has dropped it.
+    if (!copy || sqlState(error) !== UNKNOWN_COLUMN || !String(error).includes(copy.name)) throw error;
+    model.sortCopy = undefined;
+    if (session.em.isInTransaction()) throw error;
+    return read();
+  });
+  for (const record of records) lists[parents ? Number(record.n) - 1 : 0]?.push(new Row(asked.plan, record));
   return lists;
 }
 
@@ -33,8 +45,9 @@ async function readRecords(session: Session, query: ListQuery, parents: Parents 
   const isUsual = filter === always && (parents ? ordering.isModels : ordering.indexed);
   const read = (write: (writer: ConditionSql) => Sql) =>
     isUsual ? readWithKeptPlan<Cells>(session, write) : session.query<Cells>(write(new ConditionSql()));
-  const merges = !parents && !few && limit > 0 && plan.model.indexed && branchesOf(plan.visible).some(startsElsewhere);
-  if (!merges) return read((writer) => listSql(writer, query, parents));
+  const isPage = !parents && !few && limit > 0 && plan.model.indexed && ordering.isPlain;
+  if (!isPage || !branchesOf(plan.visible).some(startsElsewhere))
+    return read((writer) => listSql(writer, query, parents));
 
   if (trials) {
     let records = await readWithKeptPlan<Cells>(session, (writer) => mergeSql(writer, query, true));

@@ -30,7 +30,7 @@ export async function readObjects(
     .map(({ name }) => name);
   const keys = wanted.map(({ key }) => key);
   const input = { plan: await narrowedPlan(session, plan, { keys }), keys, supplied };
-  for (const record of await readWithKeptPlan(session, (writer) => objectsSql(writer, input))) {
+  for (const record of await readWithKeptPlan(session, (writer) => writer.sharing(() => objectsSql(writer, input)))) {
     const index = Number(record.n) - 1;
     rows[index] = new Row(plan, record, wanted[index]?.source);
   }

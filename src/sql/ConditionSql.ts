@@ -33,12 +33,15 @@ export type Purpose = 'test' | 'search' | 'scan' | 'page';
 const MAX_REPLANNED = 2;
 /** The alternatives with a subquery that an OR may have before it becomes a subquery itself. */
 const MAX_COPIED = 12;
+/** The walks in a statement, beyond which those inside another are shared. */
+const MAX_WALKS = 6;
 
 /** Writes the conditions of one statement. The SQL may be null where the condition is false. */
 export class ConditionSql {
   #aliases = 0;
   #indexed = true;
   #recursions = 0;
+  #nesting = 0;
   #reached: ReachedSql | undefined;
   #walks: Map<Reach, { seeds: string; keys: string }> | undefined;
   /** For each row that a relation has led to, the row that it led from. */
@@ -113,20 +116,14 @@ export class ConditionSql {
         const { from, key, where } = this.grants(condition);
         return this.#exists(from, sql`${equalSql(key, condition.model.key.map(row))} and ${where}`, purpose);
       }
-      case 'reach': {
+      case 'reach':
         this.#recursions++;
-        // A walk that needs rounds cannot be left part of the way.
-        if (purpose === 'page' && this.#walks && !condition.nodes.some(({ exactly }) => exactly))
-          this.reachedKeys(condition);
-        const begun = this.#walks?.get(condition);
-        if ((purpose === 'test' || purpose === 'page') && !begun) return reachUpSql(this, condition, row);
-        const key = condition.nodes[condition.start]?.model.key.map(row) ?? [];
-        if (purpose === 'search') return sql`(${key.join(', ')}) in (${this.reachedKeys(condition)})`;
-        const among = amongSql(key, this.reachedKeys(condition));
-        if (purpose === 'scan' || !begun) return among;
-        const up = reachUpSql(this, condition, row, begun.seeds);
-        return sql`case when ${hasOverSql(begun.keys, readSizes.shortWalk)} then ${up} else ${among} end`;
-      }
+        this.#nesting++;
+        try {
+          return this.#reach(condition, row, purpose);
+        } finally {
+          this.#nesting--;
+        }
       case 'reached':
         if (!this.#reached) throw new Error('A step of a walk stands outside that walk.');
         return this.#reached(condition.node, row);
@@ -210,6 +207,20 @@ export class ConditionSql {
 
   protected joinTable(through: JoinTable, _source: RowSql): { from: Sql; alias: string } {
     return this.table(through);
+  }
+
+  #reach(reach: Reach, row: RowSql, purpose: Purpose): Sql {
+    const key = reach.nodes[reach.start]?.model.key.map(row) ?? [];
+    if (purpose === 'search') return sql`(${key.join(', ')}) in (${this.reachedKeys(reach)})`;
+    // A walk up is written out at each use, so walks within walks would multiply. A walk down is written once.
+    const isTangled = this.#walks && this.#nesting > 1 && this.#recursions > MAX_WALKS;
+    if (purpose === 'scan' || isTangled) return amongSql(key, this.reachedKeys(reach));
+    // A walk that needs rounds cannot be left part of the way.
+    if (purpose === 'page' && this.#walks && !reach.nodes.some(({ exactly }) => exactly)) this.reachedKeys(reach);
+    const begun = this.#walks?.get(reach);
+    if (!begun) return reachUpSql(this, reach, row);
+    const [up, among] = [reachUpSql(this, reach, row, begun.seeds), amongSql(key, this.reachedKeys(reach))];
+    return sql`case when ${hasOverSql(begun.keys, readSizes.shortWalk)} then ${up} else ${among} end`;
   }
 
   #outer(row: RowSql, levels: number): RowSql {

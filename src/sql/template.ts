@@ -54,6 +54,10 @@ export function join(parts: readonly Sql[], separator = ', '): Sql {
   return compose(parts, (index) => (index === 0 || index === parts.length ? '' : separator));
 }
 
+export function lengthOf(statement: Sql): number {
+  return typeof statement === 'string' ? statement.length : statement.texts.reduce((sum, text) => sum + text.length, 0);
+}
+
 /** A value that travels beside the statement: anything from a viewer, a client, code or a stored row. */
 export function param(value: string | number | null | undefined, type = 'text'): Sql {
   if (value === null || value === undefined) return `null::${type}`;

@@ -127,9 +127,14 @@ describe('as the schema changes', () => {
     expect(await idsOf(newer, 'ann', 'docs')).toEqual(['2', '3', '1', '4']);
     expect(await sql(COPIES)).toHaveLength(2);
 
+    const [reader, granter] = [await start(docs()), await start(docs())];
     await newer.grantline.migrate();
     expect(await sql(COPIES)).toHaveLength(1);
     expect(await idsOf(newer, 'ann', 'docs')).toEqual(['2', '3', '1', '4']);
+    // The older servers then do without.
+    await granter.grantline.trusted().grant({ user: 'bob', permissions: ['app.view_doc'], ids: ['3', '4'] });
+    expect(await idsOf(reader, 'bob', 'docs')).toEqual(['4', '3']);
+    expect(await idsOf(newer, 'bob', 'docs')).toEqual(['3', '4']);
   });
 
   test.each([
