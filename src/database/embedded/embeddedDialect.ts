@@ -8,6 +8,7 @@ import type { Budget } from '../request/Budget.js';
 import { Lifetime } from '../request/Lifetime.js';
 import { readInPages } from './readInPages.js';
 
+const BYTEA_OID = 17;
 const TEXT_ARRAY_OID = 1009;
 const FIRST_USER_OID = 16_384;
 const STALL_TICKS = 20;
@@ -18,6 +19,9 @@ const STALL_TICKS = 20;
  */
 export function embeddedDialect(pglite: PGlite, connectTimeoutMs: number): Dialect {
   pglite.parsers = serverParsers();
+  // Parameters are PostgreSQL's own text, which PGlite refuses for this type alone.
+  pglite.serializers[BYTEA_OID] = (value) =>
+    typeof value === 'string' ? value : `\\x${Buffer.from(value).toString('hex')}`;
   const waiting: { resolve(): void; reject(error: Error): void }[] = [];
   let taken = false;
   let borrower: { lifetime: Lifetime; giveBack(): void } | undefined;
