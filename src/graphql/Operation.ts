@@ -94,10 +94,13 @@ export class Operation {
     return this.once(newReader);
   }
 
-  /** For a root field's first read: see `Judge.presuming`. Provenance shows statements, so it gets the plain ones. */
-  presuming<T>(read: (reading: Reading) => Promise<T>): Promise<T> {
+  /**
+   * For a root field's first read: see `Judge.presuming`. Several root fields share one load of the facts instead, and
+   * provenance shows the plain statements.
+   */
+  presuming<T>(info: GraphQLResolveInfo, read: (reading: Reading) => Promise<T>): Promise<T> {
     const { blueprint, sharing, trace, budget } = this;
-    if (trace?.detailed) return read(this);
+    if (trace?.detailed || blueprint.plans.of(info).roots.length > 1) return read(this);
     return this.judge.presuming((judge) =>
       read(
         judge === this.judge

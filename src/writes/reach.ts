@@ -107,8 +107,7 @@ function unseenSql(read: readonly Table[], written: readonly Table[]): Sql {
   return sql`with written(oid) as (${oids(written)})
     select exists (select from pg_class where oid in (${oids(read)}) and (relkind not in ('r', 'p') or relrowsecurity))
       or exists (select from pg_rewrite where ev_class in (table written))
-      or exists (select from pg_trigger join pg_proc on pg_proc.oid = tgfoid
-        where not tgisinternal and pronamespace <> 'grantline'::regnamespace
+      or exists (select from pg_trigger where not tgisinternal
           and tgrelid in (table written union select relid from written, pg_partition_tree(written.oid))) as unseen`;
 }
 

@@ -49,7 +49,7 @@ export function connectionResolver(model: Model, relation?: Relation): Resolve {
   }
 
   return (call) =>
-    relation ? read(call.operation, call) : call.operation.presuming((operation) => read(operation, call));
+    relation ? read(call.operation, call) : call.operation.presuming(call.info, (operation) => read(operation, call));
 }
 
 export async function connectionOf(

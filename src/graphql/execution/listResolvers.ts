@@ -11,7 +11,7 @@ const unpaged = { bounds: [], backwards: false, cursors: false };
 export function getResolver(model: Model): Resolve {
   return async ({ operation, args, info }) => {
     const wanted = [{ key: parseId(model, args.id, 'id') }];
-    const [row] = await operation.presuming(({ reader }) => reader.objects(model, wanted, info));
+    const [row] = await operation.presuming(info, ({ reader }) => reader.objects(model, wanted, info));
     return row;
   };
 }
