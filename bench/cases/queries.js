@@ -33,7 +33,7 @@ export async function queries({ large, pace }) {
     const unguarded = { url: open.url, query: theirQuery };
     const all = await nodesOf({ url: grantline.url, query, token: superuser });
     assert.deepEqual(
-      all.map(({ viewerCan: _, ...node }) => node),
+      all.map(({ viewerCan: _viewerCan, ...node }) => node),
       await nodesOf(unguarded),
     );
     assert.equal((await nodesOf(guarded)).length, 50);

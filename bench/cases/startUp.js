@@ -32,7 +32,7 @@ export async function startUp({ scratch, pace }) {
 /** Eight fields and an owner rule. The models form chains of five, each viewable by way of the one before. */
 function modelType(n) {
   const [via, parent] = n % 5 === 0 ? ['', ''] : ['@allow(actions: ["view"], via: "parent")', `parent: Thing${n - 1}x`];
-  return `type Thing${n}x @model(ordering: ["-createdAt"]) @allow(actions: ["*"], owner: "ownerId") ${via} {
+  return `type Thing${n}x @model(ordering: ["-createdAt"]) @allow(actions: ["view", "add", "change", "delete"], owner: "ownerId") ${via} {
     id: ID! ownerId: String! name: String! body: String rank: Int done: Boolean createdAt: DateTime!
     notes: String @hasPermission(name: "change") ${parent} }`;
 }

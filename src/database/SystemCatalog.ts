@@ -76,7 +76,8 @@ const comparableSql = `item.typtype <> 'b' or exists (
 const triggeredSql = `exists (
   select from pg_trigger g join pg_proc f on f.oid = g.tgfoid,
     regexp_replace(a.attname::text collate "default", '[^[:alnum:]_]', '.', 'g') as pattern
-  where g.tgrelid in (select c.oid union all select relid from pg_partition_tree(c.oid)) and g.tgtype & 7 = 7 and g.tgenabled <> 'D'
+  where g.tgrelid = any(array(select c.oid union all select relid from pg_partition_tree(c.oid)))
+    and g.tgtype & 7 = 7 and g.tgenabled <> 'D'
     and (f.prosrc collate "default" ~* format('new[.]"?%1$s"?[[:space:]]*:=|(;|begin|then|else|loop)[[:space:]]+new[.]"?%1$s"?[[:space:]]*=|into[[:space:]][^;]*new[.]"?%1$s[[:>:]]', pattern)
       or position(convert_to(a.attname, getdatabaseencoding()) || decode('00', 'hex') in g.tgargs) = 1))`;
 
