@@ -21,6 +21,8 @@ const BATCH_ROWS = 5000;
 /** An index entry holds 2,700 bytes, and these have a grant's own columns in it too. */
 const MAX_SORTED_BYTES = 2000;
 
+const nameOf = (model: Model) => grantTableOf(model).name;
+
 export interface WantedCopy {
   readonly model: Model;
   readonly copy: SortCopy;
@@ -50,14 +52,21 @@ export async function sortCopyChanges(
   const subjects = models.filter(({ objectGrants }) => objectGrants);
   const grantTables = await readGrantTables(session, subjects);
   // Under the name that it has now, which a rename may change.
-  const tableOf = (model: Model) =>
-    grantTables.find(({ serves }) => serves !== null && sameGrants(subjects[serves], model))?.name;
-  const storedAs = ({ model, copy }: WantedCopy) =>
-    stored.find(({ table, name, kept }) => kept && name === copy.name && table === tableOf(model));
+  const current = new Map<string, string>();
+  for (const { name, serves } of grantTables) {
+    const subject = serves === null ? undefined : subjects[serves];
+    if (subject && (!current.has(nameOf(subject)) || name === nameOf(subject))) current.set(nameOf(subject), name);
+  }
+  const tableOf = (model: Model) => current.get(nameOf(model));
+  const storedAs = ({ model, copy }: WantedCopy) => {
+    const own = tableOf(model);
+    return stored.find(({ table, name, kept }) => kept && name === copy.name && table === own);
+  };
+  const modelOn = new Map(models.toReversed().map((model) => [tableOf(model) ?? nameOf(model), model]));
 
   const kept = new Set(wanted.map(storedAs));
   const drops = stored.flatMap((copy) => {
-    const model = models.find((it) => (tableOf(it) ?? grantTableOf(it).name) === copy.table);
+    const model = modelOn.get(copy.table);
     const isReplaced = model?.objectGrants && tableOf(model) === undefined;
     return !model || kept.has(copy) ? [] : drop(copy, Boolean(isReplaced) || !copy.kept || isRetyped(copy, model));
   });
@@ -80,10 +89,6 @@ export async function sortCopyChanges(
     adds.push(add(each, storedAs(each), [objects, grants].some(isLarge) ? (grants?.oid ?? objects?.oid) : undefined));
   }
   return { drops, adds };
-}
-
-function sameGrants(a: Model | undefined, b: Model): boolean {
-  return a !== undefined && grantTableOf(a).name === grantTableOf(b).name;
 }
 
 /** Its foreign key would then stand in the way of the change. */
