@@ -1,8 +1,8 @@
 import { Session } from '../database/Session.js';
 import { engineOf } from '../library/createGrantline.js';
 import { readSortCopies } from '../migrations/readSortCopies.js';
-import { isStoredAs, mendInBatches, wantedCopies } from '../migrations/sortCopyChanges.js';
-import { holders, SortCopySql } from '../migrations/sortCopySql.js';
+import { isBuilt, isStoredAs, mendInBatches, wantedCopies } from '../migrations/sortCopyChanges.js';
+import { SortCopySql } from '../migrations/sortCopySql.js';
 import { sql } from '../sql/template.js';
 import { loadProject } from './loadProject.js';
 import { openProject, type ProjectFlags } from './openProject.js';
@@ -24,7 +24,7 @@ export async function reindex(dir: string, flags: ReindexFlags): Promise<void> {
       const statements = new SortCopySql(each.model, each.copy);
       let outcome = 'missing or unfinished. "grantline migrate" builds it.';
       let sound = false;
-      if (found?.kept && found.complete && found.indexed.length === holders.length) {
+      if (isBuilt(found)) {
         const wrong = await opened.untimed(() => (flags.check ? countWrong : mendInBatches)(session, statements));
         outcome = wrong === 0 ? 'right.' : `${wrong} out of place${flags.check ? '' : ', now put right'}.`;
         sound = wrong === 0 || !flags.check;

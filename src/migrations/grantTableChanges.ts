@@ -3,7 +3,7 @@ import type { Model } from '../model/model.js';
 import { grantTableOf } from '../sql/grantTableOf.js';
 import { tableSql } from '../sql/sql.js';
 import { ident, join, param, sql, stringConstant } from '../sql/template.js';
-import { commentSql, grantTableSql, objectKeySql } from './grantTableSql.js';
+import { commentSql, grantTableSql, isGrantOnSql, objectKeySql } from './grantTableSql.js';
 import type { Change } from './migrate.js';
 import { readGrantTables, type StoredGrantTable } from './readGrantTables.js';
 
@@ -120,12 +120,11 @@ function drop(
 /** Ends only the grants whose rows are gone. */
 function relink(model: Model): Change {
   const table = own(nameOf(model));
-  const isIts = model.key.map(({ name }, index) => `o.${ident(name)} = g.key_${index}`).join(' and ');
   return {
     name: `keep-${nameOf(model)}`,
     description: `Link the grants on ${model.name} objects to their table again, and end those whose rows are gone`,
     sql: [
-      `with ended as (delete from ${table} g where not exists (select from ${tableSql(model.table)} o where ${isIts})
+      `with ended as (delete from ${table} g where not exists (select from ${tableSql(model.table)} o where ${isGrantOnSql(model)})
          returning model, object_id, grantline.grant_details(g) as details)
        insert into grantline.audit_event (action, model, object_id, details) select 'grant.end', * from ended`,
       `alter table ${table} drop constraint if exists object, add ${objectKeySql(model)}`,

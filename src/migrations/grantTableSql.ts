@@ -11,6 +11,11 @@ export function commentSql(model: Model): string {
   return `comment on table ${tableSql(grantTableOf(model))} is ${stringConstant(subjectComment + model.table.name)}`;
 }
 
+/** Whether the grant `g` is on the object `o`. */
+export function isGrantOnSql({ key }: Model): string {
+  return key.map(({ name }, index) => `o.${ident(name)} = g.key_${index}`).join(' and ');
+}
+
 /** The foreign key that ends a grant with its object. */
 export function objectKeySql({ table, key }: Model): string {
   return `constraint object foreign key (${key.map((_, index) => `key_${index}`).join(', ')})

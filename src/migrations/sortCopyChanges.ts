@@ -32,13 +32,18 @@ export interface WantedCopy {
 export function wantedCopies(models: readonly Model[]): WantedCopy[] {
   const wanted = models.flatMap((model) => {
     const copy = sortCopyOf(model);
-    return copy ? [[`${grantTableOf(model).name} ${copy.name}`, { model, copy }] as const] : [];
+    return copy ? [[`${nameOf(model)} ${copy.name}`, { model, copy }] as const] : [];
   });
   return [...new Map(wanted).values()];
 }
 
 export function isStoredAs({ model, copy }: WantedCopy, stored: StoredSortCopy): boolean {
-  return stored.table === grantTableOf(model).name && stored.name === copy.name;
+  return stored.table === nameOf(model) && stored.name === copy.name;
+}
+
+/** Whether a migration has nothing left to do for it. */
+export function isBuilt(stored: StoredSortCopy | undefined): boolean {
+  return stored !== undefined && stored.kept && stored.complete && stored.indexed.length === holders.length;
 }
 
 /** `drops` go before any change to the objects' tables, and `adds` after those to the grant tables. */
@@ -71,7 +76,7 @@ export async function sortCopyChanges(
     return !model || kept.has(copy) ? [] : drop(copy, Boolean(isReplaced) || !copy.kept || isRetyped(copy, model));
   });
 
-  const due = wanted.filter((it) => !storedAs(it)?.complete || storedAs(it)?.indexed.length !== holders.length);
+  const due = wanted.filter((it) => !isBuilt(storedAs(it)));
   const grantsOf = (model: Model) => ({ schema: 'grantline', name: tableOf(model) ?? '' });
   const catalog = await SystemCatalog.read(
     session,

@@ -3,6 +3,7 @@ import { grantTableOf } from '../sql/grantTableOf.js';
 import { grantColumnOf } from '../sql/sortCopy.js';
 import { operandType, tableSql } from '../sql/sql.js';
 import { ident, stringConstant, type Sql, sql } from '../sql/template.js';
+import { isGrantOnSql } from './grantTableSql.js';
 import { listIndex, termsSql } from './wantedIndexes.js';
 
 export const holders = ['user_id', 'group_id'] as const;
@@ -49,9 +50,8 @@ export class SortCopySql {
   /** Selects the id and the true values of each grant, among those that `where` names as `g`, whose copy is wrong. */
   wrong(where: Sql = 'true'): Sql {
     const { model, copy, table } = this;
-    const isIts = model.key.map(({ name }, index) => `o.${ident(name)} = g.key_${index}`).join(' and ');
     const values = copy.columns.map(({ column }) => `o.${ident(column.name)}`).join(', ');
-    return sql`select g.id, ${values} from ${table} g join ${tableSql(model.table)} o on ${isIts}
+    return sql`select g.id, ${values} from ${table} g join ${tableSql(model.table)} o on ${isGrantOnSql(model)}
       where ${where} and row(${copy.columns.map(({ name }) => `g.${name}`).join(', ')}) is distinct from row(${values})`;
   }
 

@@ -61,12 +61,13 @@ export class Ordering {
     const terms = order.map(({ field, descending }) => ({ column: field.column, descending, visible: always }));
     const index = new Ordering(this.model, terms).terms;
     const flipped = index[0]?.descending !== this.terms[0]?.descending;
-    return this.terms.every(
-      ({ column, descending, visible, path }, i) =>
-        visible === always &&
-        !path?.length &&
-        column.name === index[i]?.column.name &&
-        ((descending !== index[i].descending) === flipped || (terms.length > 0 && i >= terms.length)),
+    return (
+      this.isPlain &&
+      this.terms.every(
+        ({ column, descending }, i) =>
+          column.name === index[i]?.column.name &&
+          ((descending !== index[i].descending) === flipped || (terms.length > 0 && i >= terms.length)),
+      )
     );
   }
 

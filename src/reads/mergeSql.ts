@@ -110,9 +110,9 @@ class Runs {
 
   of(branch: Condition): Sql[] {
     const { ordering } = this.query;
+    if (!ordering.indexed) return [`select * from ${this.#keysOf(branch)}`];
     const parts = partsOf(branch);
     const source = parts.findLast(startsElsewhere);
-    if (!ordering.indexed) return [`select * from ${this.#keysOf(branch)}`];
     if (!source) return [this.#onRow(branch)];
     const rest = and(...parts.filter((part) => part !== source));
     if (source.kind === 'granted' && this.#grantsAreOrdered()) return this.#byHolder(source, rest);

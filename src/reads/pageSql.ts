@@ -17,7 +17,7 @@ export function orderSql(writer: ConditionSql, { ordering, backwards }: ListQuer
 }
 
 /** The cursors' conditions. */
-export function boundsSql(writer: ConditionSql, { ordering, bounds }: ListQuery, row: RowSql): Sql {
+function boundsSql(writer: ConditionSql, { ordering, bounds }: ListQuery, row: RowSql): Sql {
   const tests = bounds.map(({ position, before, inclusive = false }) =>
     ordering.beyondSql(ordering.expressions(writer, row), position, before, inclusive),
   );
