@@ -117,7 +117,9 @@ export class Judge {
     if (!judge || !presumption?.isOpen) return read(this);
     const outcome = read(judge);
     await outcome.catch(() => {});
-    return (await presumption.holds()) ? outcome : read(this);
+    if (!presumption.holds(await presumption.actual())) return read(this);
+    this.binder.adopt(judge.binder);
+    return outcome;
   }
 
   #presume(): { judge: Judge; presumption: Presumption } | undefined {

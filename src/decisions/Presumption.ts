@@ -58,8 +58,8 @@ export class Presumption implements Premise {
     return (this.#actual ??= await (this.#loading ??= this.load()));
   }
 
-  async holds(): Promise<boolean> {
-    const actual = await this.actual();
+  /** Whether all that has been bound on it so far counts. */
+  holds(actual: Facts): boolean {
     if (this.#agrees(actual)) return !this.#abandoned;
     const held = this.lastHeld.get(this.viewer.id);
     const among = (kind: Kind) =>

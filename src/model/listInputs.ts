@@ -1,5 +1,5 @@
 import { isEditable } from './fieldRules.js';
-import { sameTable, type Column, type Model, type Relation } from './model.js';
+import { isInverse, type Model, type Relation } from './model.js';
 
 /** An input field beside a list, such as `tagsAdd`. */
 export interface ListInput {
@@ -26,15 +26,9 @@ export function listInputsOf(model: Model, canCreate: (target: Model) => boolean
 }
 
 /** Only one that a client could set in a create of its own. */
-function backOf({ model, target, local, remote, through }: Relation): Relation | undefined {
-  const names = (columns: readonly Column[]) => columns.map(({ name }) => name).join();
-  const sameJoin = ({ through: other }: Relation) =>
-    through && other
-      ? sameTable(through.table, other.table) && through.local.join() === other.remote.join()
-      : through === other;
-  return [...target.fields.values()]
+function backOf(relation: Relation): Relation | undefined {
+  return [...relation.target.fields.values()]
     .filter((field) => field.kind === 'relation')
     .filter((field) => field.owning && field.exposed && field.writable && isEditable(field, 'CREATE'))
-    .filter((field) => sameTable(field.target.table, model.table) && sameJoin(field))
-    .find((field) => names(field.local) === names(remote) && names(field.remote) === names(local));
+    .find((field) => isInverse(field, relation));
 }

@@ -213,6 +213,18 @@ export function columnsOf(field: Field): readonly Column[] {
   return field.kind === 'relation' && holdsForeignKey(field) ? field.local : [];
 }
 
+/** Whether one relation follows the same links as the other, the other way. */
+export function isInverse(one: Relation, other: Relation): boolean {
+  const same = (a: readonly Column[], b: readonly Column[]) =>
+    a.length === b.length && a.every(({ name, partOfObjectId }, i) => name === b[i]?.name && !partOfObjectId);
+  const leadsBack = (a: Relation, b: Relation) =>
+    sameTable(a.target.table, b.model.table) &&
+    same(a.local, b.remote) &&
+    String(a.through?.local) === String(b.through?.remote);
+  const sameLinks = !one.through || !other.through || sameTable(one.through.table, other.through.table);
+  return sameLinks && leadsBack(one, other) && leadsBack(other, one);
+}
+
 export function holdsForeignKey(relation: Relation): boolean {
   return relation.owning && !relation.many;
 }

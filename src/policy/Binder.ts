@@ -112,6 +112,13 @@ export class Binder implements Visibility {
     );
   }
 
+  /** Takes over what another has finished binding, for the same viewer and the same facts. */
+  adopt(other: Binder): void {
+    for (const [subject, condition] of other.#conditions) {
+      if (!(condition instanceof Promise) && !this.#conditions.has(subject)) this.#conditions.set(subject, condition);
+    }
+  }
+
   slot(slot: Slot, instead?: Instead): MaybePromise<Condition> {
     const { permission } = slot;
     if (slot.kind === 'rule') return this.rule(slot.rule, { permission, instead });

@@ -24,6 +24,8 @@ export interface ListQuery extends Matching {
 export interface Parents {
   readonly relation: Relation;
   readonly keys: readonly Key[];
+  /** What all of them were read under. */
+  readonly visible: Condition;
   /** The most rows of all lists together. */
   readonly limit: number;
 }

@@ -33,7 +33,7 @@ const endless = /^(-?Infinity|NaN)$/;
 
 /** A total order on a model's objects, and the cursors that point into it. */
 export class Ordering {
-  private readonly terms: readonly SortTerm[];
+  readonly terms: readonly SortTerm[];
   #signature: string | undefined;
   #isModels: boolean | undefined;
 
@@ -42,8 +42,7 @@ export class Ordering {
     terms: readonly SortTerm[],
   ) {
     const all: SortTerm[] = [...terms, ...model.key.map((column) => ({ column, descending: false, visible: always }))];
-    const names = all.map((term) => JSON.stringify([term.column.name, ...relationsOf(term)]));
-    this.terms = all.filter((_, index) => names.indexOf(names[index] ?? '') === index);
+    this.terms = all.filter((term) => all.find((other) => sortsAlike(term, other)) === term);
   }
 
   /** Whether it is the model's own order or that of its key, forwards or backwards. */
@@ -153,6 +152,10 @@ export class Ordering {
       .digest('base64url')
       .slice(0, 6));
   }
+}
+
+function sortsAlike(one: SortTerm, other: SortTerm): boolean {
+  return one === other || (one.column.name === other.column.name && `${relationsOf(one)}` === `${relationsOf(other)}`);
 }
 
 function relationsOf({ path = [] }: SortTerm): string[] {

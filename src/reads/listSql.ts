@@ -16,7 +16,7 @@ export function listSql(writer: ConditionSql, query: ListQuery, parents?: Parent
       const { from, row, where } = matchSql(writer, query, branch, link);
       return sql`(select * from ${from} where ${where} and ${firstSql(writer, query, row)})`;
     });
-    const { columns, joins, sorted, order } = pageSql(writer, query);
+    const { columns, joins, sorted, order } = pageSql(writer, query, parents?.keys.length);
     const page =
       branches.length === 1
         ? (branches[0] as Sql)

@@ -1,4 +1,4 @@
-import { holdsForeignKey, refersToKey, type Column, type Model } from '../model/model.js';
+import { holdsForeignKey, refersToKey, type Column, type Model, type Relation } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
 import { always, and, partsOf, readsOutward, type Condition } from '../policy/condition.js';
 import { mayHaveGroups } from '../policy/facts.js';
@@ -15,21 +15,26 @@ import { firstSql, orderSql, pageSql, trialSql } from './pageSql.js';
 
 type Of<Kind> = Extract<Condition, { kind: Kind }>;
 
+/** Parents whose children are visible where they meet `rest`. */
+interface ParentBranches {
+  readonly relation: Relation;
+  readonly rest: Condition;
+  readonly conditions: Condition[];
+}
+
 /**
  * A list from what the viewer holds, by one plan for all viewers. Each holder's grants, each parent's children and each
  * rule on the row itself is a run that an index holds in the list's order, so the page is among the first rows of each.
- * A `trial` does a bounded amount of work, and gives up where that is not enough. Only a trial can have a filter.
+ * A `trial` does a bounded amount of work, and gives up where that is not enough. Only a trial can have a filter, which
+ * it tests on `spare` more rows than the page holds.
  */
-export function mergeSql(writer: ConditionSql, query: ListQuery, trial: boolean): Sql {
+export function mergeSql(writer: ConditionSql, query: ListQuery, trial?: { spare: number }): Sql {
   return writer.sharing(() => {
     const { plan, filter, ordering, limit } = query;
     // One more than it tests tells that there are more.
-    const depth = filter === always ? limit : limit + testedOf(query) + 1;
-    const runs = new Runs(writer, query, depth, trial);
-    const held = sql`(${join(
-      branchesOf(plan.visible).flatMap((branch) => runs.of(branch)),
-      ' union all ',
-    )})`;
+    const depth = filter === always || !trial ? limit : limit + trial.spare + 1;
+    const runs = new Runs(writer, query, depth, trial !== undefined);
+    const held = sql`(${join(runs.of(branchesOf(plan.visible)), ' union all ')})`;
     const { select, later } = ordering.indexed ? mergedSql(writer, query, held, depth) : sortedSql(writer, query, held);
     if (trial) {
       const stop = sql`select case when ${join(runs.crowded, ' or ') || 'false'} then 'crowded' end`;
@@ -40,18 +45,6 @@ export function mergeSql(writer: ConditionSql, query: ListQuery, trial: boolean)
   });
 }
 
-/** A search for words is slow to test row by row, and has an index of its own. */
-function testedOf({ filter, limit }: ListQuery): number {
-  const searches = (condition: Condition): boolean => {
-    if ('items' in condition) return condition.items.some(searches);
-    if ('condition' in condition) return searches(condition.condition);
-    return condition.kind === 'not'
-      ? searches(condition.item)
-      : condition.kind === 'compare' && condition.operator === 'search';
-  };
-  return searches(filter) ? 0 : readSizes.filtered(limit);
-}
-
 /**
  * Looks the merged rows up one by one, in their order, until the page is full. A trial gives up on the last one that it
  * has under a filter, and on one that is not found, as where row-level security hides a granted object.
@@ -60,7 +53,9 @@ function mergedSql(writer: ConditionSql, query: ListQuery, held: Sql, depth: num
   const { plan, filter, limit } = query;
   const next = writer.alias();
   const order = orderSql(writer, query, rowSql(next));
-  let merged = sql`select distinct * from ${held} ${next} order by ${order} limit ${depth}`;
+  // To hash the runs first, as a plain DISTINCT would, takes longer than to sort them.
+  const sorted = join(query.ordering.expressions(writer, rowSql(next)));
+  let merged = sql`select distinct on (${sorted}) * from ${held} ${next} order by ${order} limit ${depth}`;
   const { from, row, alias } = lookUpSql(writer, plan.model, rowSql(next));
   const ends = plan.model.key.slice(0, 1).map((column) => `${row(column)} is null`);
   if (filter !== always) {
@@ -97,6 +92,7 @@ class Runs {
   readonly crowded: Sql[] = [];
   readonly #model: Model;
   readonly #columns: readonly Column[];
+  readonly #parents: ParentBranches[] = [];
 
   constructor(
     private readonly writer: ConditionSql,
@@ -108,7 +104,12 @@ class Runs {
     this.#columns = query.ordering.indexed ? query.ordering.columns : this.#model.key;
   }
 
-  of(branch: Condition): Sql[] {
+  of(branches: readonly Condition[]): Sql[] {
+    const runs = branches.flatMap((branch) => this.#of(branch));
+    return [...runs, ...this.#parents.map((parents) => this.#byParent(parents))];
+  }
+
+  #of(branch: Condition): Sql[] {
     const { ordering } = this.query;
     if (!ordering.indexed) return [`select * from ${this.#keysOf(branch)}`];
     const parts = partsOf(branch);
@@ -117,8 +118,12 @@ class Runs {
     const rest = and(...parts.filter((part) => part !== source));
     if (source.kind === 'granted' && this.#grantsAreOrdered()) return this.#byHolder(source, rest);
     const isParent = source.kind === 'related' && holdsForeignKey(source.relation) && !readsOutward(source.condition);
-    if (isParent && ordering.isModels) return [this.#byParent(source, rest)];
-    return [this.#gathered(source, rest)];
+    if (!isParent || !ordering.isModels) return [this.#gathered(source, rest)];
+    // The ways to hold a parent share one run, since PostgreSQL sets up each part of a statement for each request.
+    const alike = this.#parents.find((it) => it.relation === source.relation && sameParts(it.rest, rest));
+    if (alike) alike.conditions.push(source.condition);
+    else this.#parents.push({ relation: source.relation, rest, conditions: [source.condition] });
+    return [];
   }
 
   #grantsAreOrdered(): boolean {
@@ -155,14 +160,15 @@ class Runs {
     ];
   }
 
-  #byParent({ relation, condition }: Of<'related'>, rest: Condition): Sql {
+  #byParent({ relation, rest, conditions }: ParentBranches): Sql {
     const { writer } = this;
     const { target, remote } = relation;
-    const found =
+    const found = conditions.map((condition) =>
       condition.kind === 'reach' && refersToKey(remote, target) && heldKeySql(relation, rowSql(''))
-        ? matchingKeysSql(writer, target, condition)
-        : matchingRowsSql(writer, target, condition, remote);
-    const parents = this.#limited(found, remote, readSizes.parents);
+        ? sql`(${matchingKeysSql(writer, target, condition)})`
+        : matchingRowsSql(writer, target, condition, remote),
+    );
+    const parents = this.#limited(join(found, ' union all '), remote, readSizes.parents);
     const run = writer.alias();
     const children = this.#onRow(rest, (row) => linkedSql(relation, row, rowSql(parents)));
     return sql`select ${run}.* from ${parents}, lateral ${children} ${run}`;
@@ -198,4 +204,9 @@ class Runs {
     const columns = this.#columns.map((column) => `${row(column)} as ${ident(column.name)}`).join(', ');
     return sql`(select ${distinct}${columns} from ${from} where ${where} and ${firstSql(this.writer, this.query, row, this.depth)})`;
   }
+}
+
+function sameParts(one: Condition, other: Condition): boolean {
+  const [parts, others] = [partsOf(one), partsOf(other)];
+  return parts.length === others.length && parts.every((part, index) => part === others[index]);
 }

@@ -29,11 +29,11 @@ export function firstSql(writer: ConditionSql, query: ListQuery, row: RowSql, li
   return sql`${boundsSql(writer, query, row)} order by ${orderSql(writer, query, row)} limit ${Math.trunc(limit)}`;
 }
 
-/** What reads the plan from the rows of a FROM item named `page`. */
-export function pageSql(writer: ConditionSql, { plan, ordering, backwards, cursors, limit }: ListQuery) {
+/** What reads the plan from the rows of a FROM item named `page`, which holds this many lists. */
+export function pageSql(writer: ConditionSql, { plan, ordering, backwards, cursors, limit }: ListQuery, lists = 1) {
   const row = rowSql('page');
   const sorted = ordering.expressions(writer, row);
-  const { columns, joins } = planSql(writer, plan, row, { purpose: limit > FEW_ROWS ? 'page' : 'test' });
+  const { columns, joins } = planSql(writer, plan, row, { purpose: lists * limit > FEW_ROWS ? 'page' : 'test' });
   if (cursors) columns.push(...ordering.positionSql(sorted));
   return { columns: join(columns), joins, sorted, order: ordering.orderSql(sorted, backwards) };
 }

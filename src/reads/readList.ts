@@ -4,6 +4,7 @@ import type { Key, Model } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
 import { always, and, never, type Condition } from '../policy/condition.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
+import { readSizes } from '../sql/readSizes.js';
 import type { Sql } from '../sql/template.js';
 import type { ListQuery, Matching, Parents } from './ListQuery.js';
 import { countSql, listSql } from './listSql.js';
@@ -13,15 +14,16 @@ import { narrowedPlan } from './narrowingFor.js';
 import { Ordering } from './Ordering.js';
 import { GAVE_UP, type GaveUp } from './pageSql.js';
 import { keysPlan } from './ReadPlan.js';
-import { readWithKeptPlan } from './readWithKeptPlan.js';
+import { readWithKeptPlan, readWithKeptText } from './readWithKeptPlan.js';
 import { Row, type Cells } from './Row.js';
 import { scanSql } from './scanSql.js';
+import { underParents } from './underParents.js';
 
 const UNKNOWN_COLUMN = '42703';
 
 /** With `trials`, which statements run depends on the data, hidden data included. */
 export async function readList(session: Session, asked: ListQuery, parents?: Parents, trials = true): Promise<Row[][]> {
-  const query = await narrowed(session, asked);
+  const query = await narrowed(session, asked, parents);
   const lists = Array.from({ length: parents?.keys.length ?? 1 }, (): Row[] => []);
   if (and(query.plan.visible, query.filter) === never) return lists;
   const read = () => readRecords(session, query, parents, trials);
@@ -38,23 +40,42 @@ export async function readList(session: Session, asked: ListQuery, parents?: Par
   return lists;
 }
 
-/** Where rules start from other tables, no one plan suits all viewers, so up to two bounded trials come first. */
+/** Where rules start from other tables, no one plan suits all viewers, so bounded trials come first. */
 async function readRecords(session: Session, query: ListQuery, parents: Parents | undefined, trials: boolean) {
   const { plan, filter, ordering, few, limit } = query;
   // What is best for a client's own filter or order depends on its values.
   const isUsual = filter === always && (parents ? ordering.isModels : ordering.indexed);
-  const read = (write: (writer: ConditionSql) => Sql) =>
-    isUsual ? readWithKeptPlan<Cells>(session, write) : session.query<Cells>(write(new ConditionSql()));
+  const read = (way: string, write: (writer: ConditionSql, query: ListQuery) => Sql) => {
+    if (!isUsual) return session.query<Cells>(write(new ConditionSql(), query));
+    return parents
+      ? readWithKeptPlan<Cells>(session, (writer) => write(writer, query))
+      : readWithKeptText(session, query, way, write);
+  };
   const isPage = !parents && !few && limit > 0 && plan.model.indexed && ordering.isPlain;
   if (!isPage || !branchesOf(plan.visible).some(startsElsewhere))
-    return read((writer) => listSql(writer, query, parents));
+    return read('list', (writer, list) => listSql(writer, list, parents));
 
   if (trials) {
-    let records = await readWithKeptPlan<Cells>(session, (writer) => mergeSql(writer, query, true));
-    if (gaveUp(records) === 'crowded') records = await read((writer) => scanSql(writer, query));
+    const merge = (spare: number) =>
+      readWithKeptText(session, query, `trial ${spare}`, (writer, list) => mergeSql(writer, list, { spare }));
+    const [spare, most] = searches(filter) ? [0, 0] : [readSizes.spare(limit), readSizes.filtered(limit)];
+    let records = await merge(spare);
+    // It goes deeper only if the filter passes often enough to fill the page there.
+    const mayFill = (records.length - 1) * (limit + most) >= limit * (limit + spare);
+    if (gaveUp(records) === 'short' && filter !== always && most > spare && mayFill) records = await merge(most);
+    if (gaveUp(records) === 'crowded') records = await read('scan', scanSql);
     if (!gaveUp(records)) return records.filter((record) => record[plan.keyNames[0] ?? ''] !== null);
   }
-  return read((writer) => (isUsual ? mergeSql(writer, query, false) : listSql(writer, query)));
+  return isUsual ? read('merge', mergeSql) : read('list', listSql);
+}
+
+/** A search for words is slow to test row by row, and has an index of its own. */
+function searches(condition: Condition): boolean {
+  if ('items' in condition) return condition.items.some(searches);
+  if ('condition' in condition) return searches(condition.condition);
+  return condition.kind === 'not'
+    ? searches(condition.item)
+    : condition.kind === 'compare' && condition.operator === 'search';
 }
 
 function gaveUp(records: readonly Cells[]): GaveUp | undefined {
@@ -83,7 +104,7 @@ export async function countList(
   asked: Matching,
   parents?: Omit<Parents, 'limit'>,
 ): Promise<number[]> {
-  const query = await narrowed(session, asked);
+  const query = await narrowed(session, asked, parents);
   const counts = Array.from({ length: parents?.keys.length ?? 1 }, () => 0);
   if (and(query.plan.visible, query.filter) === never) return counts;
   const records = await session.query<{ n?: number; count: number }>(countSql(new ConditionSql(), query, parents));
@@ -91,7 +112,7 @@ export async function countList(
   return counts;
 }
 
-async function narrowed<Query extends Matching>(session: Session, query: Query): Promise<Query> {
-  const plan = await narrowedPlan(session, query.plan, { filter: query.filter });
+async function narrowed<Query extends Matching>(session: Session, query: Query, parents?: Omit<Parents, 'limit'>) {
+  const plan = await narrowedPlan(session, underParents(query.plan, parents), { filter: query.filter });
   return plan === query.plan ? query : { ...query, plan };
 }

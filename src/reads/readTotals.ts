@@ -10,6 +10,7 @@ import type { Parents } from './ListQuery.js';
 import { narrowedPlan } from './narrowingFor.js';
 import type { Cells } from './Row.js';
 import { keyColumnsOf, totalsSql, type TotalsQuery } from './totalsSql.js';
+import { underParents } from './underParents.js';
 
 /** By field name. A total is null where no object has a value that the viewer may read. */
 export interface Totals extends Record<TotalName, Record<string, unknown>> {
@@ -28,7 +29,8 @@ export async function readTotals(
   limit: number,
   parents?: Omit<Parents, 'limit'>,
 ): Promise<GroupTotals[][]> {
-  const query = { ...asked, plan: await narrowedPlan(session, asked.plan, { filter: asked.filter }) };
+  const plan = await narrowedPlan(session, underParents(asked.plan, parents), { filter: asked.filter });
+  const query = { ...asked, plan };
   const lists = Array.from({ length: parents?.keys.length ?? 1 }, (): GroupTotals[] => []);
   if (and(query.plan.visible, query.filter) !== never) {
     const writer = new ConditionSql();

@@ -80,8 +80,14 @@ export class ConditionSql {
       case 'constant':
         return String(condition.value);
       case 'and': {
-        const items = condition.items.map((item) => this.where(item, row, purpose));
-        return sql`(${join(items, ' and ')})`;
+        // Under an OR, PostgreSQL tests the parts in the order given, so a walk waits until the others have passed.
+        const [first, last]: [Sql[], Sql[]] = [[], []];
+        for (const item of condition.items) {
+          const before = this.#recursions;
+          const test = this.where(item, row, purpose);
+          (this.#recursions > before ? last : first).push(test);
+        }
+        return sql`(${join([...first, ...last], ' and ')})`;
       }
       case 'or': {
         const items = condition.items.map((item) => this.where(item, row, within));

@@ -4,7 +4,9 @@ export const readSizes = {
   parents: 250,
   /** A trial sorts up to this many rows of a branch that no index holds in the list's order. */
   unordered: (page: number) => Math.ceil(400 * Math.sqrt(page)),
-  /** A trial tests a client's filter on up to this many visible rows. */
+  /** A trial tests a client's filter on this many visible rows more than the page holds. */
+  spare: (page: number) => page + 30,
+  /** A second trial goes this far. */
   filtered: (page: number) => 10 * page + 100,
   /** A scan goes on where two of the list's first rows are visible, among this many. */
   sample: 50,

@@ -88,7 +88,7 @@ export function stringConstant(text: string): string {
 }
 
 /** On the wire, a NUL would end the statement early. */
-function withoutNul(text: string): string {
+export function withoutNul(text: string): string {
   if (text.includes('\0')) throw new Error('SQL cannot hold a NUL character.');
   return text;
 }

@@ -17,7 +17,8 @@ const forEachPage = (...sizes) =>
 const tinySizes = fc.record({
   parents: fc.constantFrom(0, 0, 1, 100),
   unordered: forEachPage(0, 0, 1, 100),
-  filtered: forEachPage(0, 1, 100),
+  spare: forEachPage(0, 1, 1, 100),
+  filtered: forEachPage(0, 2, 100),
   sample: fc.constantFrom(1, 2, 100),
   scan: forEachPage(0, 3, 100),
   shortWalk: fc.constantFrom(0, 0, 1),

@@ -52,7 +52,7 @@ export async function deletePreview(judge: Judge, start: Model, startKeys: reado
     const { model, target } = relation;
     const readable = and(await binder.model(model), await binder.field(relation));
     const passed = await Promise.all(keys.map((key) => objects.test(model, key, readable)));
-    const parents = { relation, keys: keys.filter((_, index) => passed[index]), limit };
+    const parents = { relation, keys: keys.filter((_, index) => passed[index]), visible: readable, limit };
     if (parents.keys.length === 0) return [];
     const plan = keysPlan(target, await binder.model(target));
     const order = { ordering: new Ordering(target, []), bounds: [], backwards: false, cursors: false };

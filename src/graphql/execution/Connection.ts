@@ -1,5 +1,4 @@
 import type { MaybePromise } from '../../base/maybePromise.js';
-import type { Key } from '../../model/model.js';
 import type { Row } from '../../reads/Row.js';
 import type { WholeList } from './Reader.js';
 import { reading, type Resolve } from './Resolve.js';
@@ -8,7 +7,7 @@ export interface ConnectionParts {
   /** The page. */
   readonly rows: readonly Row[];
   /** All objects of the list, for its totals. Undefined where only a resolver knows them. */
-  readonly whole: { readonly list: WholeList; readonly parent?: Key } | undefined;
+  readonly whole: { readonly list: WholeList; readonly parent?: Row } | undefined;
   cursorOf(row: Row): string;
   totalCount(): Promise<number>;
   hasNextPage(): MaybePromise<boolean>;

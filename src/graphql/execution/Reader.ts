@@ -6,6 +6,7 @@ import type { Session } from '../../database/Session.js';
 import type { Judge } from '../../decisions/Judge.js';
 import { idOf } from '../../model/ids.js';
 import type { Key, Model, Relation } from '../../model/model.js';
+import { always } from '../../policy/condition.js';
 import type { ListQuery, Matching } from '../../reads/ListQuery.js';
 import { countList, readList } from '../../reads/readList.js';
 import { readObjects, type Wanted } from '../../reads/readObjects.js';
@@ -23,6 +24,11 @@ export interface WholeList extends Matching {
   readonly relation: Relation | undefined;
 }
 
+/** Where a list stands: at the root, or under an object. */
+interface Place {
+  readonly parent: Row | undefined;
+}
+
 export type ListRead = ListQuery & WholeList;
 
 /** Reads objects for one judge. Each place in the query is bound once, and all its parents share a statement. */
@@ -37,7 +43,7 @@ export class Reader {
     return groups.map(({ length }) => rows.slice(start, (start += length)));
   });
 
-  readonly #lists = new Batches<ListRead, Key, Row[]>(async (read, asked) => {
+  readonly #lists = new Batches<ListRead, Place, Row[]>(async (read, asked) => {
     const { budget } = this;
     budget.spendRows(0);
     const { parents, spread } = distinctParents(read, asked);
@@ -47,12 +53,12 @@ export class Reader {
     return this.#counted(spread(lists, []), read);
   });
 
-  readonly #counts = new Batches<WholeList, Key, number>(async (read, asked) => {
+  readonly #counts = new Batches<WholeList, Place, number>(async (read, asked) => {
     const { parents, spread } = distinctParents(read, asked);
     return spread(await countList(this.#session, read, parents), 0);
   });
 
-  readonly #totals = new Batches<TotalsQuery & WholeList, Key, GroupTotals[]>(async (read, asked) => {
+  readonly #totals = new Batches<TotalsQuery & WholeList, Place, GroupTotals[]>(async (read, asked) => {
     this.budget.spendRows(0);
     const { parents, spread } = distinctParents(read, asked);
     const limit = 1 + (parents ? this.budget.rowsLeft : this.judge.engine.limits.pageSize);
@@ -93,17 +99,17 @@ export class Reader {
     return this.#objects.load(await this.once(info, model, () => this.bind(model, info)), wanted);
   }
 
-  list(read: ListRead, parent: Key = []): Promise<Row[]> {
-    return this.#lists.load(read, parent);
+  list(read: ListRead, parent?: Row): Promise<Row[]> {
+    return this.#lists.load(read, { parent });
   }
 
-  count(read: WholeList, parent: Key = []): Promise<number> {
-    return this.#counts.load(read, parent);
+  count(read: WholeList, parent?: Row): Promise<number> {
+    return this.#counts.load(read, { parent });
   }
 
   /** Each group counts as an object towards the limit. */
-  totals(read: TotalsQuery & WholeList, parent: Key = []): Promise<GroupTotals[]> {
-    return this.#totals.load(read, parent);
+  totals(read: TotalsQuery & WholeList, parent?: Row): Promise<GroupTotals[]> {
+    return this.#totals.load(read, { parent });
   }
 
   #counted<Item>(lists: Item[][], { relation }: WholeList): Item[][] {
@@ -113,12 +119,17 @@ export class Reader {
 }
 
 /** Equal parents are read once. `spread` gives each that was asked for its answer. */
-function distinctParents({ relation }: WholeList, asked: readonly Key[]) {
+function distinctParents({ relation }: WholeList, asked: readonly Place[]) {
   const places = new Map<string, number>();
   const keys: Key[] = [];
-  const placeOf = asked.map((key) => (relation ? remember(places, idOf(key), () => keys.push(key) - 1) : 0));
+  const placeOf = asked.map(({ parent }) => {
+    const key = parent?.key;
+    return key ? remember(places, idOf(key), () => keys.push(key) - 1) : 0;
+  });
+  const visible = asked[0]?.parent?.plan.visible ?? always;
+  const isCommon = asked.every(({ parent }) => parent?.plan.visible === visible);
   return {
-    parents: relation && { relation, keys },
+    parents: relation && { relation, keys, visible: isCommon ? visible : always },
     spread: <Answer>(answers: readonly Answer[], none: Answer) => placeOf.map((place) => answers[place] ?? none),
   };
 }

@@ -40,7 +40,7 @@ export function connectionResolver(model: Model, relation?: Relation): Resolve {
   async function read(operation: Reading, call: Call) {
     const { reader } = operation;
     const { page, needsRows } = await reader.once(call.info, Connection, () => bind(operation, call));
-    const parent = relation && rowOf(call.parent).key;
+    const parent = relation && rowOf(call.parent);
     const lists: Lists = {
       list: async (query) => (needsRows ? reader.list(query, parent) : []),
       count: (query) => reader.count(query, parent),

@@ -1,5 +1,5 @@
 import { GrantlineError, withoutStack } from '../../base/errors.js';
-import { andThen, type MaybePromise } from '../../base/maybePromise.js';
+import { andThen, remember, type MaybePromise } from '../../base/maybePromise.js';
 import { inSpan } from '../../database/request/spans.js';
 import { neededBy, usesArguments } from '../../policy/compileGuard.js';
 import { always, never } from '../../policy/condition.js';
@@ -90,5 +90,13 @@ function denial({ operation, parent, info }: Call, rule: Rule): GrantlineError {
   const subject = rule.model && parent instanceof Row ? parent.key : (lookedUp.get(info.path) ?? parent);
   const own = judge.code.refusalOf([rule], subject);
   if (!hiddenField || rule.requirements[0]?.kind === 'audience') return judge.denial(neededBy(rule), own);
-  return new GrantlineError('FORBIDDEN', own?.message ?? `This needs ${neededBy(rule)}.`);
+  if (own) return new GrantlineError('FORBIDDEN', own.message);
+  return remember(
+    operation.once(refusals),
+    rule,
+    () => new GrantlineError('FORBIDDEN', `This needs ${neededBy(rule)}.`),
+  );
 }
+
+/** A guard can refuse each row of a page, and always in the same words. */
+const refusals = () => new Map<Rule, GrantlineError>();

@@ -64,7 +64,7 @@ export function toOneResolver(relation: Relation): Resolve {
       plan: await reader.bind(target, info),
       limit: 1,
     });
-    return reader.once(info, relation, listRead).then(async (read) => (await reader.list(read, row.key))[0] ?? null);
+    return reader.once(info, relation, listRead).then(async (read) => (await reader.list(read, row))[0] ?? null);
   };
   return reading((parent) => rowOf(parent).joined(relation), readApart);
 }
@@ -82,7 +82,7 @@ export function toManyResolver(relation: Relation, connection: string | undefine
       ordering: await orderingOf(operation, target, args.orderBy),
       plan: await reader.bind(target, info),
     }));
-    const rows = await reader.list(read, rowOf(parent).key);
+    const rows = await reader.list(read, rowOf(parent));
     if (rows.length <= pageSize) return rows;
     const way = connection ? `Page it with "${connection}", or give` : 'Give';
     throw new GrantlineError(

@@ -11,7 +11,7 @@ import {
   type FieldNode,
   type GraphQLResolveInfo,
 } from 'graphql';
-import { withoutStack } from '../../base/errors.js';
+import { GrantlineError, withoutStack } from '../../base/errors.js';
 import { isThenable, type MaybePromise } from '../../base/maybePromise.js';
 import { failure } from '../execution/metering.js';
 import type { ServedResolver } from '../execution/Resolve.js';
@@ -62,6 +62,7 @@ function isFollowable(fields: readonly FieldPlan[]): boolean {
 
 class Execution {
   readonly #errors: GraphQLError[] = [];
+  readonly #refusals = new Map<FieldPlan, GraphQLError>();
   readonly #nulled = new Set<Path | undefined>();
 
   /** With `traced` every resolver runs, so that it is recorded. */
@@ -178,11 +179,20 @@ class Execution {
     return completed.some((item) => item instanceof Promise) ? Promise.all(completed) : completed;
   }
 
-  #fail(thrown: unknown, { nodes }: FieldPlan, { required }: ValuePlan, path: Path): null {
-    const error = withoutStack(() => locatedError(thrown, nodes, responsePathAsArray(path)));
+  #fail(thrown: unknown, field: FieldPlan, { required }: ValuePlan, path: Path): null {
+    const error = this.#locate(thrown, field, responsePathAsArray(path));
     if (required) throw error;
     this.#report(error, path);
     return null;
+  }
+
+  /** A `GraphQLError` takes longer to make than a row to read, so one refusal of many rows differs only in its path. */
+  #locate(thrown: unknown, field: FieldPlan, path: (string | number)[]): GraphQLError {
+    const earlier = this.#refusals.get(field);
+    if (earlier && earlier.originalError === thrown) return Object.assign(Object.create(earlier), { path });
+    const error = withoutStack(() => locatedError(thrown, field.nodes, path));
+    if (thrown instanceof GrantlineError) this.#refusals.set(field, error);
+    return error;
   }
 
   /** What fails below a place that is null already is not reported. */
