@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { openDatabase } from '../../src/database/openDatabase.js';
+import { root, startApp } from './app.js';
 import { reusingPglite } from './reusedPglite.js';
 
 async function open() {
@@ -21,6 +22,17 @@ test('the next test gets the same database, without its tables, settings, locks 
     (select count(*)::int from pg_locks where locktype = 'advisory') as locks`);
   await second.close();
   expect([second.started, left]).toEqual([first.started, { memory: '4MB', tables: 0, locks: 0 }]);
+});
+
+test('a database that has served a list is used again', async () => {
+  const starts = [];
+  for (let round = 0; round < 2; round++) {
+    const app = await startApp('type Note @model { id: ID! }');
+    await app.data(root, '{ notes { nodes { id } } }');
+    starts.push(await app.sql('select pg_postmaster_start_time()::text'));
+    await app.close();
+  }
+  expect(starts[1]).toEqual(starts[0]);
 });
 
 test('a database with something that cannot be cleared is not used again', async () => {

@@ -28,6 +28,6 @@ export async function readInPages(pglite: PGlite, sql: string, values: unknown[]
   try {
     return await pglite.query(sql, values);
   } finally {
-    pglite.execProtocolStream = original;
+    Reflect.deleteProperty(pglite, 'execProtocolStream');
   }
 }
