@@ -21,7 +21,7 @@ import { checkRootFields } from './schema/checkRootFields.js';
 import { DirectiveReader } from './schema/DirectiveReader.js';
 import { fieldsOf, generatedNames } from './schema/generated/generatedNames.js';
 import { GeneratedSdl } from './schema/generated/GeneratedSdl.js';
-import { withListNames } from './schema/generated/listNames.js';
+import { warnOfLatest, withListNames } from './schema/generated/listNames.js';
 import { locator } from './schema/locate.js';
 import { readActions } from './schema/readActions.js';
 import { readDeclarations } from './schema/readDeclarations.js';
@@ -107,6 +107,7 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
   analysePermissions(policy, problems);
   problems.throwIfAny();
   warnOfWaysRound(schema, directives, policy, problems);
+  warnOfLatest(generated, written, names, problems);
   warnOfLooseWrites(policy, ({ model, name }) => locate(fieldsOf(schema, model.name)[name]?.astNode), problems);
 
   const { warnings } = problems;

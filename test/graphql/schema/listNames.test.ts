@@ -27,6 +27,24 @@ test.each([
   expect(['bookBySlug' in fields('Query'), ...onConnection]).toEqual([lookUp, totals, totals]);
 });
 
+const none = () => null;
+test.each([
+  ['with generated reads', '', {}, false],
+  ['beside a declared list', 'extend type Query { books: [Book!] @public }', {}, true],
+  ['beside a resolver for the list', '', { books: none }, true],
+  ['beside a resolver for the get', '', { book: none }, true],
+  ['with a resolver of its own', '', { books: none, latestBook: none }, false],
+  ['where it is declared', 'extend type Query { latestBook: Book @public }', { books: none }, false],
+])('latestBook stays %s, with a warning if it goes round a read', async (_, more, Query, warns) => {
+  const { schema, warnings } = await checkSchema({
+    typeDefs: models('getLatestBy: "pages"') + more,
+    resolvers: { Query },
+  });
+  expect(schema.getQueryType().getFields()).toHaveProperty('latestBook');
+  const warning = expect.stringMatching(/^Query.latestBook goes round .* a resolver too, or .* removing getLatestBy/);
+  expect(warnings.map(({ message }) => message)).toEqual(warns ? [warning] : []);
+});
+
 test('a field with a resolver of its own is in none of them', async () => {
   const fields = await fieldsIn(models(), {
     resolvers: { Book: { slug: () => '', pages: () => 0, shelf: () => null } },

@@ -1,5 +1,6 @@
 import type { IResolvers } from '@graphql-tools/utils';
 import { Kind, type DefinitionNode, type GraphQLSchema } from 'graphql';
+import type { Problems } from '../../../base/problems.js';
 import { lowerFirst, upperFirst } from '../../../base/wording.js';
 import { isOrderable, type Model, type Relation, type ScalarField } from '../../../model/model.js';
 import type { TotalName } from '../../../model/totals.js';
@@ -46,6 +47,39 @@ export function totalsTypesOf(totals: TotalsNames | undefined): string[] {
   return totals ? [totals.aggregate, totals.sums, totals.averages, totals.extremes, totals.group, totals.groupKey] : [];
 }
 
+function hasResolver(resolvers: Written['resolvers'], type: string, field: string): boolean {
+  return resolvers.some((map) => Object(map[type])[field] !== undefined);
+}
+
+/** The application's own read may hide, limit or record more than the rules do. */
+function replacesRead(
+  { operations: offered }: Model,
+  { get, list }: GeneratedNames['operations'],
+  resolvers: Written['resolvers'],
+  root: string,
+): boolean {
+  const isReplaced = (field: string | undefined) => field === undefined || hasResolver(resolvers, root, field);
+  return (offered.includes('GET') && isReplaced(get)) || (offered.includes('LIST') && isReplaced(list));
+}
+
+/** A look-up is left out in this case, but clients may rely on `latest…`. */
+export function warnOfLatest(
+  models: ReadonlyMap<Model, GeneratedNames>,
+  { resolvers }: Written,
+  { roots: { Query: root } }: Names,
+  problems: Problems,
+): void {
+  for (const [model, { operations }] of models) {
+    const { latest } = operations;
+    if (!latest || hasResolver(resolvers, root, latest) || !replacesRead(model, operations, resolvers, root)) continue;
+    problems.warn(
+      model.source,
+      `${root}.${latest} goes round your own read of ${model.name}: its "where" finds any object that the rules let ` +
+        `the viewer see. Give ${root}.${latest} a resolver too, or drop it by removing getLatestBy.`,
+    );
+  }
+}
+
 export function withListNames(
   models: ReadonlyMap<Model, Omit<GeneratedNames, keyof ListNames>>,
   { draft, definitions, resolvers }: Written,
@@ -65,21 +99,15 @@ export function withListNames(
   ]);
   const claim = (type: string, field: string) =>
     !taken.has(`${type}.${field}`) && taken.add(`${type}.${field}`) ? field : undefined;
-  const hasResolver = (type: string, field: string) => resolvers.some((map) => Object(map[type])[field] !== undefined);
 
   function namesOf(model: Model, own: Omit<GeneratedNames, keyof ListNames>): ListNames {
     const fields = [...model.fields.values()].filter(({ exposed, filterable }) => exposed && filterable);
     const listed = model.operations.includes('LIST');
-    const isGenerated = (field: string | undefined) => field !== undefined && !hasResolver(root, field);
-    // The application's own read may hide, limit or record more than the rules do.
-    const findable =
-      listed &&
-      isGenerated(own.operations.list) &&
-      (!model.operations.includes('GET') || isGenerated(own.operations.get));
+    const findable = listed && !replacesRead(model, own.operations, resolvers, root);
     const countable =
       listed &&
-      !['nodes', 'edges', 'totalCount'].some((field) => hasResolver(own.connection, field)) &&
-      !hasResolver(own.edge, 'node');
+      !['nodes', 'edges', 'totalCount'].some((field) => hasResolver(resolvers, own.connection, field)) &&
+      !hasResolver(resolvers, own.edge, 'node');
 
     const [lookUps, sortedRelations] = [new Map<ScalarField, string>(), new Map<Relation, string>()];
     for (const field of fields) {
