@@ -118,7 +118,7 @@ export class Explanation {
     if (key && requirement.kind === 'filter' && requirement.asks.length > 0) {
       const complete = await binder.ruleIfKnown(alone, { permission, instead: checksPass });
       if (!complete) return { truth: truthOf(matchesInDoubt(alone)), because: [] };
-      const found = await this.#asking(requirement, permission.model, key);
+      const found = await this.#asking(requirement, permission, key);
       if (found.truth !== 'unknown' || !this.reader.binder.isSuperuser) return found;
       return { ...found, truth: truthOf(await evaluator.matches(alone, key, noArgs, permission)) };
     }
@@ -153,19 +153,22 @@ export class Explanation {
   }
 
   /** A filter with `_can`, and the permissions behind it on a few of the objects that it is asked of. */
-  async #asking({ filter, asks }: FilterRequirement, model: Model, key: Key): Promise<Finding> {
+  async #asking({ filter, asks }: FilterRequirement, asker: Permission, key: Key): Promise<Finding> {
     const answers: Answer[] = [];
-    const truth = await this.#truth(filter, model, key, answers);
+    const truth = await this.#truth(filter, asker.model, key, answers);
     const because: Reason[] = [];
     for (const ask of asks) {
       const { permission, path } = ask;
       const way = path.map(({ name }) => name).join('.');
       const own = answers.filter((answer) => answer.ask === ask);
       const held = own.some((answer) => answer.truth === 'yes');
+      // Where `view` is not asked, `can` may well refuse what holds here.
+      const includesView = permission.action === 'view' || permission.view || (!way && asker.view);
+      const apart = held && !includesView ? ', leaving aside whether they may view it' : '';
       const ids = new Map(own.filter((it) => it.truth === truthOf(held)).map((it) => [idOf(it.key), it.key]));
       for (const [id, target] of [...ids].toSorted(([a], [b]) => (a < b ? -1 : 1)).slice(0, OBJECTS_PER_CAN)) {
         const object = way ? `${permission.model.verboseName} ${id}, through "${way}"` : 'it';
-        const text = `The user ${held ? 'holds' : 'lacks'} "${permission.name}" on ${object}`;
+        const text = `The user ${held ? 'holds' : 'lacks'} "${permission.name}" on ${object}${apart}`;
         because.push(reason('VIA', held, text, await this.reasons(permission, target, held)));
       }
       if (own.length === 0 && way) because.push(reason('VIA', false, `"${way}" leads to nothing that you may view`));

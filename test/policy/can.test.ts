@@ -180,9 +180,12 @@ describe('answers about it', () => {
     expect(await explain(root, 'permission: "a.view_note", id: 4, user: "ann"')).toEqual(
       expect.arrayContaining([
         'Nobody may view it if the viewer holds "blocked" on its folder',
-        'The user holds "a.blocked_folder" on folder 4, through "folder"',
+        'The user holds "a.blocked_folder" on folder 4, through "folder", leaving aside whether they may view it',
       ]),
     );
+    const blocked = await explain(root, 'permission: "a.edit_folder", id: 3, user: "ann"');
+    expect(blocked).toContain('The user holds "a.edit_folder" on it, leaving aside whether they may view it');
+    expect(blocked).not.toContain('The user holds "a.edit_folder" on it');
   });
 
   test('`whoCan` leaves out the blocked', async () => {
@@ -190,6 +193,17 @@ describe('answers about it', () => {
       (await app.data(root, `{ whoCan(permission: "a.edit_folder", id: ${id}) { userIds exact } }`)).whoCan;
     expect(await holders(2)).toEqual({ userIds: ['ann', 'bob'], exact: true });
     expect(await holders(4)).toEqual({ userIds: ['bob'], exact: true });
+  });
+
+  test('nobody holds an action that denies `view`', async () => {
+    const args = 'permission: "a.blocked_folder", id: 3';
+    expect(
+      await app.data(root, `{ can(${args}, user: "ann") whoCan(${args}) { userIds } folder(id: 3) { banned } }`),
+    ).toEqual({
+      can: false,
+      whoCan: { userIds: [] },
+      folder: { banned: 'ann' },
+    });
   });
 
   test('the matrix follows implication and exclusion', async () => {
