@@ -7,7 +7,8 @@ const MAX_NAME = 150;
 const MAX_REASON = 2000;
 
 export function checkedText(text: string, field: string, maxLength: number): string {
-  if (!isStorableText(text)) throw badInput(`"${field}" must be valid text without NUL characters.`, field);
+  if (!isStorableText(text))
+    throw badInput(`"${field}" must be text without NUL characters or lone surrogates.`, field);
   if (text.length > maxLength) throw badInput(`"${field}" may have at most ${maxLength} characters.`, field);
   return text;
 }

@@ -6,7 +6,7 @@ const decimalPattern = /^[+-]?(\d{1,1000}(\.\d{0,1000})?|\.\d{1,1000})(e[+-]?\d{
 const unstorable = /\0|\p{Surrogate}/u;
 
 const expectations: Record<ValueKind, string> = {
-  text: 'text without NUL characters',
+  text: 'text without NUL characters or lone surrogates',
   int: 'a whole number',
   bigint: 'a whole number of at most 64 bits',
   float: 'a number',
@@ -16,8 +16,8 @@ const expectations: Record<ValueKind, string> = {
   date: 'a date such as 2026-01-31',
   timestamp: 'a time with an offset, such as 2026-01-31T09:30:00Z',
   timestamptz: 'a time with an offset, such as 2026-01-31T09:30:00Z',
-  json: 'JSON without NUL characters',
-  other: 'text without NUL characters',
+  json: 'JSON without NUL characters or lone surrogates',
+  other: 'text without NUL characters or lone surrogates',
 };
 
 export function expectation(kind: ValueKind): string {
@@ -29,10 +29,14 @@ export function isStorableText(text: string): boolean {
 }
 
 const MAX_SEARCH_LENGTH = 1000;
+const MAX_WORD_BYTES = 2000;
 
 /** Why PostgreSQL could not take this text as a search, if so. It has room for 32 operators that wait for a word. */
 export function searchMistake(text: string): string | undefined {
   if (text.length > MAX_SEARCH_LENGTH) return `may have at most ${MAX_SEARCH_LENGTH} characters`;
+  const words = text.toLowerCase().split(' ');
+  if (words.some((word) => new TextEncoder().encode(word).length > MAX_WORD_BYTES))
+    return `has a word of more than ${MAX_WORD_BYTES} bytes`;
   return /(-[\s!&|()<]*){20}/.test(text) ? 'has too many minus signs in a row' : undefined;
 }
 

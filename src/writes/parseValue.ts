@@ -36,7 +36,7 @@ export function parseValue(
 ): Assignment {
   if (field.kind === 'relation') return { kind: 'relation', field, keys: linkedKeys(field, value, limits) };
   if (field.kind === 'computed') {
-    if (valueText('json', value) === undefined) throw invalid(field, 'cannot hold NUL characters');
+    if (valueText('json', value) === undefined) throw invalid(field, 'cannot hold NUL characters or lone surrogates');
     return { kind: 'computed', field, value };
   }
   if (value === null && !field.column.nullable) throw invalid(field, 'cannot be null');

@@ -22,7 +22,7 @@ const resolvers = {
     redacted: () => [{ id: 1, minutes: 0 }],
     copied: async (_parent, _args, { access }) => ({ ...(await access.list('Entry', { first: 1 })) }),
     firstTwo: async (_parent, _args, { access }) => (await access.list('Entry', { first: 2 })).nodes,
-    billed: (_parent, _args, { access }) => access.aggregate('Entry', { sum: ['rate'] }),
+    billed: (_parent, _args, { access }) => access.aggregate('Entry', { sum: ['rate', 'cost'] }),
     billedByClient: (_parent, _args, { access }) => access.aggregate('Entry', { by: ['client'], sum: ['rate'] }),
   },
 };
@@ -116,14 +116,32 @@ test('totals hide what a page would, in code and as a result', async () => {
   expect(await app.codes('bob', '{ billed { sum { minutes } } }')).toEqual(['INTERNAL_SERVER_ERROR']);
 });
 
+test('a total that the viewer could read nowhere is null in code, and refused alone as a result', async () => {
+  expect((await bob.aggregate('Entry', { sum: ['cost', 'rate'] })).sum).toEqual({ cost: null, rate: '2100' });
+  const query = '{ billed { sum { cost rate } } entries { aggregate { sum { cost rate } } } }';
+  const { data, errors } = await app.run('bob', query);
+  expect(data.billed).toEqual({ sum: { cost: null, rate: '2100' } });
+  expect(data.entries.aggregate).toEqual(data.billed);
+  expect(errors.map(({ path, extensions }) => `${path.join('.')} ${extensions.code}`).toSorted()).toEqual([
+    'billed.sum.cost FORBIDDEN',
+    'entries.aggregate.sum.cost FORBIDDEN',
+  ]);
+  expect((await app.data(root, query)).billed.sum.cost).toBe('15');
+});
+
 test.each([
   ['list', 'Nothing', {}, 'BAD_USER_INPUT', 'Unknown model'],
   ['list', 'Entry', { first: 1.5 }, 'BAD_USER_INPUT', 'whole number'],
   ['list', 'Entry', { first: 6 }, 'LIMIT_EXCEEDED', 'at most 5'],
-  ['list', 'Entry', { orderBy: [{ id: 'desc' }] }, 'BAD_USER_INPUT', 'direction'],
+  ['list', 'Entry', { orderBy: [{ id: 'desc' }] }, 'BAD_USER_INPUT', 'ASC or DESC, in upper case, but is "desc"'],
+  ['list', 'Entry', { orderBy: [{ titel: 'ASC' }] }, 'BAD_USER_INPUT', 'Did you mean "title"'],
+  ['list', 'Entry', { orderBy: [{ note: 'ASC' }] }, 'BAD_USER_INPUT', 'cannot sort by Entry.note'],
+  ['list', 'Entry', { orderBy: [{ id: 'ASC', title: 'ASC' }] }, 'BAD_USER_INPUT', 'one field'],
+  ['list', 'Entry', { where: { note: { eq: ['\ud800'] } } }, 'BAD_USER_INPUT', 'lone surrogates'],
+  ['list', 'Entry', { where: { title: { eq: '\ud800' } } }, 'BAD_USER_INPUT', 'lone surrogates'],
   ['list', 'Entry', { after: 7 }, 'BAD_USER_INPUT', 'not a cursor'],
   ['list', 'Entry', { where: { cost: { gt: 0 } } }, 'FORBIDDEN', 'Entry.cost'],
-  ['aggregate', 'Entry', { sum: ['cost'] }, 'FORBIDDEN', 'Entry.cost'],
+  ['aggregate', 'Entry', { by: ['cost'] }, 'FORBIDDEN', 'Entry.cost'],
   ['aggregate', 'Entry', { sum: ['title'] }, 'BAD_USER_INPUT', '"title"'],
   ['aggregate', 'Entry', { max: 'title' }, 'BAD_USER_INPUT', 'list of field names'],
   ['aggregate', 'Entry', { by: ['note'] }, 'BAD_USER_INPUT', '"note"'],

@@ -1,4 +1,5 @@
-import { badInput, GrantlineError } from '../../base/errors.js';
+import { badInput, GrantlineError, quoted } from '../../base/errors.js';
+import { didYouMean } from '../../base/wording.js';
 import type { Judge } from '../../decisions/Judge.js';
 import { partsOf } from '../../model/filter.js';
 import {
@@ -95,8 +96,16 @@ function orderTerm(asker: Asker, model: Model, entry: unknown, relations: readon
   // GraphQL keeps no order among the fields of one input object.
   if (field && !second) {
     if (field.kind === 'relation' && !field.many) return orderTerm(asker, field.target, value, [...relations, field]);
-    if (isOrderable(field) && (value === 'ASC' || value === 'DESC'))
-      return { field, descending: value === 'DESC', relations };
+    if (!isOrderable(field)) throw badInput(`"orderBy" cannot sort by ${model.name}.${name}.`, 'orderBy');
+    if (value === 'ASC' || value === 'DESC') return { field, descending: value === 'DESC', relations };
+    throw badInput(
+      `The direction of "${name}" in "orderBy" must be ASC or DESC, in upper case, but is ${quoted(value)}.`,
+      'orderBy',
+    );
+  }
+  if (name && !second) {
+    const known = [...model.fields.values()].filter(({ exposed }) => exposed).map((each) => each.name);
+    throw badInput(`${model.name} has no field ${quoted(name)} to sort by.${didYouMean(name, known)}`, 'orderBy');
   }
   throw badInput(
     'Each item of "orderBy" must have one field and its direction, as in [{ a: ASC }, { b: DESC }].',

@@ -31,7 +31,7 @@ export function totalsResolvers(
         async ({ operation, parent, info }) => {
           await requireReadable(operation, field, 'aggregate');
           const value = own(parent, field.name);
-          if (value !== undefined) return value;
+          if (value !== undefined) return finite(value, info);
           throw new TypeError(`${info.parentType}.${field.name} was not among the totals that the resolver asked for.`);
         },
       ]),
@@ -40,7 +40,9 @@ export function totalsResolvers(
     fields.map(({ name }) => name),
     (name) => (call) => {
       const value = own(call.parent, name) ?? null;
-      return model.fields.get(name)?.kind === 'relation' ? admit(call, call.info.returnType, value, false) : value;
+      return model.fields.get(name)?.kind === 'relation'
+        ? admit(call, call.info.returnType, value, false)
+        : finite(value, call.info);
     },
   );
   const onConnection: Record<string, Resolve> = {};
@@ -67,6 +69,12 @@ async function groupsOf({ operation, parent, args, info }: Call, model: Model): 
     relation: whole.list.relation,
   }));
   return allGroups(judge, await reader.totals(read, whole.parent));
+}
+
+/** GraphQL has no way to send the others. */
+function finite(value: unknown, { parentType, fieldName }: Call['info']): unknown {
+  if (typeof value !== 'number' || Number.isFinite(value)) return value;
+  throw badInput(`${parentType}.${fieldName} comes to ${value}, which a Float cannot hold. Narrow "where".`);
 }
 
 function own(holder: unknown, name: string): unknown {

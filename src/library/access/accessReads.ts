@@ -10,7 +10,7 @@ import { bindPlan, keysPlan, ReadPlan } from '../../reads/ReadPlan.js';
 import { readTotals, type GroupTotals, type Totals } from '../../reads/readTotals.js';
 import { Listed, ListedObject, type Listing } from '../../graphql/execution/Listed.js';
 import { connectionOf, pageQueryOf } from '../../graphql/execution/connectionResolver.js';
-import { filterOf, requireReadable } from '../../graphql/execution/listArguments.js';
+import { filterOf } from '../../graphql/execution/listArguments.js';
 import { allGroups, fieldsNamed, totalsQueryOf } from '../../graphql/execution/totalsArguments.js';
 
 type OrderInput = { readonly [field: string]: 'ASC' | 'DESC' | OrderInput };
@@ -93,7 +93,6 @@ async function aggregate(judge: Judge, name: string, args: Partial<GroupArgument
       (field) => ({ total, field }),
     ),
   );
-  for (const { field } of asked) await requireReadable({ judge }, field, 'aggregate');
   const plan = keysPlan(model, await judge.binder.model(model));
   const query = await totalsQueryOf(
     { judge },
