@@ -86,7 +86,7 @@ const columnsSql = `select a.attname as name, format_type(base.oid, base.modifie
     (select array_agg(enumlabel order by enumsortorder) from pg_enum where enumtypid = item.oid) as labels,
     col_description(a.attrelid, a.attnum) as comment,
     json_build_object('name', item.name, 'operators', operators.nspname, 'ignoresCase', item.typname = 'citext',
-      'comparable', ${comparableSql}) as base,
+      'comparable', ${comparableSql}, 'delimiter', item.typdelim) as base,
     (select json_build_object('name', format('%s.%I', collnamespace::regnamespace, collname), 'deterministic', collisdeterministic)
       from pg_collation where oid = a.attcollation and collname <> 'default') as collation,
     a.attnotnull and ${triggeredSql} as triggered,
@@ -103,7 +103,7 @@ const columnsSql = `select a.attname as name, format_type(base.oid, base.modifie
       select coalesce((select e.oid from pg_type t join pg_type e on e.oid = t.typelem
         where t.oid = base.oid and e.typarray = t.oid), base.oid)
       union all select t.typbasetype from chain join pg_type t using (oid) where t.typtype = 'd')
-    select oid, t.typname, t.typtype, case t.typnamespace when 'pg_catalog'::regnamespace then format_type(oid, -1)
+    select oid, t.typname, t.typtype, t.typdelim, case t.typnamespace when 'pg_catalog'::regnamespace then format_type(oid, -1)
       else format('%s.%I', t.typnamespace::regnamespace, t.typname) end as name
     from chain join pg_type t using (oid) where t.typtype <> 'd') item
   left join lateral (

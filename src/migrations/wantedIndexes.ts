@@ -4,7 +4,7 @@ import { isViewerId, partsOf } from '../model/filter.js';
 import { columnsOf, type Column, type JoinTable, type Model, type OrderTerm } from '../model/model.js';
 import { rulesOf } from '../policy/permission.js';
 import type { Policy } from '../policy/Policy.js';
-import { searchedSql } from '../sql/compareSql.js';
+import { searchedSql } from '../sql/conversions.js';
 import { sortCopyOf } from '../sql/sortCopy.js';
 import { ident } from '../sql/template.js';
 import { tableLabel } from '../sql/tableNames.js';

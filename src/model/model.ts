@@ -22,6 +22,8 @@ export interface BaseType {
   readonly ignoresCase: boolean;
   /** False for a type such as `point`, which has no `<`, or none that agrees with its `=`. */
   readonly comparable?: boolean;
+  /** What stands between the items of an array of it. */
+  readonly delimiter?: string;
 }
 
 export interface Column {
@@ -35,6 +37,8 @@ export interface Column {
   readonly base?: BaseType;
   /** The text search configuration that `@field(search:)` names. */
   readonly language?: string;
+  /** Set where start-up found an index on its words, or on its JSON as `jsonb`. That proves that every value converts. */
+  conversionIndexed?: boolean;
   /** Set where it is not the database's default. The name is SQL. */
   readonly collation?: { readonly name: string; readonly deterministic: boolean };
   /** Set where the value is not stored, but is a part of the object id that a grant holds as text. */

@@ -87,8 +87,13 @@ export function totalsSql(
 function bucketSql(field: ScalarField, value: string, { buckets }: TotalsQuery): Sql {
   if (!buckets || !isTime(field)) return value;
   const [unit, { kind }] = [param(buckets.interval), field.column];
-  if (kind === 'date') return sql`date_trunc(${unit}, ${value}::timestamp)::date`;
-  return sql`date_trunc(${unit}, ${value}${kind === 'timestamp' ? " at time zone 'UTC'" : ''}, ${param(buckets.timeZone)})`;
+  const time = kind === 'timestamp' ? `(${value} at time zone 'UTC')` : value;
+  const start =
+    kind === 'date'
+      ? sql`date_trunc(${unit}, ${time}::timestamp)::date`
+      : sql`date_trunc(${unit}, ${time}, ${param(buckets.timeZone)})`;
+  // At the ends of PostgreSQL's calendar the start may be out of range, and a sort may ask for it before a rule is tested.
+  return sql`case when ${time} between '4712-01-01 00:00Z BC' and '294275-01-01 00:00Z' then ${start} else ${time} end`;
 }
 
 function totalSql(total: TotalName, column: Column, value: string): Sql {
@@ -96,5 +101,7 @@ function totalSql(total: TotalName, column: Column, value: string): Sql {
   // Floats are added as the decimals that clients get. Their own sum would depend on the order of the rows, and so on
   // the planner's statistics, which hidden rows have a part in.
   const exact = column.kind === 'float' ? `${value}::text::numeric` : value;
-  return total === 'sum' ? `sum(${exact})::text` : `trim_scale(avg(${exact}))::text`;
+  if (total === 'sum') return `sum(${exact})::text`;
+  // A quotient keeps the decimal places of its dividend. `avg` would leave a large number none.
+  return `trim_scale((sum(${exact}) + 0.${'0'.repeat(16)}) / count(${value}))::text`;
 }

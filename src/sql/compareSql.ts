@@ -1,6 +1,7 @@
 import { takesList } from '../model/filter.js';
-import { comparesAsText, isTextVector, type Column } from '../model/model.js';
+import { comparesAsText, type Column } from '../model/model.js';
 import { now, type Condition } from '../policy/condition.js';
+import { jsonbSql, searchSql, textSql } from './conversions.js';
 import { operandType } from './sql.js';
 import { arrayText, ident, literal, param, sql, type Sql } from './template.js';
 
@@ -14,15 +15,40 @@ export function presentSql({ kind }: Column, subject: string): string {
   return kind === 'other' ? `${subject} is distinct from null` : `${subject} is not null`;
 }
 
-/** Null where the column is null, which every caller reads as false. `stored` is the operand, where a row holds it. */
-export function compareSql(
-  { column, operator, value, inSchema }: Extract<Condition, { kind: 'compare' }>,
-  subject: string,
-  stored?: Sql,
-): Sql {
+type Comparison = Extract<Condition, { kind: 'compare' }>;
+
+/**
+ * Null where the column is null, which every caller reads as false. `stored` is the operand, where a row holds it.
+ *
+ * PostgreSQL may test a hidden row before the rule that hides it, so an error here would tell of that row. No stored
+ * value may cause one, and an unfit operand must fail as it is bound, before any row is read.
+ */
+export function compareSql(comparison: Comparison, subject: string, stored?: Sql): Sql {
+  const { column, operator } = comparison;
+  const other = comparison.stored?.column;
+  if (comparesAsText(column)) return compareTextSql(comparison, subject, stored);
+  if (!stored || !other) return operatorSql(comparison, subject, stored);
+  if (column.kind === 'json') return operatorSql(comparison, subject, jsonbSql(other, stored));
+  // PostgreSQL would make a float of the decimal, or a narrow float of a wide one, and either may not fit.
+  if (column.kind === 'decimal' && other.kind === 'float')
+    return operatorSql(comparison, subject, sql`${stored}::text::numeric`);
+  if (column.kind === 'float' && other.kind === 'decimal')
+    return operatorSql(comparison, `${subject}::text::numeric${column.array ? '[]' : ''}`, stored);
+  if (column.kind === 'float' && takesList(operator))
+    return operatorSql({ ...comparison, column: { ...column, type: 'float8' } }, subject, stored);
+  return operatorSql(comparison, subject, sql`${stored}${collateSql(comparison, other)}`);
+}
+
+/** PostgreSQL finds only on a row that it cannot choose between two collations, or match a pattern under one. */
+function collateSql({ column: { collation: own, array }, operator }: Comparison, { collation }: Column): string {
+  if (!collation) return '';
+  const isPattern = !array && !takesList(operator) && !(operator in signs);
+  if (isPattern && (!collation.deterministic || own?.deterministic === false)) return ' collate "default"';
+  return own && own.name !== collation.name ? ` collate ${own.name}` : '';
+}
+
+function operatorSql({ column, operator, value, inSchema }: Comparison, subject: string, stored?: Sql): Sql {
   const given = inSchema ? literal : param;
-  if (comparesAsText(column))
-    return compareTextSql({ kind: 'compare', column, operator, value, inSchema }, subject, stored);
   const type = column.kind === 'json' ? 'jsonb' : cutting.has(operandType(column)) ? 'text' : operandType(column);
   // Off the search path, PostgreSQL would miss a type's own operator, and might compare the values as plain text.
   const operators = column.base?.operators;
@@ -35,7 +61,7 @@ export function compareSql(
     return sql`${subject} ${sign('ne')} all(${list})${stored ? ` and ${presentSql(column, subject)}` : ''}`;
   }
   const operand = () => stored ?? (value === now ? nowSql(column) : given(String(value), type));
-  if (column.kind === 'json') return sql`${subject}::jsonb ${operator === 'eq' ? '=' : '@>'} ${operand()}::jsonb`;
+  if (column.kind === 'json') return sql`${jsonbSql(column, subject)} ${operator === 'eq' ? '=' : '@>'} ${operand()}`;
   if (column.array) return sql`${operand()} ${sign('eq')} any(${subject})`;
 
   // PostgreSQL matches no pattern under a collation that takes different texts as equal.
@@ -58,37 +84,22 @@ export function compareSql(
     case 'iexact':
       return sql`lower(${text}) = lower(${asText()})`;
     case 'search':
-      return sql`${searchedSql(column, subject)} @@ websearch_to_tsquery(${languageSql(column)}, ${asText()})`;
+      return searchSql(column, subject, asText());
     default:
       return sql`${subject} ${sign(operator)} ${operand()}`;
   }
 }
 
 /** An operand passes through the column's type, so that it is spelled as the stored values are. */
-function compareTextSql(comparison: Extract<Condition, { kind: 'compare' }>, subject: string, stored?: Sql): Sql {
+function compareTextSql(comparison: Comparison, subject: string, stored?: Sql): Sql {
   const { column, operator, value, inSchema } = comparison;
-  const given = inSchema ? literal : param;
-  const spelled = (text: Sql) => sql`${text}::${operandType(column)}::text`;
-  let operand = stored && sql`${stored}::text`;
+  const [given, type] = [inSchema ? literal : param, operandType(column)];
+  let operand = stored && sql`${stored}::text${takesList(operator) ? '[]' : ''}`;
   if (takesList(operator))
-    operand = sql`array(select ${spelled('v')} from unnest(${stored ?? given(arrayText(value as readonly string[]), 'text[]')}) v)`;
-  else if (column.array || operator in signs) operand ??= spelled(given(String(value)));
+    operand ??= sql`${given(arrayText(value as readonly string[], column.base?.delimiter), `${type}[]`)}::text[]`;
+  else if (column.array || operator in signs) operand ??= sql`${given(String(value), type)}::text`;
   const asText = { ...column, kind: 'text', type: 'text', base: undefined } as const;
-  return compareSql({ ...comparison, column: asText }, `${subject}::text${column.array ? '[]' : ''}`, operand);
-}
-
-/** What `search` looks in, and so what its index must hold. */
-export function searchedSql(column: Column, subject: string): string {
-  return isTextVector(column) ? subject : `to_tsvector(${languageSql(column)}, ${textSql(column, subject)})`;
-}
-
-/** Always named, since the default is a setting of the host. */
-function languageSql({ language = 'simple' }: Column): string {
-  return literal(language, 'regconfig');
-}
-
-function textSql({ kind }: Column, subject: string): string {
-  return kind === 'text' ? subject : `${subject}::text`;
+  return operatorSql({ ...comparison, column: asText }, `${subject}::text${column.array ? '[]' : ''}`, operand);
 }
 
 /** Not `now()`, which stands still through a transaction that may have waited for a lock. */

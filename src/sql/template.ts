@@ -73,9 +73,9 @@ export function arrayParam(values: readonly (string | null)[], type = 'text'): S
   return param(arrayText(values), `${type}[]`);
 }
 
-export function arrayText(values: readonly (string | null)[]): string {
+export function arrayText(values: readonly (string | null)[], delimiter = ','): string {
   const items = values.map((value) => (value === null ? 'NULL' : `"${value.replaceAll(/["\\]/g, '\\$&')}"`));
-  return `{${items.join(',')}}`;
+  return `{${items.join(delimiter)}}`;
 }
 
 export function ident(name: string): string {

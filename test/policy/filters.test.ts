@@ -109,6 +109,7 @@ describe('lists of scalars', () => {
     expect(await ids('{ _can: "team" }', withClaims({ groups: ['red', 'pink'] }))).toEqual([1]);
     expect(await ids('{ _can: "team" }', withClaims({ groups: 'green' }))).toEqual([2]);
     expect(await ids('{ _can: "team" }', withClaims({ groups: [] }))).toEqual([]);
+    expect(await ids('{ _can: "team" }', withClaims({ groups: ['red', null] }))).toEqual([]);
     expect(await ids('{ _can: "team" }')).toEqual([]);
   });
 
