@@ -46,18 +46,21 @@ export interface ExistingForeignKey {
   deleteRule: string;
 }
 
-export interface ExistingTable {
+export interface TableOutline {
+  partitioned: boolean;
+  /** The tables that inherit from it. Partitions do not count. */
+  children: string[];
+}
+
+export interface ExistingTable extends TableOutline {
   oid: string;
   isView: boolean;
-  partitioned: boolean;
   /** An estimate, since measuring would take a lock. */
   bytes: number;
   /** Null for the database's default. */
   tablespace: string | null;
   /** Whether this connection's role may point a foreign key at it. */
   referable: boolean;
-  /** The tables that inherit from it. Partitions do not count. */
-  children: string[];
   columns: ExistingColumn[];
   indexes: ExistingIndex[];
   foreignKeys: ExistingForeignKey[];
@@ -126,24 +129,38 @@ const foreignKeysSql = `select f.conname as name, ${namesOf('f.conkey')} as colu
   from pg_constraint f where f.conrelid = c.oid and f.contype = 'f' and not exists (
     select from pg_constraint parent where parent.oid = f.conparentid and parent.conrelid = f.conrelid) order by f.conname`;
 
-/** What PostgreSQL says of some tables. Reading it takes one statement, and no lock that a write would wait for. */
+const outlineSql = `wanted.name, c.relkind = 'p' as partitioned,
+  array(select k.relname::text from pg_inherits join pg_class k on k.oid = inhrelid
+    where inhparent = c.oid and not k.relispartition order by 1) as children`;
+
+const existingSql = (tables: readonly Table[]) =>
+  sql`unnest(${arrayParam([...new Set(tables.map(tableSql))])}) wanted(name)
+    join pg_class c on c.oid = to_regclass(wanted.name) and c.relkind in ('r', 'p', 'v', 'm', 'f')`;
+
+/** Those of the tables that exist, by `tableSql`. It costs a small part of what `SystemCatalog` does. */
+export async function readOutlines(session: Session, tables: readonly Table[]): Promise<Map<string, TableOutline>> {
+  if (tables.length === 0) return new Map();
+  const rows = await session.query<TableOutline & { name: string }>(
+    sql`select ${outlineSql} from ${existingSql(tables)}`,
+  );
+  return new Map(rows.map((row) => [row.name, row]));
+}
+
+/** What PostgreSQL says of some tables, as of one statement. Reading it takes no lock that a write would wait for. */
 export class SystemCatalog {
   private constructor(private readonly tables: ReadonlyMap<string, ExistingTable>) {}
 
   static async read(session: Session, tables: readonly Table[]): Promise<SystemCatalog> {
-    if (tables.length === 0) return new SystemCatalog(new Map());
+    // Planning the statement is most of its cost, and a first start finds no table.
+    if ((await readOutlines(session, tables)).size === 0) return new SystemCatalog(new Map());
     const list = (statement: string) => `(select coalesce(json_agg(item), '[]') from (${statement}) item)`;
     const rows = await session.query<ExistingTable & { name: string }>(
-      sql`select wanted.name, c.oid::text as oid, c.relkind in ('v', 'm', 'f') as "isView",
-         c.relkind = 'p' as partitioned,
+      sql`select ${outlineSql}, c.oid::text as oid, c.relkind in ('v', 'm', 'f') as "isView",
          greatest(c.relpages * 8192.0, pg_stat_get_live_tuples(c.oid) * 100.0)::float8 as bytes,
          has_any_column_privilege(c.oid, 'references') as referable,
          (select spcname from pg_tablespace where oid = c.reltablespace) as tablespace,
-         array(select k.relname::text from pg_inherits join pg_class k on k.oid = inhrelid
-           where inhparent = c.oid and not k.relispartition order by 1) as children,
          ${list(columnsSql)} as columns, ${list(indexesSql)} as indexes, ${list(foreignKeysSql)} as "foreignKeys"
-       from unnest(${arrayParam([...new Set(tables.map(tableSql))])}) wanted(name)
-       join pg_class c on c.oid = to_regclass(wanted.name) and c.relkind in ('r', 'p', 'v', 'm', 'f')`,
+       from ${existingSql(tables)}`,
     );
     return new SystemCatalog(new Map(rows.map((row) => [row.name, row])));
   }

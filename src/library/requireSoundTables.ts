@@ -3,7 +3,7 @@ import { remember } from '../base/maybePromise.js';
 import { Problems } from '../base/problems.js';
 import { didYouMean } from '../base/wording.js';
 import type { Session } from '../database/Session.js';
-import { SystemCatalog } from '../database/SystemCatalog.js';
+import { readOutlines, SystemCatalog, type TableOutline } from '../database/SystemCatalog.js';
 import type { Engine } from '../decisions/Engine.js';
 import { columnsOf, type Model, type Relation, type Table } from '../model/model.js';
 import { relationsRead, type RelationRead } from '../orm/tables/relationsRead.js';
@@ -18,12 +18,16 @@ export async function requireSoundTables(engine: Engine, session: Session, guard
   const problems = new Problems();
   const reads = relationsRead([...[...policy.permissions.values()].flatMap(rulesOf), ...guards]);
   const models = [...new Set([...policy.models, ...reads.map(({ relation }) => relation.target)])];
-  const catalog = await SystemCatalog.read(
+  const outlines = await readOutlines(
     session,
     models.map(({ table }) => table),
   );
-  for (const model of models) checkChildren(catalog, model, problems);
+  for (const model of models) checkChildren(outlines.get(tableSql(model.table)), model, problems);
   await checkLanguages(session, policy.models, problems);
+  const catalog = await SystemCatalog.read(
+    session,
+    reads.map(({ relation }) => relation.target.table),
+  );
   for (const read of reads) checkOperators(catalog, read, problems);
 
   const exclusions = reads.filter(({ excludes }) => excludes);
@@ -65,11 +69,11 @@ function tablesRead({ target, through }: Relation): Table[] {
 
 /** A key that two rows can share would let the rules of one decide on the other. */
 function checkChildren(
-  catalog: SystemCatalog,
+  outline: TableOutline | undefined,
   { name, source, table, builtin, proxyFor }: Model,
   problems: Problems,
 ): void {
-  const [child] = builtin || proxyFor ? [] : (catalog.get(table)?.children ?? []);
+  const [child] = builtin || proxyFor ? [] : (outline?.children ?? []);
   if (child === undefined) return;
   problems.add(
     source,

@@ -1,6 +1,6 @@
 import { quoted } from '../base/errors.js';
 import type { Session } from '../database/Session.js';
-import { SystemCatalog } from '../database/SystemCatalog.js';
+import type { SystemCatalog } from '../database/SystemCatalog.js';
 import type { Model, ScalarField } from '../model/model.js';
 import { tableSql } from '../sql/sql.js';
 import { tableLabel } from '../sql/tableNames.js';
@@ -14,12 +14,12 @@ const NOTE = 'Holds one of ';
  * Throws where rows hold a value that their enum has lost. A comment on the column records the values, so that a start
  * reads the rows only when those have changed.
  */
-export async function enumChanges(session: Session, models: readonly Model[]): Promise<Change[]> {
+export async function enumChanges(
+  session: Session,
+  models: readonly Model[],
+  catalog: SystemCatalog,
+): Promise<Change[]> {
   const managed = models.filter((model) => isMigrated(model) && !model.proxyFor);
-  const catalog = await SystemCatalog.read(
-    session,
-    managed.map(({ table }) => table),
-  );
   const changes: Change[] = [];
   for (const field of managed.flatMap(({ fields }) => [...fields.values()])) {
     if (field.kind !== 'scalar' || !field.writable) continue;

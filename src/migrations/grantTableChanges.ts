@@ -5,7 +5,7 @@ import { tableSql } from '../sql/sql.js';
 import { ident, join, param, sql, stringConstant } from '../sql/template.js';
 import { commentSql, grantTableSql, isGrantOnSql, objectKeySql } from './grantTableSql.js';
 import type { Change } from './migrate.js';
-import { readGrantTables, type StoredGrantTable } from './readGrantTables.js';
+import type { GrantTables, StoredGrantTable } from './readGrantTables.js';
 
 export const RENAME_GRANT_TABLES = 'rename-grant-tables';
 
@@ -20,14 +20,14 @@ const nameOf = (model: Model) => grantTableOf(model).name;
 export async function grantTableChanges(
   session: Session,
   models: readonly Model[],
+  { subjects, stored, linkedTo }: GrantTables,
   allow: readonly string[] = [],
 ): Promise<Change[]> {
-  const subjects = subjectsOf(models);
-  const stored = await readGrantTables(session, subjects);
-  const pairs = subjects.map((model, index) => {
-    const linked = stored.filter(({ serves }) => serves === index);
-    const rescued = allow.includes(`keep-${nameOf(model)}`) ? stored.filter(({ serves }) => serves === null) : [];
-    return { model, table: [...linked, ...rescued].find(({ name }) => name === nameOf(model)) ?? linked[0] };
+  const pairs = subjects.map((model) => {
+    const rescued = allow.includes(`keep-${nameOf(model)}`)
+      ? stored.find(({ name, serves }) => serves === null && name === nameOf(model))
+      : undefined;
+    return { model, table: rescued ?? linkedTo(model) };
   });
   const kept = new Set(pairs.map(({ table }) => table));
   const wanted = new Set(subjects.map(nameOf));
@@ -55,20 +55,6 @@ export async function grantTableChanges(
 
 function declinesGrants({ objectGrants, referable, exposed, builtin, proxyFor }: Model): boolean {
   return !objectGrants && referable && exposed && !builtin && !proxyFor;
-}
-
-/** One model for each table. */
-function subjectsOf(models: readonly Model[]): Model[] {
-  const byTable = new Map<string, Model>();
-  const identity = ({ table, key }: Model) => [table.name, ...key.map(({ name }) => name)].join('\0');
-  for (const model of models.filter(({ objectGrants }) => objectGrants)) {
-    const first = byTable.get(nameOf(model)) ?? model;
-    if (identity(first) !== identity(model)) {
-      throw new Error(`${first.name} and ${model.name} share a table, and so their grants. Give them the same key.`);
-    }
-    byTable.set(nameOf(model), first);
-  }
-  return [...byTable.values()];
 }
 
 async function withRows(session: Session, tables: readonly StoredGrantTable[]): Promise<Set<string>> {

@@ -1,13 +1,14 @@
 import { GrantlineError } from '../base/errors.js';
 import { remember } from '../base/maybePromise.js';
 import type { Session } from '../database/Session.js';
-import { SystemCatalog } from '../database/SystemCatalog.js';
+import { readOutlines } from '../database/SystemCatalog.js';
 import type { Engine } from '../decisions/Engine.js';
 import type { Model } from '../model/model.js';
 import { grantTableOf } from '../sql/grantTableOf.js';
 import { tableSql } from '../sql/sql.js';
 import { arrayText, literal } from '../sql/template.js';
 import { grantTableChanges, RENAME_GRANT_TABLES } from './grantTableChanges.js';
+import { readGrantTables } from './readGrantTables.js';
 
 /**
  * Stored grants may name other rows while a change that moves or ends them is pending, and from the moment that a
@@ -17,11 +18,11 @@ import { grantTableChanges, RENAME_GRANT_TABLES } from './grantTableChanges.js';
 export async function guardAgainstStaleGrants(engine: Engine, session: Session, migrated: boolean): Promise<void> {
   const { models } = engine.storage;
   const subjects = models.filter(({ objectGrants }) => objectGrants);
-  const catalog = await SystemCatalog.read(
+  const outlines = await readOutlines(
     session,
     subjects.map(({ table }) => table),
   );
-  const watched = subjects.filter(({ table }) => catalog.get(table)?.partitioned);
+  const watched = subjects.filter(({ table }) => outlines.get(tableSql(table))?.partitioned);
   let stale = !migrated && (await areStale(session, models));
   if (!stale && watched.length === 0) return;
 
@@ -47,6 +48,6 @@ async function lacksKey(session: Session, models: readonly Model[]): Promise<boo
 
 async function areStale(session: Session, models: readonly Model[]): Promise<boolean> {
   const used = new Set(models.flatMap((model) => (model.objectGrants ? `drop-${grantTableOf(model).name}` : [])));
-  const changes = await grantTableChanges(session, models);
+  const changes = await grantTableChanges(session, models, await readGrantTables(session, models));
   return changes.some(({ name, lossy }) => (lossy && used.has(name)) || name === RENAME_GRANT_TABLES);
 }

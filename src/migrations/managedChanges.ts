@@ -1,7 +1,5 @@
 import type { Session } from '../database/Session.js';
-import { sameMembers, SystemCatalog, type ExistingTable } from '../database/SystemCatalog.js';
-import type { Storage } from '../orm/Storage.js';
-import type { Policy } from '../policy/Policy.js';
+import { sameMembers, type ExistingTable, type SystemCatalog } from '../database/SystemCatalog.js';
 import { tableSql } from '../sql/sql.js';
 import { arrayParam, ident, sql } from '../sql/template.js';
 import { tableLabel } from '../sql/tableNames.js';
@@ -10,19 +8,14 @@ import { foreignKeyChanges } from './foreignKeyChanges.js';
 import { indexChanges } from './indexChanges.js';
 import type { Change } from './migrate.js';
 import { unchangedDefaults } from './unchangedDefaults.js';
-import { wantedTables, type WantedTable } from './wantedTables.js';
+import type { WantedTable } from './wantedTables.js';
 
 /** What brings the managed tables in line with the schema. A table that no model names is left alone. */
 export async function managedChanges(
   session: Session,
-  storage: Storage,
-  policy: Policy | undefined,
+  tables: readonly WantedTable[],
+  catalog: SystemCatalog,
 ): Promise<Change[]> {
-  const tables = wantedTables(storage, policy);
-  const catalog = await SystemCatalog.read(
-    session,
-    tables.flatMap(({ table, foreignKeys }) => [table, ...foreignKeys.map(({ target }) => target)]),
-  );
   const sameDefault = await unchangedDefaults(session, tables, catalog);
   const plans = tables.map((wanted) => {
     const stored = catalog.get(wanted.table);

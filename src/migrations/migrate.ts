@@ -2,6 +2,7 @@ import type { MikroORM } from '@mikro-orm/postgresql';
 import { didYouMean } from '../base/wording.js';
 import { sqlState } from '../database/databaseErrors.js';
 import { Session } from '../database/Session.js';
+import { SystemCatalog } from '../database/SystemCatalog.js';
 import type { Storage } from '../orm/Storage.js';
 import type { Policy } from '../policy/Policy.js';
 import { builtinChanges } from './builtinChanges.js';
@@ -9,8 +10,10 @@ import { enumChanges } from './enumChanges.js';
 import { grantTableChanges } from './grantTableChanges.js';
 import { managedChanges } from './managedChanges.js';
 import { underMigrationLock } from './migrationLock.js';
+import { readGrantTables } from './readGrantTables.js';
 import { renameChanges } from './renameChanges.js';
 import { sortCopyChanges } from './sortCopyChanges.js';
+import { wantedTables } from './wantedTables.js';
 
 export interface Change {
   /** What `allow` takes. */
@@ -111,13 +114,19 @@ async function plan(
   allow: readonly string[] = [],
 ): Promise<Step[]> {
   const builtin = await builtinChanges(session);
-  const sortCopies = await sortCopyChanges(session, storage.models);
+  const grantTables = await readGrantTables(session, storage.models);
+  const sortCopies = await sortCopyChanges(session, storage.models, grantTables);
+  const tables = wantedTables(storage, policy);
+  const catalog = await SystemCatalog.read(
+    session,
+    tables.flatMap(({ table, foreignKeys }) => [table, ...foreignKeys.map(({ target }) => target)]),
+  );
   return [
     ...builtin,
     ...sortCopies.drops,
-    ...(await managedChanges(session, storage, policy)),
-    ...(await enumChanges(session, storage.models)),
-    ...(await grantTableChanges(session, storage.models, allow)),
+    ...(await managedChanges(session, tables, catalog)),
+    ...(await enumChanges(session, storage.models, catalog)),
+    ...(await grantTableChanges(session, storage.models, grantTables, allow)),
     ...sortCopies.adds,
   ];
 }

@@ -1,5 +1,6 @@
 import type { Session } from '../database/Session.js';
 import type { Model } from '../model/model.js';
+import { grantTableOf } from '../sql/grantTableOf.js';
 import { operandType, tableSql } from '../sql/sql.js';
 import { param, sql } from '../sql/template.js';
 import { subjectComment } from './grantTableSql.js';
@@ -12,8 +13,42 @@ export interface StoredGrantTable {
   abandoned: boolean;
 }
 
-/** The grant tables that the database has, each matched with one of `subjects` by its foreign key and not by name. */
-export function readGrantTables(session: Session, subjects: readonly Model[]): Promise<StoredGrantTable[]> {
+export interface GrantTables {
+  /** One model for each table that takes object grants. */
+  subjects: readonly Model[];
+  stored: readonly StoredGrantTable[];
+  /** The one whose foreign key points at the model's table. A rename may not have reached its name yet. */
+  linkedTo(model: Model): StoredGrantTable | undefined;
+}
+
+const nameOf = (model: Model) => grantTableOf(model).name;
+
+/** The grant tables that the database has, each matched with a model by its foreign key and not by name. */
+export async function readGrantTables(session: Session, models: readonly Model[]): Promise<GrantTables> {
+  const subjects = subjectsOf(models);
+  const stored = await readStored(session, subjects);
+  const linked = new Map<string, StoredGrantTable>();
+  for (const table of stored) {
+    const subject = table.serves === null ? undefined : subjects[table.serves];
+    if (subject && (!linked.has(nameOf(subject)) || table.name === nameOf(subject))) linked.set(nameOf(subject), table);
+  }
+  return { subjects, stored, linkedTo: (model) => linked.get(nameOf(model)) };
+}
+
+function subjectsOf(models: readonly Model[]): Model[] {
+  const byTable = new Map<string, Model>();
+  const identity = ({ table, key }: Model) => [table.name, ...key.map(({ name }) => name)].join('\0');
+  for (const model of models.filter(({ objectGrants }) => objectGrants)) {
+    const first = byTable.get(nameOf(model)) ?? model;
+    if (identity(first) !== identity(model)) {
+      throw new Error(`${first.name} and ${model.name} share a table, and so their grants. Give them the same key.`);
+    }
+    byTable.set(nameOf(model), first);
+  }
+  return [...byTable.values()];
+}
+
+function readStored(session: Session, subjects: readonly Model[]): Promise<StoredGrantTable[]> {
   const wanted = subjects.map(({ table, key }, index) => ({
     index,
     subject: tableSql(table),

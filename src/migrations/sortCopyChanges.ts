@@ -11,7 +11,7 @@ import { generatedName } from './generatedName.js';
 import { isLarge } from './indexChanges.js';
 import type { Change, Step } from './migrate.js';
 import { underMigrationLock } from './migrationLock.js';
-import { readGrantTables } from './readGrantTables.js';
+import type { GrantTables } from './readGrantTables.js';
 import { readSortCopies, type StoredSortCopy } from './readSortCopies.js';
 import { holders, SortCopySql } from './sortCopySql.js';
 import { listIndex } from './wantedIndexes.js';
@@ -50,19 +50,12 @@ export function isBuilt(stored: StoredSortCopy | undefined): boolean {
 export async function sortCopyChanges(
   session: Session,
   models: readonly Model[],
+  { linkedTo }: GrantTables,
 ): Promise<{ drops: Change[]; adds: Step[] }> {
   const wanted = wantedCopies(models);
   const stored = await readSortCopies(session);
   if (wanted.length + stored.length === 0) return { drops: [], adds: [] };
-  const subjects = models.filter(({ objectGrants }) => objectGrants);
-  const grantTables = await readGrantTables(session, subjects);
-  // Under the name that it has now, which a rename may change.
-  const current = new Map<string, string>();
-  for (const { name, serves } of grantTables) {
-    const subject = serves === null ? undefined : subjects[serves];
-    if (subject && (!current.has(nameOf(subject)) || name === nameOf(subject))) current.set(nameOf(subject), name);
-  }
-  const tableOf = (model: Model) => current.get(nameOf(model));
+  const tableOf = (model: Model) => linkedTo(model)?.name;
   const storedAs = ({ model, copy }: WantedCopy) => {
     const own = tableOf(model);
     return stored.find(({ table, name, kept }) => kept && name === copy.name && table === own);
