@@ -14,6 +14,7 @@ import type { Blueprint } from './Blueprint.js';
 import { FunctionSources } from './describe/sources/FunctionSources.js';
 import { validateSDL } from './graphqlInternals.js';
 import { Plans } from './plan/Plan.js';
+import { addResolvers, renamedResolvers } from './schema/addResolvers.js';
 import { assemble, documentOf } from './schema/assemble.js';
 import { checkBuiltInModels } from './schema/checkBuiltInModels.js';
 import { checkMergedTypes } from './schema/checkMergedTypes.js';
@@ -31,7 +32,6 @@ import { readRules } from './schema/readRules.js';
 import { warnOfLooseWrites } from './schema/warnOfLooseWrites.js';
 import { storedEnumValues } from './schema/storedEnumValues.js';
 import { warnOfWaysRound } from './schema/waysRound/warnOfWaysRound.js';
-import { renamedResolvers, withResolvers } from './schema/withResolvers.js';
 import { withWriteNames } from './schema/generated/writeNames.js';
 import { listed, type SchemaOptions } from './SchemaOptions.js';
 
@@ -66,9 +66,9 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
 
   function build(all: readonly DefinitionNode[], final: boolean) {
     try {
-      const { schema: bare, unknown } = assemble(base, all);
-      const stored = storedEnumValues(bare, new DirectiveReader(bare, names, locate, problems), problems);
-      const schema = withResolvers(bare, [stored, ...resolvers], names, final ? problems : undefined);
+      const { schema, unknown } = assemble(base, all);
+      const stored = storedEnumValues(schema, new DirectiveReader(schema, names, locate, problems), problems);
+      addResolvers(schema, [stored, ...resolvers], names, final ? problems : undefined);
       return { schema, unknown, names, directives: new DirectiveReader(schema, names, locate, problems) };
     } catch (error) {
       report(error instanceof GraphQLError ? [error] : validateSDL(documentOf(all), base));

@@ -1,11 +1,6 @@
-import { MapperKind, mapSchema } from '@graphql-tools/utils';
 import {
   defaultTypeResolver,
   getNullableType,
-  GraphQLInterfaceType,
-  GraphQLObjectType,
-  GraphQLUnionType,
-  isInterfaceType,
   isObjectType,
   type GraphQLAbstractType,
   type GraphQLFieldConfigArgumentMap,
@@ -19,6 +14,7 @@ import { FieldServer } from './execution/FieldServer.js';
 import { maskFailure } from './execution/masking.js';
 import { metered } from './execution/metering.js';
 import { findOperation } from './Operation.js';
+import { copyOutputTypes } from './schema/copyOutputTypes.js';
 import { fieldsOf } from './schema/generated/generatedNames.js';
 import { possibleTypes } from './schema/typesOf.js';
 import { subgraphSdl } from './subgraphSdl.js';
@@ -41,27 +37,17 @@ export function servedSchema(blueprint: Blueprint, { atomicMutations = false } =
   }
 
   let published: string | undefined;
-  const publishedSdl: GraphQLFieldResolver<{ sdl: string }, unknown> = ({ sdl }, _args, _context, { schema }) =>
-    (published ??= subgraphSdl(sdl, schema, (name) => blueprint.directives.isOwn(name)));
+  const publishedSdl: GraphQLFieldResolver<unknown, unknown> = (service, _args, _context, { schema }) =>
+    (published ??= subgraphSdl((service as { sdl: string }).sdl, schema, (name) => blueprint.directives.isOwn(name)));
 
-  return mapSchema(unguarded, {
+  return copyOutputTypes(unguarded, {
     // A row has its type already, and is not what the user's `isTypeOf` and `resolveType` expect.
-    [MapperKind.OBJECT_TYPE](type) {
-      const { isTypeOf } = type;
-      if (!isTypeOf) return type;
-      const masked: typeof isTypeOf = (value, context, info) =>
-        maskFailure(context, () => isTypeOf(value, context, info));
-      return new GraphQLObjectType({
-        ...type.toConfig(),
-        isTypeOf: engine.policy.modelOfType(type.name) ? undefined : masked,
-      });
+    isTypeOf({ name, isTypeOf }) {
+      if (!isTypeOf || engine.policy.modelOfType(name)) return undefined;
+      return (value, context, info) => maskFailure(context, () => isTypeOf(value, context, info));
     },
-    [MapperKind.INTERFACE_TYPE]: (type) =>
-      new GraphQLInterfaceType({ ...type.toConfig(), resolveType: typeResolver(type) }),
-    [MapperKind.UNION_TYPE]: (type) => new GraphQLUnionType({ ...type.toConfig(), resolveType: typeResolver(type) }),
-    [MapperKind.COMPOSITE_FIELD](config, name, typeName) {
-      const type = unguarded.getType(typeName);
-      if (!isObjectType(type) && !isInterfaceType(type)) return config;
+    resolveType: typeResolver,
+    field(config, name, type) {
       const withheld = possibleTypes(unguarded, type).some((holder) => {
         const field = holder.getFields()[name];
         return field && server.canBeWithheld(holder, field);
@@ -71,10 +57,10 @@ export function servedSchema(blueprint: Blueprint, { atomicMutations = false } =
       return {
         ...config,
         type: withheld ? getNullableType(config.type) : config.type,
-        args: { ...config.args, ...listArguments(typeName, name) },
+        args: { ...config.args, ...listArguments(type.name, name) },
         ...served,
         ...(served?.resolve && { resolve: metered(served.resolve, config.type) }),
-        ...(typeName === '_Service' && name === 'sdl' && { resolve: publishedSdl }),
+        ...(type.name === '_Service' && name === 'sdl' && { resolve: publishedSdl }),
       };
     },
   });

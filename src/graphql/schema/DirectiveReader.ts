@@ -71,6 +71,9 @@ export class DirectiveReader {
 
   /** `Args` is the caller's word for what the directive's definition has already checked. */
   on<Args = Record<string, unknown>>(element: Element, ...wanted: DirectiveName[]): Applied<Args>[] {
+    // Most elements are generated, and have none.
+    if (!element.astNode?.directives?.length && !element.extensionASTNodes?.length && !element.extensions?.directives)
+      return [];
     const blocks = [element.astNode ?? [], element.extensionASTNodes ?? []].flat();
     const written = blocks.flatMap((block) => block.directives ?? []);
     return [...written, ...this.#fromExtensions(element)].flatMap((node) => {

@@ -6,10 +6,11 @@ import {
   isTypeExtensionNode,
   Kind,
   specifiedScalarTypes,
-  visit,
   type DefinitionNode,
   type DocumentNode,
   type GraphQLSchema,
+  type InputValueDefinitionNode,
+  type TypeNode,
 } from 'graphql';
 
 /**
@@ -26,19 +27,34 @@ export function assemble(base: GraphQLSchema | undefined, given: readonly Defini
     return kind ? node.kind.replace('Extension', 'Definition') === kind : isKnown(node.name.value);
   });
 
-  const unknown = new Set<string>();
-  visit(documentOf(definitions), {
-    NamedType({ name }) {
-      if (!isKnown(name.value)) unknown.add(name.value);
-    },
-    Directive: () => false,
-  });
+  const unknown = new Set(
+    definitions
+      .flatMap(typesIn)
+      .map(nameOf)
+      .filter((name) => !isKnown(name)),
+  );
   for (const value of unknown)
     definitions.push({ kind: Kind.SCALAR_TYPE_DEFINITION, name: { kind: Kind.NAME, value } });
 
   const options = { assumeValidSDL: true };
   const document = documentOf(definitions);
   return { schema: base ? extendSchema(base, document, options) : buildASTSchema(document, options), unknown };
+}
+
+function typesIn(node: DefinitionNode): readonly TypeNode[] {
+  const ofArguments = (holder: object) =>
+    ((holder as { arguments?: readonly InputValueDefinitionNode[] }).arguments ?? []).map(({ type }) => type);
+  return [
+    ...(('interfaces' in node && node.interfaces) || []),
+    ...(('types' in node && node.types) || []),
+    ...(('operationTypes' in node && node.operationTypes) || []).map(({ type }) => type),
+    ...(('fields' in node && node.fields) || []).flatMap((field) => [...ofArguments(field), field.type]),
+    ...ofArguments(node),
+  ];
+}
+
+function nameOf(type: TypeNode): string {
+  return type.kind === Kind.NAMED_TYPE ? type.name.value : nameOf(type.type);
 }
 
 export function documentOf(definitions: readonly DefinitionNode[]): DocumentNode {

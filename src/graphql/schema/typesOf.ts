@@ -1,8 +1,12 @@
 import {
   getNamedType,
+  GraphQLList,
+  GraphQLNonNull,
   isAbstractType,
   isInterfaceType,
   isIntrospectionType,
+  isListType,
+  isNonNullType,
   isObjectType,
   type GraphQLField,
   type GraphQLInterfaceType,
@@ -17,6 +21,12 @@ export type FieldHolder = GraphQLObjectType | GraphQLInterfaceType;
 
 export function typesOf(schema: GraphQLSchema): GraphQLNamedType[] {
   return Object.values(schema.getTypeMap()).filter((type) => !isIntrospectionType(type));
+}
+
+/** `named` in the lists and non-nulls of `type`. */
+export function rewrapped<Type extends GraphQLType>(type: Type, named: GraphQLNamedType): Type {
+  if (isNonNullType(type)) return new GraphQLNonNull(rewrapped(type.ofType, named)) as Type;
+  return (isListType(type) ? new GraphQLList(rewrapped(type.ofType, named)) : named) as Type;
 }
 
 /** A type and the interfaces whose directives it takes on. */

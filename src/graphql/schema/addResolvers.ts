@@ -1,15 +1,18 @@
-import { addResolversToSchema } from '@graphql-tools/schema';
 import type { IResolvers } from '@graphql-tools/utils';
 import {
   GraphQLScalarType,
   isEnumType,
   isInterfaceType,
+  isLeafType,
   isObjectType,
   isScalarType,
+  isUnionType,
+  type GraphQLNamedType,
   type GraphQLSchema,
 } from 'graphql';
 import type { Problems } from '../../base/problems.js';
 import { didYouMean } from '../../base/wording.js';
+import { giveLeafValues } from './giveLeafValues.js';
 import type { Names } from './Names.js';
 import { ownScalars } from './scalars.js';
 import { typesOf } from './typesOf.js';
@@ -29,13 +32,13 @@ export function renamedResolvers(maps: readonly IResolvers[], names: Names): IRe
   return maps.map((map) => Object.fromEntries(Object.entries(map).map(rename)));
 }
 
-/** Adds the resolvers that fit the schema. The others are reported, if there is somewhere to report them. */
-export function withResolvers(
+/** Adds the resolvers that fit, in place. The others are reported, if there is somewhere to report them. */
+export function addResolvers(
   schema: GraphQLSchema,
   maps: readonly IResolvers[],
   names: Names,
   problems?: Problems,
-): GraphQLSchema {
+): void {
   const merged: Record<string, Members | GraphQLScalarType> = {};
   const report = (message: string) => problems?.add(undefined, `Resolvers: ${message}`);
 
@@ -77,5 +80,18 @@ export function withResolvers(
     const type = schema.getType(names.type(usual));
     if (isScalarType(type) && type.parseValue === unset && type.serialize === unset) merged[type.name] ??= coercion;
   }
-  return addResolversToSchema({ schema, resolvers: merged as IResolvers });
+  const leaves = Object.entries(merged).filter(([name]) => isLeafType(schema.getType(name)));
+  giveLeafValues(schema, Object.fromEntries(leaves) as IResolvers);
+  for (const [name, members] of Object.entries(merged)) addMembers(schema.getType(name), members as Members);
+}
+
+function addMembers(type: GraphQLNamedType | null | undefined, members: Members): void {
+  const { __isTypeOf: isTypeOf, __resolveType: resolveType } = members;
+  if (isTypeOf && isObjectType(type)) Object.assign(type, { isTypeOf });
+  if (resolveType && (isInterfaceType(type) || isUnionType(type))) Object.assign(type, { resolveType });
+  if (!isObjectType(type) && !isInterfaceType(type)) return;
+  for (const [name, member] of Object.entries(members)) {
+    const field = type.getFields()[name];
+    if (field) Object.assign(field, typeof member === 'function' ? { resolve: member.bind(members) } : member);
+  }
 }
