@@ -3,12 +3,13 @@ import { root, startApp } from '../support/app.js';
 
 const sdl = /* GraphQL */ `
   type Note
-    @model(table: "note", managed: false, permissions: ["over", "under", "among", "same", "sorted", "prefixed"])
+    @model(table: "note", managed: false, permissions: ["over", "under", "among", "same", "sorted", "prefixed", "bake"])
     @allow(actions: ["view"], owner: "owner")
     @allow(actions: ["over"], where: { amount: { gt: "$this.ratio" } })
     @allow(actions: ["under"], where: { ratio: { lt: "$this.amount" } })
     @allow(actions: ["among"], where: { small: { in: "$this.ratios" } })
     @allow(actions: ["same"], where: { binary: { eq: "$this.data" } })
+    @allow(actions: ["bake"], where: { body: { search: "rye" }, data: { contains: { hot: true } } })
     @allow(actions: ["sorted"], where: { plain: { lte: "$this.posix" } })
     @allow(actions: ["prefixed"], where: { plain: { startsWith: "$this.posix" } }) {
     id: Int!
@@ -138,6 +139,15 @@ describe('a json column', () => {
     await app.sql(`update note set "binary" = '{}', data = case id when 3 then '{}' else data end where id > 1`);
     expect(await found('_can: "same"')).toEqual([3]);
   });
+});
+
+test('a rule takes such values too, in a check and in a query of the ORM', async () => {
+  await store(2, 'body', `${'oats '.repeat(30_000)}rye`);
+  await store(2, 'data', String.raw`{"hot": true, "odd": ["\u0000", 1e999999]}`);
+  const bob = app.grantline.access({ id: 'bob' });
+  expect([await bob.can('app.bake_note', 2), await bob.can('app.bake_note', 3)]).toEqual([true, false]);
+  const notes = await app.orm.em.fork().find(bob.entity('Note'), await bob.filter('app.bake_note'), { fields: ['id'] });
+  expect(notes.map(({ id }) => id)).toEqual([2]);
 });
 
 test('"$this" compares numbers that do not fit the type of the other side', async () => {
