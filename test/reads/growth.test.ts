@@ -57,6 +57,12 @@ describe.skipIf(!process.env.DATABASE_URL)('work beside much other data, on a se
     expect(read).toBeLessThan(1000);
   });
 
+  test('a walk for one action does not walk again for `view` at each step', async () => {
+    const [data, read] = await counting(buffers, 'reader', '{ can(permission: "app.change_doc", id: 2) }');
+    expect(data.can).toBe(true);
+    expect(read).toBeLessThan(600);
+  });
+
   test('whoCan does not try those who may only view', async () => {
     const { data, statements } = await app.run(
       root,

@@ -57,6 +57,42 @@ test('viewers who share a statement get their own rows, whatever their values lo
   }
 });
 
+test('a statement that was written for equal values, a cursor or a list serves the next with its own', async () => {
+  const page = async (viewer, args) =>
+    (await app.data(viewer, `{ notes(first: 2, ${args}) { edges { cursor node { id } } } }`)).notes.edges;
+  const ids = async (...request) => (await page(...request)).map(({ node }) => node.id);
+  const reader = (id, ...topics) => ({ id, claims: { topics } });
+
+  // A value that looks like a stand-in is a value too.
+  for (const id of ['red', 'value 0', 'value 1', 'a'])
+    expect(await ids(reader(id, 'green'), 'where: { topic: { eq: "red" } }'), id).toEqual(id === 'a' ? [1] : []);
+  expect(await ids(reader('{"red"}', 'red'), '')).toEqual([1]);
+  expect(await ids(reader('b', 'grey'), '')).toEqual([2, 3]);
+
+  const all = reader('a', 'green', 'grey', 'open');
+  const [first, second] = await page(all, '');
+  expect(await ids(all, `after: "${first.cursor}"`)).toEqual([2, 3]);
+  expect(await ids(all, `after: "${second.cursor}"`)).toEqual([3, 4]);
+  expect(await ids(reader('d', 'red'), `after: "${first.cursor}"`)).toEqual([4]);
+  expect(await ids(all, `before: "${second.cursor}"`)).toEqual([1]);
+  expect(await ids(all, 'where: { topic: { in: ["red", "open"] } }')).toEqual([1, 4]);
+  expect(await ids(all, 'where: { topic: { in: ["grey"] } }')).toEqual([3]);
+  expect(await ids(all, 'where: { topic: { contains: "re" } }')).toEqual([1, 2]);
+  expect(await ids(all, 'where: { topic: { contains: "pe" } }')).toEqual([4]);
+});
+
+test('a filter that few of the first rows pass still fills its page', async () => {
+  const where = (step) => ({ id: { in: Array.from({ length: 3 }, (_, index) => 100 + (index + 1) * step) } });
+  for (const step of [2, 20, 40, 190]) {
+    const { notes } = await app.data(
+      'nobody',
+      'query ($where: NoteFilter) { notes(first: 3, where: $where) { nodes { id } } }',
+      { where: where(step) },
+    );
+    expect(notes.nodes.map(({ id }) => id)).toEqual(where(step).id.in);
+  }
+});
+
 test('a grant and a revoke hold at once, with the same statement', async () => {
   const first = await app.run('e', LIST);
   expect(idsIn(first)).toEqual([]);
