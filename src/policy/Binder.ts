@@ -108,7 +108,7 @@ export class Binder implements Visibility {
 
   permission(permission: Permission): MaybePromise<Condition> {
     return rememberSettled(this.#conditions, permission, () =>
-      permission.walk.length > 0 ? this.#walked(permission) : fill(permission, (slot) => this.slot(slot)),
+      permission.walk.length > 0 ? this.#walked(permission) : this.#fill(permission, (slot) => this.slot(slot)),
     );
   }
 
@@ -171,7 +171,7 @@ export class Binder implements Visibility {
 
   /** Whether the permission is held without naming an object. A `@deny` that depends on the object does not count. */
   async wholeModel({ alone }: Permission, instead = this.withoutObject): Promise<boolean> {
-    const held = await fill(alone, async (slot) =>
+    const held = await this.#fill(alone, async (slot) =>
       constant(slot.kind === 'extent' || (await this.slot(slot, instead)) === always),
     );
     return held === always;
@@ -204,7 +204,7 @@ export class Binder implements Visibility {
 
   /** False only if no object at all could give the permission, whether or not it can be viewed. */
   async possible({ alone, action, model }: Permission): Promise<boolean> {
-    const hoped = await fill(action === 'add' ? this.policy.toCreate(model) : alone, (slot) => {
+    const hoped = await this.#fill(action === 'add' ? this.policy.toCreate(model) : alone, (slot) => {
       if (slot.kind === 'extent') return always;
       return slot.kind === 'rule' && slot.rule.effect === 'deny' && needsCheck(slot.rule)
         ? never
@@ -338,17 +338,17 @@ export class Binder implements Visibility {
       if (it.path.length === 0) return onSameObject(it.permission);
       return walk.includes(it.permission) ? { kind: 'reached', node: walk.indexOf(it.permission) } : undefined;
     };
-    return fill(permission, (slot) =>
+    return this.#fill(permission, (slot) =>
       slot.kind === 'viewable' ? onSameObject(slot.permission) : this.slot(slot, instead),
     );
   }
-}
 
-async function fill(permission: Permission, bind: (slot: Slot) => MaybePromise<Condition>): Promise<Condition> {
-  const formula = formulaOf(permission);
-  const bound = await Promise.all(slotsOf(formula).map(async (slot) => bind(slot)));
-  let next = 0;
-  return fold(formula, { and, or, not }, () => bound[next++] ?? never);
+  async #fill(permission: Permission, bind: (slot: Slot) => MaybePromise<Condition>): Promise<Condition> {
+    const formula = formulaOf(permission, this.viewer !== null);
+    const bound = await Promise.all(slotsOf(formula).map(async (slot) => bind(slot)));
+    let next = 0;
+    return fold(formula, { and, or, not }, () => bound[next++] ?? never);
+  }
 }
 
 function readsViewer({ filter, asks }: FilterRequirement): boolean {

@@ -84,9 +84,13 @@ function markWalks(ordered: readonly Permission[][]): void {
   }
 }
 
+/** One that asks nothing further stays written out: as a step, it would turn each `and` with it into rounds. */
 function behind(start: readonly Permission[]): Permission[] {
   const found = new Set(start);
-  for (const permission of found) for (const target of relatedPermissionsOf(permission)) found.add(target);
+  for (const permission of found) {
+    for (const target of relatedPermissionsOf(permission))
+      if (relatedPermissionsOf(target).length > 0) found.add(target);
+  }
   return [...found];
 }
 

@@ -131,3 +131,11 @@ export function readsOutward(condition: Condition, within = 0): boolean {
       return false;
   }
 }
+
+/** Whether the row’s own columns settle it. */
+export function isOnRow(condition: Condition): boolean {
+  if ('items' in condition) return condition.items.every(isOnRow);
+  return condition.kind === 'not'
+    ? isOnRow(condition.item)
+    : ['constant', 'present', 'compare'].includes(condition.kind);
+}

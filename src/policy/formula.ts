@@ -23,11 +23,15 @@ export interface Logic<T> {
   not(item: T): T;
 }
 
-const formulas = new WeakMap<Permission, Formula>();
+const formulas = { anyone: new WeakMap<Permission, Formula>(), signedIn: new WeakMap<Permission, Formula>() };
 
-/** The one place that says how rules, grants and `view` combine. Ask only once start-up has analysed the rules. */
-export function formulaOf(permission: Permission): Formula {
-  return remember(formulas, permission, () => compile(permission));
+/**
+ * The one place that says how rules, grants and `view` combine. Ask only once start-up has analysed the rules. For one
+ * who `isSignedIn` it means the same, but may be shorter.
+ */
+export function formulaOf(permission: Permission, isSignedIn = false): Formula {
+  const known = formulas[isSignedIn ? 'signedIn' : 'anyone'];
+  return remember(known, permission, () => compile(permission, isSignedIn ? [signedIn] : []));
 }
 
 export function fold<T>(formula: Formula, logic: Logic<T>, valueOf: (slot: Slot) => T): T {
@@ -43,7 +47,7 @@ export function slotsOf(formula: Formula): Slot[] {
 const all = (...items: Formula[]): Formula => ({ kind: 'and', items });
 const any = (...items: Formula[]): Formula => ({ kind: 'or', items });
 
-function compile(permission: Permission): Formula {
+function compile(permission: Permission, met: readonly Requirement[]): Formula {
   const { view, allows } = permission;
   const slot = (rule: Rule): Slot => ({ kind: 'rule', permission, rule });
   const granted: Slot = { kind: 'granted', permission };
@@ -57,9 +61,12 @@ function compile(permission: Permission): Formula {
   // A rule that gives `view` too need not ask for it, which would walk the same relations a second time. But a check
   // must never run on a hidden object, so there `view` comes first.
   const viewRules = permission.needsCheck ? [] : view.allows;
-  const givingView = allows.filter((rule) => viewRules.some((it) => implies(permission, rule.requirements, it)));
+  const givingView = allows.filter((rule) =>
+    viewRules.some((it) => implies(permission, [...met, ...rule.requirements], it)),
+  );
   const grantGivesView = viewRules.some(
-    (it) => it.requirements.some((needed) => follows(permission, needed)) && implies(permission, [signedIn], it),
+    (it) =>
+      it.requirements.some((needed) => follows(permission, [signedIn], needed)) && implies(permission, [signedIn], it),
   );
   if (givingView.length === 0 && !grantGivesView) return all(viewable, ...gate, allowedBy(allows));
   const others = allows.filter((rule) => !givingView.includes(rule));
@@ -85,16 +92,19 @@ function implies(held: Permission, requirements: readonly Requirement[], weaker:
   return weaker.requirements.every(
     (needed) =>
       (needed.kind === 'audience' && needed.audience === 'ANYONE') ||
-      follows(held, needed) ||
+      follows(held, requirements, needed) ||
       requirements.some((given) => meets(given, needed)),
   );
 }
 
-/** Whether holding the permission is all that a requirement needs, as in "editors may view". */
-function follows({ action }: Permission, needed: Requirement): boolean {
+/** Whether holding the permission is all that a requirement needs, as in "editors may view", and "admins may edit". */
+function follows(held: Permission, requirements: readonly Requirement[], needed: Requirement): boolean {
+  const isGiven = (asked: Permission) =>
+    asked.action === held.action ||
+    (!asked.view && wallsOf(asked).length === 0 && asked.allows.some((rule) => implies(held, requirements, rule)));
   const isMet = (filter: Filter<Ask>): boolean => {
     if ('items' in filter) return filter.kind === 'or' ? filter.items.some(isMet) : filter.items.every(isMet);
-    return filter.kind === 'can' && filter.action === action;
+    return filter.kind === 'can' && isGiven(filter.permission);
   };
   return (
     needed.kind === 'filter' &&

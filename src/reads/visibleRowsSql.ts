@@ -1,5 +1,5 @@
 import type { Column } from '../model/model.js';
-import { and, not, partsOf, type Condition } from '../policy/condition.js';
+import { and, isOnRow, not, partsOf, type Condition } from '../policy/condition.js';
 import type { ConditionSql } from '../sql/ConditionSql.js';
 import type { RowSql } from '../sql/sql.js';
 import { join, sql, type Sql } from '../sql/template.js';
@@ -51,11 +51,4 @@ function excludingSql(writer: ConditionSql, condition: Condition, row: RowSql): 
   return condition.kind === 'related'
     ? sql`not ${writer.where(condition, row, 'search')}`
     : writer.where(not(condition), row);
-}
-
-function isOnRow(condition: Condition): boolean {
-  if ('items' in condition) return condition.items.every(isOnRow);
-  return condition.kind === 'not'
-    ? isOnRow(condition.item)
-    : ['constant', 'present', 'compare'].includes(condition.kind);
 }

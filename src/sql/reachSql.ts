@@ -3,8 +3,10 @@ import { branchesOf } from '../policy/branchesOf.js';
 import {
   always,
   and,
+  isOnRow,
   never,
   or,
+  partsOf,
   related,
   type Condition,
   type ReachNode,
@@ -62,6 +64,23 @@ class Walk {
     return `select ${node}, ${values.join(', ')}`;
   }
 
+  /**
+   * Joins the SELECTs of one permission's places. A denial that reads other tables is written once for all of them, and
+   * not into each. It is tested on the places that they give or, `before` a step, on the one that they start from.
+   */
+  gated(writer: ConditionSql, node: number, write: (gate: Condition) => Sql[], before = false): Sql[] {
+    const { model, gate, base, steps } = this.nodes[node] as ReachNode;
+    const denials = steps.length + branchesOf(base).length > 1 ? partsOf(gate).filter(isFarDenial) : [];
+    const selects = write(and(...partsOf(gate).filter((part) => !denials.includes(part))));
+    if (denials.length === 0 || selects.length === 0) return selects;
+    const [found, { from, row }] = [writer.alias(), writer.table(model)];
+    const isIt = before ? this.isAt(node, row) : equalSql(model.key.map(row), this.#slots(node, found));
+    return [
+      sql`select ${found}.* from (${join(selects, ' union all ')} offset 0) ${found}(${this.columns})
+        where exists (select from ${from} where ${isIt} and ${writer.where(and(...denials), row)} offset 0)`,
+    ];
+  }
+
   /** `offset 0` keeps each step an index look-up, where the planner would hash a whole table for every level. */
   define(seeds: Sql, steps: readonly Sql[]): Sql {
     const next = sql`select next.* from ${this.name}, lateral (${join(steps, ' union all ')} offset 0) next`;
@@ -84,12 +103,14 @@ class Walk {
  */
 export function reachUpSql(writer: ConditionSql, { nodes, start }: Reach, row: RowSql, seeds?: string): Sql {
   const walk = new Walk(writer, nodes);
-  const steps = nodes.flatMap(({ model, gate, steps: own }, node) =>
-    own.map((step) => {
-      const { from, where, here, there } = stepSql(writer, model, gate, step);
-      return sql`${walk.place(step.to, there)} from ${from} where ${walk.isAt(node, here)} and ${where}`;
-    }),
-  );
+  const steps = nodes.flatMap(({ model, steps: own }, node) => {
+    const up = (gate: Condition) =>
+      own.map((step) => {
+        const { from, where, here, there } = stepSql(writer, model, gate, step);
+        return sql`${walk.place(step.to, there)} from ${from} where ${walk.isAt(node, here)} and ${where}`;
+      });
+    return walk.gated(writer, node, up, true);
+  });
   if (nodes.some(({ exactly }) => exactly)) {
     const key = nodes[start]?.model.key ?? [];
     const held = writer.keyList(
@@ -111,15 +132,17 @@ export function reachUpSql(writer: ConditionSql, { nodes, start }: Reach, row: R
 /** Selects the places that the viewer holds without a step. */
 export function seedsSql(writer: ConditionSql, { nodes }: Reach): Sql {
   const walk = new Walk(writer, nodes);
-  const seeds = nodes.flatMap(({ model, gate, base }, node) =>
-    (base === never ? [] : branchesOf(and(gate, base))).map((branch) => {
-      const here = writer.table(model);
-      const place = sql`${walk.place(node, here.row)} from ${here.from}`;
-      if (branch.kind !== 'granted') return sql`${place} where ${writer.where(branch, here.row, 'search')}`;
-      // A join, since the walk drops repeats anyway, and `exists` would set up a hash for that.
-      const { from, key, where } = writer.grants(branch);
-      return sql`${place}, ${from} where ${equalSql(key, model.key.map(here.row))} and ${where}`;
-    }),
+  const seeds = nodes.flatMap(({ model, base }, node) =>
+    walk.gated(writer, node, (gate) =>
+      (base === never ? [] : branchesOf(and(gate, base))).map((branch) => {
+        const here = writer.table(model);
+        const place = sql`${walk.place(node, here.row)} from ${here.from}`;
+        if (branch.kind !== 'granted') return sql`${place} where ${writer.where(branch, here.row, 'search')}`;
+        // A join, since the walk drops repeats anyway, and `exists` would set up a hash for that.
+        const { from, key, where } = writer.grants(branch);
+        return sql`${place}, ${from} where ${equalSql(key, model.key.map(here.row))} and ${where}`;
+      }),
+    ),
   );
   return sql`select * from (${join(seeds, ' union all ')}) seed(${walk.columns})`;
 }
@@ -127,11 +150,13 @@ export function seedsSql(writer: ConditionSql, { nodes }: Reach): Sql {
 /** Selects the keys that are reached by walking against the relations from the places that `seeds` selects. */
 export function reachedKeysSql(writer: ConditionSql, { nodes, start }: Reach, seeds: Sql): Sql {
   const walk = new Walk(writer, nodes);
-  const steps = nodes.flatMap(({ model, gate, steps: own }, node) =>
-    own.map((step) => {
-      const { from, where, here, there } = stepSql(writer, model, gate, step);
-      return sql`${walk.place(node, here)} from ${from} where ${walk.isAt(step.to, there)} and ${where}`;
-    }),
+  const steps = nodes.flatMap(({ model, steps: own }, node) =>
+    walk.gated(writer, node, (gate) =>
+      own.map((step) => {
+        const { from, where, here, there } = stepSql(writer, model, gate, step);
+        return sql`${walk.place(node, here)} from ${from} where ${walk.isAt(step.to, there)} and ${where}`;
+      }),
+    ),
   );
   const inexact = nodes.some(({ exactly }) => exactly);
   return sql`${walk.define(seeds, steps)} ${inexact ? heldKeysSql(writer, walk, nodes, start) : walk.keysAt(start)}`;
@@ -170,6 +195,10 @@ function heldKeysSql(writer: ConditionSql, walk: Walk, nodes: readonly ReachNode
       (row) => `${keyOf(start, row)}`,
       (row) => `${last} -> ${nameOf(start, row)} is not null`,
     )}`;
+}
+
+function isFarDenial(condition: Condition): boolean {
+  return condition.kind === 'not' && !isOnRow(condition.item);
 }
 
 function conditionOf({ exactly, gate, base, steps }: ReachNode): Condition {
