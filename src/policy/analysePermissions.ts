@@ -163,15 +163,16 @@ function wayBetween(start: Permission, end: string, among: readonly Permission[]
 /** An action that excludes is not one that "*" is meant to give or to take, nor one that a guard is meant to lift. */
 function warnOfLooseExclusion(permission: Permission, problems: Problems): void {
   const { model, action, name } = permission;
-  for (const { effect, everyAction, source, directive, requirements } of rulesOf(permission)) {
+  for (const rule of rulesOf(permission)) {
+    const { effect, everyAction, directive, requirements } = rule;
     if (everyAction) {
       const [verb, outcome] = effect === 'allow' ? ['gives', 'is excluded'] : ['denies', 'is no longer excluded'];
       const message = `"*" also ${verb} "${action}", which is used to exclude, so whoever matches this rule ${outcome}.`;
-      problems.warn(source, `@${effect} on ${model.name}: ${message} Name the actions.`);
+      problems.warn(rule.source, `@${effect} on ${model.name}: ${message} Name the actions.`);
     } else if (effect === 'guard' && requirements.some(({ kind }) => kind !== 'audience')) {
       const message = `${name} is used to exclude, and whoever fails this guard does not hold it, so they are not excluded.`;
       problems.warn(
-        source,
+        rule.source,
         `${directive} on ${model.name}: ${message} Write the guard as a @deny of the other actions.`,
       );
     }
@@ -180,16 +181,16 @@ function warnOfLooseExclusion(permission: Permission, problems: Problems): void 
 
 /** The way to a check is walked object by object, and there the object that is being judged is out of reach. */
 function reportThisBeforeCheck(rules: readonly Rule[], problems: Problems): void {
-  for (const { requirements, source, directive } of rules) {
-    const parts = requirements.flatMap((it) =>
+  for (const rule of rules) {
+    const parts = rule.requirements.flatMap((it) =>
       it.kind === 'filter' && dependsOnCheck(it) ? [...partsOf(it.filter)] : [],
     );
     if (
       parts.some((part) => part.kind === 'some' && thisValuesOf(part).length > 0 && asksIn(part).some(dependsOnCheck))
     )
       problems.add(
-        source,
-        `${directive} has "$this" inside a relation whose "_can" needs a check. Use a scope in place of that check.`,
+        rule.source,
+        `${rule.directive} has "$this" inside a relation whose "_can" needs a check. Use a scope in place of that check.`,
       );
   }
 }

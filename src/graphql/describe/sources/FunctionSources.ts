@@ -13,11 +13,16 @@ export interface FunctionSource {
   readonly source: string | undefined;
 }
 
+/**
+ * Kept for the process, since listing them makes V8 drop all compiled WebAssembly, and the embedded database then needs
+ * seconds to regain its speed.
+ */
+let scripts = new Map<string, Script>();
+
 /** Finds where the user's functions were written. It does no work until it is asked, and then once for each. */
 export class FunctionSources {
   readonly #found = new WeakMap<object, FunctionSource>();
   readonly #maps = new Map<string, TraceMap | null>();
-  #scripts = new Map<string, Script>();
 
   constructor(private readonly root: string | undefined) {}
 
@@ -43,8 +48,8 @@ export class FunctionSources {
   }
 
   #text(inspection: Inspection, { scriptId, lineNumber, columnNumber = 0 }: Debugger.Location): string | undefined {
-    if (!this.#scripts.has(scriptId)) this.#scripts = inspection.scripts();
-    const script = this.#scripts.get(scriptId);
+    if (!scripts.has(scriptId)) scripts = inspection.scripts();
+    const script = scripts.get(scriptId);
     if (!script) return undefined;
     const map = remember(this.#maps, scriptId, () => sourceMapOf(script));
     const place = { line: lineNumber + 1, column: columnNumber };
