@@ -8,7 +8,10 @@ const { version } = JSON.parse(readFileSync(`${modules}@electric-sql/pglite/pack
 /** PGlite fills its buffers with zeros at each start, and searches them for each table that is dropped. */
 const SHARED_BUFFERS = '16MB';
 
-export const clusterFolder = `${modules}.cache/grantline/empty-${version}-${SHARED_BUFFERS}`;
+/** The folders of `template1` and `template0`: two thirds of the files, and only for making other databases. */
+const TEMPLATES = ['base/1', 'base/4'];
+
+export const clusterFolder = `${modules}.cache/grantline/empty-${version}-${SHARED_BUFFERS}-lean`;
 export const archiveFile = `${clusterFolder}.tar`;
 
 /** An empty embedded data folder. Copying it is several times quicker than initialising one. */
@@ -20,6 +23,7 @@ export async function emptyCluster() {
   const { pglite, close } = await embeddedDatabase(draft);
   await pglite.exec(`alter system set shared_buffers = '${SHARED_BUFFERS}'`);
   await close();
+  for (const template of TEMPLATES) rmSync(`${draft}/postgres/${template}`, { recursive: true });
   try {
     renameSync(draft, clusterFolder);
   } catch (error) {

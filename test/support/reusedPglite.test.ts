@@ -35,12 +35,25 @@ test('a database that has served a list is used again', async () => {
   expect(starts[1]).toEqual(starts[0]);
 });
 
-test('a database with something that cannot be cleared is not used again', async () => {
+test('roles and the settings of the database are gone too', async () => {
   const first = await open();
-  await first.sql('create role left_behind');
+  await first.sql(`create role left_behind; grant create on database postgres to left_behind;
+    alter database postgres set role = left_behind; set role left_behind; create schema own`);
   await first.close();
   const second = await open();
   expect(await second.sql(`select from pg_roles where rolname = 'left_behind'`)).toEqual([]);
+  expect(await second.sql('select from pg_db_role_setting')).toEqual([]);
+  expect(await second.sql('select current_user as name')).toEqual([{ name: 'postgres' }]);
+  await second.close();
+  expect(second.started).toBe(first.started);
+});
+
+test('a database with something that cannot be cleared is not used again', async () => {
+  const first = await open();
+  await first.sql('select lo_create(77)');
+  await first.close();
+  const second = await open();
+  expect(await second.sql('select from pg_largeobject_metadata')).toEqual([]);
   await second.close();
 });
 

@@ -14,6 +14,7 @@ const worker = (globalThis[Symbol.for('grantline.test.pglite')] ??= { create: PG
 
 /** Nothing vacuums PGlite, and dead rows in its catalog slow every migration. */
 const USES_BETWEEN_VACUUMS = 10;
+const FIRST_USER_OID = 16_384;
 
 /**
  * While `open` runs, an in-memory PGlite is one that an earlier test has closed and that was emptied since. Starting a
@@ -53,7 +54,7 @@ async function start(): Promise<Instance> {
   return { pglite, empty: await contents(pglite), uses: 0 };
 }
 
-/** False if something is left that dropping the schemas does not remove, such as a role or a database's setting. */
+/** False if something is left that this does not remove, such as a setting of the whole system. */
 async function emptied(instance: Instance) {
   const { pglite } = instance;
   await pglite.exec('rollback');
@@ -63,7 +64,11 @@ async function emptied(instance: Instance) {
       for name in select nspname from pg_namespace where nspname !~ '^(pg_|information_schema$)' loop
         execute format('drop schema %I cascade', name);
       end loop;
+      for name in select rolname from pg_roles where oid >= ${FIRST_USER_OID} loop
+        execute format('drop owned by %1$I cascade; drop role %1$I', name);
+      end loop;
     end $$;
+    alter database postgres reset all;
     create schema public authorization pg_database_owner;
     grant usage on schema public to public;
     comment on schema public is 'standard public schema'`);
@@ -82,7 +87,7 @@ async function contents(pglite: PGlite) {
   const listed = [
     'pg_authid',
     'pg_db_role_setting',
-    '(select datname, datdba, datacl, datconnlimit from pg_database)',
+    `(select datname, datdba, coalesce(datacl, acldefault('d', datdba)), datconnlimit from pg_database)`,
     '(select name, setting from pg_file_settings)',
   ].map((rows) => `(select array_agg(r::text order by r::text) from ${rows} r)`);
   const [{ rows }] = await pglite.exec(`select row(${[...counted, ...listed].join(', ')})::text as contents`);
