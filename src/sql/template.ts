@@ -74,7 +74,9 @@ export function arrayParam(values: readonly (string | null)[], type = 'text'): S
 }
 
 export function arrayText(values: readonly (string | null)[], delimiter = ','): string {
-  const items = values.map((value) => (value === null ? 'NULL' : `"${value.replaceAll(/["\\]/g, '\\$&')}"`));
+  // Few values need escaping, and a search takes a fraction of the time of a replacement.
+  const escaped = (value: string) => (/["\\]/.test(value) ? value.replaceAll(/["\\]/g, '\\$&') : value);
+  const items = values.map((value) => (value === null ? 'NULL' : `"${escaped(value)}"`));
   return `{${items.join(delimiter)}}`;
 }
 

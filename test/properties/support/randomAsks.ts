@@ -15,7 +15,7 @@ export const schemaWithAsks = randomSchema.chain((schema) => {
       model.allows = model.allows.filter((rule, index) => index < 2 || schema.pattern).flatMap(byWayOfShare);
     }
     const refused = [];
-    for (const { model, list, rule } of rules.flat()) {
+    for (const { model, list, rule } of [...rules.flat(), ...layers(schema)]) {
       model[list].push(rule);
       if (hasNegativeCycle(schema)) refused.push({ model, list, rule: model[list].pop() });
     }
@@ -36,6 +36,13 @@ function byWayOfShare(rule) {
     { ...rule, actions: ['share'] },
     { actions: rule.actions, where: { _can: 'share' } },
   ];
+}
+
+/** "Sharers may change, and changers may view", beside whatever denies one of the three. */
+function layers({ models }) {
+  const model = models.find(({ denies }) => denies.length % 2 === 1);
+  const layer = (action, asked) => ({ model, list: 'allows', rule: { actions: [action], where: { _can: asked } } });
+  return model ? [layer('change', 'share'), layer('view', 'change')] : [];
 }
 
 /** Two permissions that are drawn by chance are seldom both held, so one rule of each schema asks for likely ones. */
