@@ -38,7 +38,7 @@ export class GrantReasons {
     if (key && model.objectGrants) {
       const isIt = keySql(model.key, (column) => `g.key_${model.key.indexOf(column)}`, key);
       sources.push(
-        sql`${tableSql(grantTableOf(model))} g where ${isIt} and ${givesSql('g', model, action)}`,
+        sql`${tableSql(grantTableOf(model))} g where ${isIt} and ${givesSql('g', model, [action])}`,
         sql`${wholeModelGrants} g where status = 'REQUESTED' and permission = ${param(name)} and object_id = ${param(idOf(key))}`,
       );
     }

@@ -52,7 +52,7 @@ async function namedBy(writer: ConditionSql, reader: Visibility, permission: Per
       given.parts,
     );
     const from = sql`${given.from}, ${tableSql(grantTableOf(model))} g`;
-    selects.push(holders(from, sql`${isGiven} and ${givesSql('g', model, action)}`));
+    selects.push(holders(from, sql`${isGiven} and ${givesSql('g', model, [action])}`));
   }
   const { from, row } = writer.table(model);
   const start = { from: sql`${given.from}, ${from}`, where: equalSql(model.key.map(row), given.parts), row };

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { inspect } from 'node:util';
 import { badInput, GrantlineError, quoted } from '../base/errors.js';
 import { remember } from '../base/maybePromise.js';
 import { Judge } from '../decisions/Judge.js';
@@ -6,6 +7,7 @@ import { loadFactsOfMany } from '../decisions/loadFacts.js';
 import { isViewerId, partsOf, variablesOf } from '../model/filter.js';
 import type { Key } from '../model/model.js';
 import { isStorableText } from '../model/values.js';
+import { variableValue } from '../policy/bindFilter.js';
 import { CodeError } from '../policy/code.js';
 import { noFacts, type Facts } from '../policy/facts.js';
 import { rulesOf, type Audience, type Permission, type Requirement } from '../policy/permission.js';
@@ -14,6 +16,7 @@ import { candidatesSql } from './candidatesSql.js';
 import { plainViewer, requireAdministrator, viewersOf } from './otherUsers.js';
 import { placesBehind } from './placesBehind.js';
 
+const WHOLE = { depth: null, maxArrayLength: null, maxStringLength: null };
 const MIN_BATCH = 50;
 const MAX_BATCH = 5000;
 
@@ -51,14 +54,20 @@ export async function whoCan(
   const { places, complete, withoutViews } = await placesBehind(caller, permission, key);
   const { audience, nested } = await widestAudience(holds);
   const excludes = [...places.keys()].some(({ form }) => form.excluded);
-  const listable = [...places.keys()].flatMap(rulesOf).every(({ requirements }) => requirements.every(isListable));
+  const requirements = [...places.keys()].flatMap(rulesOf).flatMap((rule) => rule.requirements);
+  const claims = requirements
+    .flatMap((it) => (it.kind === 'filter' ? variablesOf(it.filter) : []))
+    .filter((variable) => !isViewerId(variable));
+  const namesItsUsers = requirements.every(namesUsers);
+  const listable = namesItsUsers && claims.length === 0;
 
-  // Without code and claims, users who are named only through groups fare alike if their facts and flags are alike.
+  // Without code, users who are named only through groups fare alike if their facts, flags and claims are alike.
   const verdicts = new Map<string, Promise<boolean>>();
   function holdsAs(viewer: Viewer, facts: Facts = noFacts, personal = true): Promise<boolean> {
-    if (personal || !listable) return holds(viewer, facts);
+    if (personal || !namesItsUsers) return holds(viewer, facts);
     const sets = [facts.groupIds, facts.roles, facts.permissions].map((items) => [...items].toSorted());
-    const likeness = JSON.stringify([viewer.active, viewer.staff, viewer.superuser, sets]);
+    const values = claims.map((claim) => variableValue(claim, { viewer }));
+    const likeness = inspect([viewer.active, viewer.staff, viewer.superuser, sets, values], WHOLE);
     return remember(verdicts, likeness, () => holds(viewer, facts));
   }
 
@@ -77,7 +86,8 @@ export async function whoCan(
       throw new GrantlineError('LIMIT_EXCEEDED', `More than ${limits.rows} users had to be tried.`);
     const named = await session.query<{ id: string; personal: boolean }>(candidates(after, batch));
     const ids = named.map(({ id }) => id);
-    const viewers = await viewersOf(caller, ids);
+    // The caller's own claims are known, whatever the identity tells of others.
+    const viewers = (await viewersOf(caller, ids)).map((it) => (it.id === caller.viewer?.id ? caller.viewer : it));
     const facts = await loadFactsOfMany(session, policy, viewers);
     const verdict = (viewer: Viewer, index: number) => holdsAs(viewer, facts[index], named[index]?.personal);
     const held = await Promise.all(viewers.map(verdict));
@@ -121,14 +131,14 @@ async function widestAudience(holds: Holds): Promise<{ audience: Audience; neste
   return { audience: staff ? 'STAFF' : 'SUPERUSER', nested };
 }
 
-/** Whether the database names everyone whom the requirement treats unlike a stranger. */
-function isListable(requirement: Requirement): boolean {
+/** Whether the database names everyone whom the requirement treats unlike a stranger with the same claims. */
+function namesUsers(requirement: Requirement): boolean {
   if (requirement.kind !== 'filter') return !['scope', 'check', 'lookUp'].includes(requirement.kind);
   return [...partsOf(requirement.filter)].every((part) => {
     if (part.kind !== 'compare') return true;
     const { column, operator } = part;
     const byEquality = column.kind !== 'json' && (column.array || ['eq', 'ne', 'in', 'notIn'].includes(operator));
-    return variablesOf(part).every((variable) => isViewerId(variable) && byEquality);
+    return byEquality || !variablesOf(part).some(isViewerId);
   });
 }
 

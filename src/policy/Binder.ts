@@ -230,7 +230,7 @@ export class Binder implements Visibility {
     return {
       kind: 'granted',
       model,
-      action,
+      actions: [action],
       holder: {
         userId: this.viewer.id,
         groupIds: facts.lateGroups ?? facts.groupIds,

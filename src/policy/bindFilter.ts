@@ -138,7 +138,7 @@ function valuesOf(operand: Operand, isList: boolean, bindings: Values): readonly
     case 'groups':
       return bindings.groupIds ?? [];
     case 'variable': {
-      const value = lookUp(operand, bindings);
+      const value = variableValue(operand, bindings);
       return isList && Array.isArray(value) ? value : [value];
     }
     case 'now':
@@ -147,7 +147,7 @@ function valuesOf(operand: Operand, isList: boolean, bindings: Values): readonly
   }
 }
 
-function lookUp({ root, path }: Variable, { viewer, args }: Values): unknown {
+export function variableValue({ root, path }: Variable, { viewer, args }: Values): unknown {
   if (root === 'args') return path.reduce(ownProperty, args);
   const name = path.join('.');
   if (name === 'id') return viewer?.id;

@@ -57,7 +57,8 @@ export type Condition =
   | { readonly kind: 'related'; readonly relation: Relation; readonly condition: Condition }
   /** The condition holds of the row that lies this many levels of `related` further out. */
   | { readonly kind: 'outer'; readonly levels: number; readonly condition: Condition }
-  | { readonly kind: 'granted'; readonly model: Model; readonly action: string; readonly holder: Holder }
+  /** A grant on the row gives one of these actions. */
+  | { readonly kind: 'granted'; readonly model: Model; readonly actions: readonly string[]; readonly holder: Holder }
   | { readonly kind: 'reach'; readonly nodes: readonly ReachNode[]; readonly start: number }
   /** Within a `reach`: its permission with this index holds on the row. */
   | { readonly kind: 'reached'; readonly node: number }
@@ -79,8 +80,27 @@ function combine(
 ): Condition {
   if (conditions.includes(decisive)) return decisive;
   const flat = conditions.flatMap((item) => (item === neutral ? [] : item.kind === kind ? item.items : item));
-  const items = flat.length > 1 ? [...new Set(flat)] : flat;
+  const distinct = flat.length > 1 ? [...new Set(flat)] : flat;
+  const items = kind === 'or' ? withGrantsJoined(distinct) : distinct;
   return items.length > 1 ? { kind, items } : (items[0] ?? neutral);
+}
+
+/** Where one action implies another, one look-up finds a grant of either. */
+function withGrantsJoined(alternatives: readonly Condition[]): Condition[] {
+  const joined: Condition[] = [];
+  for (const item of alternatives) {
+    const index = item.kind === 'granted' ? joined.findIndex((earlier) => looksUpAlike(earlier, item)) : -1;
+    const earlier = joined[index];
+    if (earlier?.kind !== 'granted' || item.kind !== 'granted') joined.push(item);
+    else joined[index] = { ...earlier, actions: [...new Set([...earlier.actions, ...item.actions])] };
+  }
+  return joined;
+}
+
+function looksUpAlike(one: Condition, { model, holder }: Extract<Condition, { kind: 'granted' }>): boolean {
+  if (one.kind !== 'granted' || one.model !== model) return false;
+  const { userId, groupIds, until } = one.holder;
+  return userId === holder.userId && groupIds === holder.groupIds && until === holder.until;
 }
 
 export function and(...conditions: Condition[]): Condition {

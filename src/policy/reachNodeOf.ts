@@ -10,8 +10,20 @@ export function reachNodeOf(model: Model, condition: Condition): ReachNode {
   // Without steps, the last part is still the rules that allow, from which a search starts.
   const open = parts.some(takesStep) ? parts.filter(takesStep) : parts.slice(-1);
   const { base, steps, exact } = waysOf(and(...open));
-  const gate = and(...parts.filter((part) => !open.includes(part)));
-  return { model, gate, base, steps, exactly: exact ? undefined : condition };
+  // A denial that every way has, as where only some of them ask for `view`, is written once.
+  const ways = [...(base === never ? [] : [base]), ...steps.map((step) => step.condition)].map(partsOf);
+  const denies = (part: Condition, denied: Condition) => part.kind === 'not' && part.item === denied;
+  const common = (ways.length > 1 ? (ways[0] ?? []) : [])
+    .flatMap((part) => (part.kind === 'not' ? [part.item] : []))
+    .filter((denied) => ways.every((way) => way.some((part) => denies(part, denied))));
+  const rest = (way: Condition) => and(...partsOf(way).filter((part) => !common.some((it) => denies(part, it))));
+  return {
+    model,
+    gate: and(...parts.filter((part) => !open.includes(part)), ...common.map(not)),
+    base: rest(base),
+    steps: steps.map((step) => ({ ...step, condition: rest(step.condition) })),
+    exactly: exact ? undefined : condition,
+  };
 }
 
 /** The condition of one permission of a walk. The nodes that no step leads to from there are left empty. */

@@ -105,7 +105,7 @@ export class Stencil {
         return {
           kind: it.kind,
           model: this.#fixed(it.model),
-          action: this.#note(it.action),
+          actions: this.#list(it.actions, (action) => this.#note(action)),
           holder: this.#holder(it.holder),
         };
       case 'reach':

@@ -138,13 +138,13 @@ class Runs {
     return this.#first(row, from, sql`${link(row)} and ${writer.where(condition, row, 'scan')}`);
   }
 
-  #byHolder({ model, action, holder }: Of<'granted'>, rest: Condition): Sql[] {
+  #byHolder({ model, actions, holder }: Of<'granted'>, rest: Condition): Sql[] {
     const { writer } = this;
     const [copied] = this.#model.sortCopy?.columns ?? [];
     const runOf = (isHeld: (grant: string) => Sql) => {
       const { from, alias } = writer.table({ table: grantTableOf(model) });
       const row = grantRowSql(this.#model, alias);
-      const tests = [isHeld(alias), countsSql(alias, model, action, holder.until)];
+      const tests = [isHeld(alias), countsSql(alias, model, actions, holder.until)];
       // The index asks for this, so that no look-up of one grant can take it.
       if (copied && this.#columns.length > model.key.length) tests.push(`${alias}.${copied.name} is not null`);
       if (rest !== always || !this.trial) tests.push(this.#meets(rest, row));

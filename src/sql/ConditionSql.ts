@@ -177,9 +177,9 @@ export class ConditionSql {
   }
 
   /** The grants that count, and their objects' key. */
-  grants({ model, action, holder }: Extract<Condition, { kind: 'granted' }>) {
+  grants({ model, actions, holder }: Extract<Condition, { kind: 'granted' }>) {
     const { from, alias } = this.table({ table: grantTableOf(model) });
-    const tests = [heldBySql(alias, holder), countsSql(alias, model, action, holder.until)];
+    const tests = [heldBySql(alias, holder), countsSql(alias, model, actions, holder.until)];
     return { from, key: model.key.map((_, index) => `${alias}.key_${index}`), where: join(tests, ' and ') };
   }
 

@@ -27,15 +27,16 @@ export function heldBySql(grant: string, { userId, groupIds }: Holder): Sql {
   return sql`(${join(ways, ' or ') || 'false'})`;
 }
 
-/** A grant on an object gives this action, by name or through a role. */
-export function givesSql(grant: string, model: Model, action: string): Sql {
-  const names = literal(arrayText(model.family.map((member) => permissionName(member, action))), 'text[]');
+/** A grant on an object gives one of these actions, by name or through a role. */
+export function givesSql(grant: string, model: Model, actions: readonly string[]): Sql {
+  const permissions = model.family.flatMap((member) => actions.map((action) => permissionName(member, action)));
+  const names = literal(arrayText(permissions), 'text[]');
   const labels = literal(arrayText(model.family.map(({ label }) => label)), 'text[]');
   const byRole = sql`${grant}.role_id = any((select grantline.roles_with(${names}))::uuid[]) and ${grant}.model = any(${labels})`;
   return sql`(${grant}.permission = any(${names}) or ${grant}.role_id is not null and ${byRole})`;
 }
 
-/** The grant gives the action and is in force, whoever holds it. */
-export function countsSql(grant: string, model: Model, action: string, until: string | undefined): Sql {
-  return sql`${givesSql(grant, model, action)} and ${inForceSql(grant, until)}`;
+/** The grant gives one of the actions and is in force, whoever holds it. */
+export function countsSql(grant: string, model: Model, actions: readonly string[], until: string | undefined): Sql {
+  return sql`${givesSql(grant, model, actions)} and ${inForceSql(grant, until)}`;
 }
