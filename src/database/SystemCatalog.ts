@@ -50,6 +50,8 @@ export interface TableOutline {
   partitioned: boolean;
   /** The tables that inherit from it. Partitions do not count. */
   children: string[];
+  /** Whether a column has a type that PostgreSQL does not come with. */
+  hasOwnTypes: boolean;
 }
 
 export interface ExistingTable extends TableOutline {
@@ -129,9 +131,12 @@ const foreignKeysSql = `select f.conname as name, ${namesOf('f.conkey')} as colu
   from pg_constraint f where f.conrelid = c.oid and f.contype = 'f' and not exists (
     select from pg_constraint parent where parent.oid = f.conparentid and parent.conrelid = f.conrelid) order by f.conname`;
 
+export const FIRST_USER_OID = 16_384;
+
 const outlineSql = `wanted.name, c.relkind = 'p' as partitioned,
   array(select k.relname::text from pg_inherits join pg_class k on k.oid = inhrelid
-    where inhparent = c.oid and not k.relispartition order by 1) as children`;
+    where inhparent = c.oid and not k.relispartition order by 1) as children,
+  exists (select from pg_attribute where attrelid = c.oid and atttypid >= ${FIRST_USER_OID} offset 0) as "hasOwnTypes"`;
 
 const existingSql = (tables: readonly Table[]) =>
   sql`unnest(${arrayParam([...new Set(tables.map(tableSql))])}) wanted(name)

@@ -26,7 +26,7 @@ export async function requireSoundTables(engine: Engine, session: Session, guard
   await checkLanguages(session, policy.models, problems);
   const catalog = await SystemCatalog.read(
     session,
-    reads.map(({ relation }) => relation.target.table),
+    reads.map(({ relation }) => relation.target.table).filter((table) => outlines.get(tableSql(table))?.hasOwnTypes),
   );
   for (const read of reads) checkOperators(catalog, read, problems);
 

@@ -6,11 +6,11 @@ import pg from 'pg';
 import { databaseBusy, mustRun, takeShare } from '../poolShares.js';
 import type { Budget } from '../request/Budget.js';
 import { Lifetime } from '../request/Lifetime.js';
+import { FIRST_USER_OID } from '../SystemCatalog.js';
 import { readInPages } from './readInPages.js';
 
 const BYTEA_OID = 17;
 const TEXT_ARRAY_OID = 1009;
-const FIRST_USER_OID = 16_384;
 const STALL_TICKS = 20;
 
 /**

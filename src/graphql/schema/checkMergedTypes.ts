@@ -7,6 +7,7 @@ import {
   visit,
   type ASTNode,
   type DefinitionNode,
+  type GraphQLNamedType,
   type GraphQLSchema,
   type Source,
 } from 'graphql';
@@ -23,66 +24,79 @@ const deciding = ['allow', 'deny', ...guardDirectives] as const;
  * it leaves still points into the texts that were parsed, so this reports each rule and guard that only those have.
  */
 export function checkMergedTypes(schema: GraphQLSchema, directives: DirectiveReader, problems: Problems): void {
-  const elements = elementsOf(schema);
   const blocks = new Map<string, DefinitionNode[]>();
-  for (const block of [...sourcesOf(elements.values())].flatMap(definitionsIn)) {
+  for (const block of [...sourcesOf(schema)].flatMap(definitionsIn)) {
     if ('fields' in block) remember(blocks, block.name.value, () => []).push(block);
   }
 
   // A type of one block was not merged, so whoever changed its directives meant to.
   const merged = [...blocks.values()].filter(({ length }) => length > 1).flat();
-  for (const [coordinate, written] of merged.flatMap(writtenIn)) {
-    const element = elements.get(coordinate);
+  for (const [path, written] of merged.flatMap(writtenIn)) {
+    const element = elementAt(schema, path);
     if (!element) continue;
     const kept = new Set(directives.on(element, ...deciding).flatMap(meaningsOf));
     for (const applied of directives.on(written, ...deciding)) {
       if (meaningsOf(applied).every((meaning) => kept.has(meaning))) continue;
       problems.add(
         applied.source,
-        `${applied.text} on ${coordinate} was lost or changed before Grantline saw it, as happens in graphql-tools' mergeTypeDefs. Pass the parts as a list in "typeDefs", or merge them together with directiveTypeDefs() and declare each field once.`,
+        `${applied.text} on ${coordinateOf(path)} was lost or changed before Grantline saw it, as happens in graphql-tools' mergeTypeDefs. Pass the parts as a list in "typeDefs", or merge them together with directiveTypeDefs() and declare each field once.`,
       );
     }
   }
 }
 
-function elementsOf(schema: GraphQLSchema): Map<string, Element> {
-  const elements = new Map<string, Element>();
-  for (const type of typesOf(schema)) {
-    if (!isObjectType(type) && !isInterfaceType(type) && !isInputObjectType(type)) continue;
-    elements.set(type.name, type);
-    for (const field of Object.values(type.getFields())) {
-      elements.set(`${type.name}.${field.name}`, field);
-      for (const argument of 'args' in field ? field.args : []) {
-        elements.set(`${type.name}.${field.name}(${argument.name}:)`, argument);
-      }
-    }
-  }
-  return elements;
+/** The names of a type, and then perhaps of its field and that field's argument. */
+type Path = [type: string, field?: string, argument?: string];
+
+function fieldsIn(type: GraphQLNamedType | null | undefined) {
+  return isObjectType(type) || isInterfaceType(type) || isInputObjectType(type) ? type.getFields() : undefined;
 }
 
-function writtenIn(block: DefinitionNode): [string, Element][] {
+function elementAt(schema: GraphQLSchema, [typeName, fieldName, argumentName]: Path): Element | undefined {
+  const type = schema.getType(typeName);
+  const fields = fieldsIn(type);
+  if (!type || !fields) return undefined;
+  if (fieldName === undefined) return type;
+  const field = fields[fieldName];
+  if (!field || argumentName === undefined) return field;
+  return 'args' in field ? field.args.find(({ name }) => name === argumentName) : undefined;
+}
+
+function coordinateOf([type, field, argument]: Path): string {
+  return `${type}${field ? `.${field}` : ''}${argument ? `(${argument}:)` : ''}`;
+}
+
+function writtenIn(block: DefinitionNode): [Path, Element][] {
   if (!('fields' in block)) return [];
-  const found: [string, Element][] = [[block.name.value, { astNode: block }]];
+  const type = block.name.value;
+  const found: [Path, Element][] = [[[type], { astNode: block }]];
   for (const field of block.fields ?? []) {
-    const coordinate = `${block.name.value}.${field.name.value}`;
-    found.push([coordinate, { astNode: field }]);
+    found.push([[type, field.name.value], { astNode: field }]);
     for (const argument of ('arguments' in field && field.arguments) || []) {
-      found.push([`${coordinate}(${argument.name.value}:)`, { astNode: argument }]);
+      found.push([[type, field.name.value, argument.name.value], { astNode: argument }]);
     }
   }
   return found;
 }
 
-function sourcesOf(elements: Iterable<Element>): Set<Source> {
+function sourcesOf(schema: GraphQLSchema): Set<Source> {
   const sources = new Set<Source>();
   const enter = ({ loc }: ASTNode) => {
     if (loc && !loc.source.name.startsWith(OWN_SOURCE)) sources.add(loc.source);
   };
-  for (const { astNode, extensionASTNodes = [] } of elements) {
+  function read({ astNode, extensionASTNodes = [] }: Element): void {
     for (const node of astNode ? [astNode, ...extensionASTNodes] : extensionASTNodes) {
       enter(node);
       // One value may be all that is left of a text.
       for (const directive of node.directives ?? []) visit(directive, { enter });
+    }
+  }
+  for (const type of typesOf(schema)) {
+    const fields = fieldsIn(type);
+    if (fields) read(type);
+    for (const field of Object.values(fields ?? {})) {
+      read(field);
+      if ('args' in field) field.args.forEach(read);
     }
   }
   return sources;
