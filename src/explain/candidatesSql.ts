@@ -1,6 +1,6 @@
 import { isViewerId, type Filter } from '../model/filter.js';
 import type { Key } from '../model/model.js';
-import type { Visibility } from '../policy/bindFilter.js';
+import { valueVisible, type Visibility } from '../policy/bindFilter.js';
 import { rulesOf, type Permission } from '../policy/permission.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
 import { givesSql, inForceSql } from '../sql/grantedSql.js';
@@ -92,7 +92,7 @@ async function comparedWithViewer(
     case 'compare': {
       const { column, operand } = filter;
       const value = column.array ? `unnest(${at.row(column)})` : at.row(column);
-      const readable = writer.where(await reader.field(filter.field), at.row);
+      const readable = writer.where(await valueVisible(reader, filter.field), at.row);
       const select = (columns: string) => [sql`select ${columns} from ${at.from} where ${at.where} and ${readable}`];
       if (operand.kind === 'groups') return select(`null::text, ${value}::uuid`);
       const operands = operand.kind === 'list' ? operand.items : [operand];

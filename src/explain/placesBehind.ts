@@ -4,7 +4,7 @@ import type { Judge } from '../decisions/Judge.js';
 import { thisValuesOf, type Filter } from '../model/filter.js';
 import { idOf } from '../model/ids.js';
 import type { Key, Relation } from '../model/model.js';
-import type { Visibility } from '../policy/bindFilter.js';
+import { valueVisible, type Visibility } from '../policy/bindFilter.js';
 import { and, never, not, or, related, type Condition } from '../policy/condition.js';
 import { referencesOf, rulesOf, type Permission } from '../policy/permission.js';
 import { hidesNothing } from './Disclosure.js';
@@ -111,7 +111,7 @@ async function veilOver(reader: Visibility, permission: Permission): Promise<Con
     if ('items' in filter) return or(...(await Promise.all(filter.items.map(veil))));
     if (filter.kind === 'not') return veil(filter.item);
     if (filter.kind === 'can') return never;
-    if (filter.kind !== 'some') return not(await reader.field(filter.field));
+    if (filter.kind !== 'some') return not(await valueVisible(reader, filter.field));
     const { relation } = filter;
     const open = and(await reader.field(relation), await hidesNothing(reader, relation));
     return or(not(open), related(relation, await veil(filter.filter)));

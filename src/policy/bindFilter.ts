@@ -34,6 +34,14 @@ export interface FilterBindings<C extends Can = Can> {
   can?(entry: C): MaybePromise<Condition>;
 }
 
+/** Where a reader may learn a field's stored value. A foreign key to a hidden object is as hidden as that object. */
+export async function valueVisible(visibility: Visibility, field: Field): Promise<Condition> {
+  const readable = await visibility.field(field);
+  if (field.kind !== 'relation') return readable;
+  const target = await visibility.model(field.target);
+  return target === always ? readable : and(readable, related(field, target));
+}
+
 const missing = Symbol('missing variable');
 
 /** Fills in a filter's variables. Returns undefined if one is missing, for the caller to fail closed. */
@@ -78,7 +86,7 @@ export async function bindFilter<C extends Can>(
         if (condition === missing) complete = false;
         if (condition === missing || !visibility) return condition === missing ? never : condition;
         const other = operand.kind === 'this' ? outer(levels, await bind(operand.reads, 0)) : always;
-        return and(await visibility.field(field), other, condition);
+        return and(await valueVisible(visibility, field), other, condition);
       }
     }
   }
