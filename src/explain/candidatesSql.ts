@@ -92,7 +92,7 @@ async function comparedWithViewer(
     case 'compare': {
       const { column, operand } = filter;
       const value = column.array ? `unnest(${at.row(column)})` : at.row(column);
-      const readable = writer.where(await valueVisible(reader, filter.field), at.row);
+      const readable = writer.where(await valueVisible(reader, filter), at.row);
       const select = (columns: string) => [sql`select ${columns} from ${at.from} where ${at.where} and ${readable}`];
       if (operand.kind === 'groups') return select(`null::text, ${value}::uuid`);
       const operands = operand.kind === 'list' ? operand.items : [operand];

@@ -111,7 +111,7 @@ async function veilOver(reader: Visibility, permission: Permission): Promise<Con
     if ('items' in filter) return or(...(await Promise.all(filter.items.map(veil))));
     if (filter.kind === 'not') return veil(filter.item);
     if (filter.kind === 'can') return never;
-    if (filter.kind !== 'some') return not(await valueVisible(reader, filter.field));
+    if (filter.kind !== 'some') return not(await valueVisible(reader, filter));
     const { relation } = filter;
     const open = and(await reader.field(relation), await hidesNothing(reader, relation));
     return or(not(open), related(relation, await veil(filter.filter)));

@@ -35,9 +35,14 @@ export interface FilterBindings<C extends Can = Can> {
 }
 
 /** Where a reader may learn a field's stored value. A foreign key to a hidden object is as hidden as that object. */
-export async function valueVisible(visibility: Visibility, field: Field): Promise<Condition> {
+export async function valueVisible(
+  visibility: Visibility,
+  { field, column }: Pick<Comparison, 'field' | 'column'>,
+): Promise<Condition> {
+  if (field.kind !== 'relation') return visibility.field(field);
+  // The target's own key is compared behind a `some`, which has hidden all that it must.
+  if (field.target.key.includes(column)) return always;
   const readable = await visibility.field(field);
-  if (field.kind !== 'relation') return readable;
   const target = await visibility.model(field.target);
   return target === always ? readable : and(readable, related(field, target));
 }
@@ -81,12 +86,12 @@ export async function bindFilter<C extends Can>(
         return held;
       }
       case 'compare': {
-        const { field, operand } = part;
+        const { operand } = part;
         const condition = compare(part, bindings, levels);
         if (condition === missing) complete = false;
         if (condition === missing || !visibility) return condition === missing ? never : condition;
         const other = operand.kind === 'this' ? outer(levels, await bind(operand.reads, 0)) : always;
-        return and(await valueVisible(visibility, field), other, condition);
+        return and(await valueVisible(visibility, part), other, condition);
       }
     }
   }

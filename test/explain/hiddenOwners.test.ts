@@ -16,6 +16,11 @@ const sdl = /* GraphQL */ `
     author: Person
     team: Group
   }
+  type Board @model @allow(actions: ["view", "share"], owner: "keeper") @allow(actions: ["view"], owner: "guests") {
+    number: Int! @field(primary: true)
+    keeper: ID!
+    guests: [Person!]! @field(through: "guest", throughColumns: ["board", "person"])
+  }
 `;
 const [OWN, OTHER] = [1, 2].map((n) => `00000000-0000-4000-8000-00000000000${n}`);
 
@@ -44,4 +49,12 @@ test('a hidden owner or team looks like none', async () => {
     team: null,
   });
   for (const id of [2, 3]) expect(await who('kim', id)).toEqual({ userIds: ['kim'], exact: false });
+});
+
+test('of several owners, whoCan names those that the sharer can see', async () => {
+  await app.sql(`insert into app_board (number, keeper) values (1, 'kim');
+    insert into guest (board, person) values (1, 'pat'), (1, 'sam')`);
+  const query = '{ whoCan(permission: "app.view_board", id: 1) { userIds } }';
+  expect((await app.data('kim', query)).whoCan.userIds).toEqual(['kim', 'pat']);
+  expect((await app.data(root, query)).whoCan.userIds).toEqual(['kim', 'pat', 'sam']);
 });
