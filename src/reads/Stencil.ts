@@ -1,13 +1,14 @@
 import { remember } from '../base/maybePromise.js';
-import type { Condition, Holder, ReachNode } from '../policy/condition.js';
+import { always, type Condition, type Holder, type ReachNode } from '../policy/condition.js';
 import type { Groups } from '../policy/facts.js';
 import { arrayText } from '../sql/template.js';
-import type { ListQuery } from './ListQuery.js';
+import type { ListQuery, Parents } from './ListQuery.js';
 import type { BoundPlan } from './ReadPlan.js';
 
 const numbers = new WeakMap<object, number>();
 let numbered = 0;
 const notYetKnown: Groups = () => undefined;
+const LIMIT_STAND_IN = -1;
 
 /**
  * A list's query with stand-ins for the values of its viewer and its client. Queries with the same `key` differ in
@@ -17,13 +18,14 @@ const notYetKnown: Groups = () => undefined;
 export class Stencil {
   key = '';
   readonly query: ListQuery;
+  readonly parents: Parents | undefined;
   /** What each stand-in stands for, both as the text of a parameter. */
   readonly values = new Map<string, string>();
   readonly #standIns = new Map<string, string>();
   readonly #copies = new Map<Condition, [number: number, copy: Condition]>();
 
   /** The order must be plain, since it is kept as it is. */
-  constructor({ plan, filter, ordering, bounds, backwards, limit, cursors, few }: ListQuery) {
+  constructor({ plan, filter, ordering, bounds, backwards, limit, cursors, few }: ListQuery, parents?: Parents) {
     this.#list(ordering.terms, ({ column, descending }) => [this.#fixed(column), this.#note(descending)]);
     this.query = {
       ordering,
@@ -38,6 +40,21 @@ export class Stencil {
       limit: this.#note(limit),
       cursors: this.#note(cursors),
       few: this.#note(few),
+    };
+    this.parents = parents ? this.#parents(parents) : this.#note(undefined);
+  }
+
+  /** A statement is written for one parent, or for any larger number. What they were read under is in the plan by now. */
+  #parents({ relation, keys, limit }: Parents): Parents {
+    const parts = relation.model.key.map((_, index) => keys.map((key) => key[index] ?? ''));
+    const isOne = this.#note(keys.length === 1);
+    const standIns = parts.map((texts) => (isOne ? texts.map((text) => this.#value(text)) : this.#values(texts)));
+    this.values.set(String(LIMIT_STAND_IN), String(limit));
+    return {
+      relation: this.#fixed(relation),
+      keys: (isOne ? [0] : [0, 1]).map((at) => standIns.map((texts) => texts[at] ?? '')),
+      visible: always,
+      limit: LIMIT_STAND_IN,
     };
   }
 

@@ -5,7 +5,6 @@ import { branchesOf } from '../policy/branchesOf.js';
 import { always, and, never, type Condition } from '../policy/condition.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
 import { readSizes } from '../sql/readSizes.js';
-import type { Sql } from '../sql/template.js';
 import type { ListQuery, Matching, Parents } from './ListQuery.js';
 import { countSql, listSql } from './listSql.js';
 import { startsElsewhere } from './matchingKeysSql.js';
@@ -14,7 +13,7 @@ import { narrowedPlan } from './narrowingFor.js';
 import { Ordering } from './Ordering.js';
 import { GAVE_UP, type GaveUp } from './pageSql.js';
 import { keysPlan } from './ReadPlan.js';
-import { readWithKeptPlan, readWithKeptText } from './readWithKeptPlan.js';
+import { readWithKeptText, type WriteList } from './readWithKeptPlan.js';
 import { Row, type Cells } from './Row.js';
 import { scanSql } from './scanSql.js';
 import { underParents } from './underParents.js';
@@ -45,15 +44,12 @@ async function readRecords(session: Session, query: ListQuery, parents: Parents 
   const { plan, filter, ordering, few, limit } = query;
   // What is best for a client's own filter or order depends on its values.
   const isUsual = filter === always && (parents ? ordering.isModels : ordering.indexed);
-  const read = (way: string, write: (writer: ConditionSql, query: ListQuery) => Sql) => {
-    if (!isUsual) return session.query<Cells>(write(new ConditionSql(), query));
-    return parents
-      ? readWithKeptPlan<Cells>(session, (writer) => write(writer, query))
-      : readWithKeptText(session, query, way, write);
-  };
+  const read = (way: string, write: WriteList) =>
+    isUsual
+      ? readWithKeptText(session, query, way, write, parents)
+      : session.query<Cells>(write(new ConditionSql(), query, parents));
   const isPage = !parents && !few && limit > 0 && plan.model.indexed && ordering.isPlain;
-  if (!isPage || !branchesOf(plan.visible).some(startsElsewhere))
-    return read('list', (writer, list) => listSql(writer, list, parents));
+  if (!isPage || !branchesOf(plan.visible).some(startsElsewhere)) return read('list', listSql);
 
   if (trials) {
     const merge = (spare: number) =>
@@ -66,7 +62,7 @@ async function readRecords(session: Session, query: ListQuery, parents: Parents 
     if (gaveUp(records) === 'crowded') records = await read('scan', scanSql);
     if (!gaveUp(records)) return records.filter((record) => record[plan.keyNames[0] ?? ''] !== null);
   }
-  return isUsual ? read('merge', mergeSql) : read('list', listSql);
+  return isUsual ? read('merge', (writer, list) => mergeSql(writer, list)) : read('list', listSql);
 }
 
 /** A search for words is slow to test row by row, and has an index of its own. */

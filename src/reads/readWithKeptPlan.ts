@@ -3,9 +3,11 @@ import type { Session } from '../database/Session.js';
 import { ConditionSql } from '../sql/ConditionSql.js';
 import type { Planning } from '../sql/sql.js';
 import { compile, withoutNul, type Compiled, type Sql } from '../sql/template.js';
-import type { ListQuery } from './ListQuery.js';
+import type { ListQuery, Parents } from './ListQuery.js';
 import type { Cells } from './Row.js';
 import { Stencil } from './Stencil.js';
+
+export type WriteList = (writer: ConditionSql, query: ListQuery, parents?: Parents) => Sql;
 
 const CACHED_CHARACTERS = 4_000_000;
 
@@ -20,18 +22,19 @@ export function readWithKeptPlan<Row = Record<string, unknown>>(
   return session.query<Row>(...ConditionSql.forAllViewers(write));
 }
 
-/** The same for a root list in a plain order, whose text is kept too. `way` names all that `write` adds to the query. */
+/** The same for a list in a plain order, whose text is kept too. `way` names all that `write` adds to the query. */
 export function readWithKeptText(
   session: Session,
   query: ListQuery,
   way: string,
-  write: (writer: ConditionSql, query: ListQuery) => Sql,
+  write: WriteList,
+  parents?: Parents,
 ): Promise<Cells[]> {
-  const stencil = new Stencil(query);
+  const stencil = new Stencil(query, parents);
   const key = `${way}:${stencil.key}`;
   let statement = statements.get(key);
   if (!statement) {
-    const [written, planning] = ConditionSql.forAllViewers((writer) => write(writer, stencil.query));
+    const [written, planning] = ConditionSql.forAllViewers((writer) => write(writer, stencil.query, stencil.parents));
     statement = { ...compile(written), planning };
     statements.set(key, statement, key.length + statement.text.length);
   }
@@ -39,5 +42,5 @@ export function readWithKeptText(
   // A parameter that is made from a value, as a pattern is, has no stand-in.
   return values.every((value) => value !== undefined)
     ? session.run(statement.text, values.map(withoutNul), statement.planning)
-    : readWithKeptPlan(session, (writer) => write(writer, query));
+    : readWithKeptPlan(session, (writer) => write(writer, query, parents));
 }
