@@ -64,9 +64,9 @@ function refuseOnce({ refused, setting }: Operation, result: Result): void {
 
 /** A resolver can throw only one error, but a form needs one for each field. */
 function oneForEachFailure(error: unknown): unknown[] {
-  const { extensions: { failures, field: _field, inputPath: _path, ...shared } = {} } = Object(error);
-  if (shared.code !== 'BAD_USER_INPUT' || !Array.isArray(failures) || typeof failures[0]?.message !== 'string')
-    return [error];
+  if (Object(error).extensions?.code !== 'BAD_USER_INPUT') return [error];
+  const { failures, field: _field, inputPath: _path, ...shared } = Object(error).extensions;
+  if (!Array.isArray(failures) || typeof failures[0]?.message !== 'string') return [error];
   return failures.map(({ message, ...own }) => {
     const extensions = { ...shared, ...own };
     if (!(error instanceof GraphQLError)) return { ...Object(error), message, extensions };

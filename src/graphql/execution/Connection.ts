@@ -27,8 +27,8 @@ class Edge {
 }
 
 export const connectionResolvers: Record<string, Resolve> = {
-  nodes: ({ parent }) => partsOf(parent).rows,
-  edges: ({ parent }) => partsOf(parent).rows.map((row) => new Edge(partsOf(parent), row)),
+  nodes: reading((parent) => partsOf(parent).rows),
+  edges: reading((parent) => partsOf(parent).rows.map((row) => new Edge(partsOf(parent), row))),
   pageInfo: ({ parent }) => pageInfoOf(partsOf(parent)),
   totalCount: ({ parent }) => partsOf(parent).totalCount(),
 };

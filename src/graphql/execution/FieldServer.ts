@@ -11,7 +11,7 @@ import { isBuiltIn } from '../schema/readGuards.js';
 import { possibleTypes, rootKindOf, type AnyField } from '../schema/typesOf.js';
 import { admit } from './admit.js';
 import { admitConnection } from './admitConnection.js';
-import { enforceGuards, isAboutViewer, passesAtAll } from './enforceGuards.js';
+import { enforceGuards, guardedRead, isAboutViewer, passesAtAll } from './enforceGuards.js';
 import { generatedResolvers } from './generatedResolvers.js';
 import { InputGuards } from './inputGuards.js';
 import { listDepth, maskResult, propertyResolver } from './masking.js';
@@ -143,14 +143,14 @@ export class FieldServer {
     if (own) steps.push((call) => enforceGuards(call, own));
     if (supplied) steps.push((call) => enforceGuards(call, supplied(call.args)));
     if (steps.length === 0) return undefined;
-    return (resolve, absent) =>
-      inStage(
-        'guarding',
-        steps.reduceRight(
-          (next, step) => (call) => andThen(step(call), (present) => (present ? next(call) : absent)),
-          inStage('resolving', resolve),
-        ),
+    return (resolve, absent) => {
+      const guarded = steps.reduceRight(
+        (next, step) => (call) => andThen(step(call), (present) => (present ? next(call) : absent)),
+        inStage('resolving', resolve),
       );
+      const read = own && steps.length === 1 && resolve.read ? guardedRead(own, resolve.read) : undefined;
+      return Object.assign(inStage('guarding', guarded), { read });
+    };
   }
 
   /** `whenHidden` is the result for a single object that the viewer may not see. */

@@ -1,6 +1,7 @@
 import type { FieldNode, GraphQLFieldResolver, GraphQLResolveInfo } from 'graphql';
 import type { MaybePromise } from '../../base/maybePromise.js';
 import type { Budget } from '../../database/request/Budget.js';
+import type { Rule } from '../../policy/permission.js';
 import { Row } from '../../reads/Row.js';
 import type { Operation } from '../Operation.js';
 import type { FieldRun } from '../provenance/FieldRun.js';
@@ -22,7 +23,12 @@ export type Resolve = ((call: Call) => MaybePromise<unknown>) & { readonly read?
 /** Gives a field's value from its parent alone, or undefined where the parent does not hold it. */
 export type Read = (parent: unknown) => unknown;
 
-/** A resolver with `read` returns what that gives, unless it is undefined. So a guarded or wrapped one has none. */
+/** What a `Read` gives where a guard has refused the parent. For all parents that give the same, the resolver fails alike. */
+export class Refusal {
+  constructor(readonly rule: Rule) {}
+}
+
+/** A resolver with `read` returns what that gives, unless it is undefined or a `Refusal`. So a wrapped one has none. */
 export type ServedResolver = GraphQLFieldResolver<unknown, unknown> & {
   read?: Read;
   /** Counts what `read` gave, as the resolver would have. */

@@ -6,7 +6,7 @@ import { always, never } from '../../policy/condition.js';
 import type { Rule } from '../../policy/permission.js';
 import { Row } from '../../reads/Row.js';
 import { lookUpObject } from './lookUpObject.js';
-import type { Call } from './Resolve.js';
+import { Refusal, type Call, type Read } from './Resolve.js';
 
 /**
  * What guards are decided on. `viewer` leaves out the parent, for the guards of a type whose objects are still to come:
@@ -38,6 +38,19 @@ export function enforceGuards(
     });
   }
   return true;
+}
+
+/** Reads a guarded field where the answers to its guards came with the row. */
+export function guardedRead(rules: readonly Rule[], read: Read): Read {
+  const refusals = rules.map((rule) => new Refusal(rule));
+  return (parent) => {
+    if (!(parent instanceof Row)) return undefined;
+    for (const refusal of refusals) {
+      const passed = parent.flag(refusal.rule);
+      if (!passed) return passed === false ? refusal : undefined;
+    }
+    return read(parent);
+  };
 }
 
 export function noteVerdict({ operation: { judge } }: Call, rule: Rule, passed: boolean): void {
@@ -92,11 +105,11 @@ function denial({ operation, parent, info }: Call, rule: Rule): GrantlineError {
   if (!hiddenField || rule.requirements[0]?.kind === 'audience') return judge.denial(neededBy(rule), own);
   if (own) return new GrantlineError('FORBIDDEN', own.message);
   return remember(
-    operation.once(refusals),
+    operation.once(denials),
     rule,
     () => new GrantlineError('FORBIDDEN', `This needs ${neededBy(rule)}.`),
   );
 }
 
 /** A guard can refuse each row of a page, and always in the same words. */
-const refusals = () => new Map<Rule, GrantlineError>();
+const denials = () => new Map<Rule, GrantlineError>();

@@ -1,6 +1,8 @@
 import {
   getNamedType,
   getNullableType,
+  GraphQLID,
+  GraphQLString,
   isLeafType,
   isListType,
   isObjectType,
@@ -13,6 +15,7 @@ import {
 import { remember } from '../../base/maybePromise.js';
 import type { Model } from '../../model/model.js';
 import type { ReadPlan } from '../../reads/ReadPlan.js';
+import type { Read, ServedResolver } from '../execution/Resolve.js';
 import type { AnyField } from '../schema/typesOf.js';
 import { collectFields } from './collectFields.js';
 
@@ -93,18 +96,24 @@ export interface ValuePlan {
   readonly items?: ValuePlan;
   readonly type: GraphQLNamedOutputType;
   readonly serialize?: (value: unknown) => unknown;
+  /** Whether `serialize` gives every string back as it is. */
+  readonly keepsText: boolean;
 }
 
 /** One key of an object in the response. */
 export class FieldPlan {
   readonly key: string;
   readonly name: string;
-  /** Both undefined for `__typename` and introspection. */
+  /** All undefined for `__typename` and introspection. */
   readonly definition: AnyField | undefined;
   readonly value: ValuePlan | undefined;
+  readonly resolve: ServedResolver | undefined;
+  /** Set where the parent may hold the value. */
+  readonly read: Read | undefined;
   /** What to read of its objects. `readPlanOf` fills it in. */
   reads: Map<Model, ReadPlan> | undefined;
-  #below: Map<GraphQLNamedOutputType, readonly FieldPlan[]> | undefined;
+  #below: readonly FieldPlan[] | undefined;
+  #belowOn: Map<GraphQLObjectType, readonly FieldPlan[]> | undefined;
 
   constructor(
     private readonly plan: Plan,
@@ -115,20 +124,20 @@ export class FieldPlan {
     this.key = nodes[0]?.alias?.value ?? this.name;
     this.definition = parentType.getFields()[this.name];
     this.value = this.definition && valuePlan(this.definition.type);
+    this.resolve = this.definition?.resolve as ServedResolver | undefined;
+    this.read = this.definition?.args.length === 0 ? this.resolve?.read : undefined;
   }
 
-  /** The fields that it selects on an object. Under an interface or a union, `type` says of which type. */
-  below(type = this.value?.type): readonly FieldPlan[] {
-    if (!type) return [];
-    return (
-      this.#below?.get(type) ??
-      remember((this.#below ??= new Map()), type, () => (isObjectType(type) ? this.plan.select(type, this.nodes) : []))
-    );
+  /** The fields that it selects on an object. */
+  below(): readonly FieldPlan[] {
+    return (this.#below ??= this.value ? this.belowOn(this.value.type.name) : []);
   }
 
+  /** The same for one of the types of an interface or a union. */
   belowOn(typeName: string): readonly FieldPlan[] {
     const type = this.plan.source.schema.getType(typeName);
-    return isObjectType(type) ? this.below(type) : [];
+    if (!isObjectType(type)) return [];
+    return remember((this.#belowOn ??= new Map()), type, () => this.plan.select(type, this.nodes));
   }
 }
 
@@ -144,5 +153,6 @@ function valuePlan(declared: GraphQLOutputType): ValuePlan {
     items: isListType(nullable) ? valuePlan(nullable.ofType) : undefined,
     type,
     serialize: isLeafType(type) ? (value) => type.serialize(value) : undefined,
+    keepsText: nullable === GraphQLString || nullable === GraphQLID,
   };
 }

@@ -14,8 +14,9 @@ import {
 import { GrantlineError, withoutStack } from '../../base/errors.js';
 import { isThenable, type MaybePromise } from '../../base/maybePromise.js';
 import { failure } from '../execution/metering.js';
-import type { ServedResolver } from '../execution/Resolve.js';
+import { Refusal, type ServedResolver } from '../execution/Resolve.js';
 import { operationOf, type Operation } from '../Operation.js';
+import type { AnyField } from '../schema/typesOf.js';
 import { fragmentsOf } from './collectFields.js';
 import type { Executed, FieldPlan, ValuePlan } from './Plan.js';
 
@@ -54,15 +55,16 @@ export function executePlan(
 /** Introspection and types that are found at run time are left to graphql-js, as is a key that objects cannot have. */
 function isFollowable(fields: readonly FieldPlan[]): boolean {
   return fields.every((field) => {
-    const { key, name, definition, value } = field;
-    if (key === '__proto__' || !value || !definition?.resolve) return key !== '__proto__' && name === '__typename';
+    const { key, name, resolve, value } = field;
+    if (key === '__proto__' || !value || !resolve) return key !== '__proto__' && name === '__typename';
     return value.serialize || (isObjectType(value.type) && !value.type.isTypeOf && isFollowable(field.below()));
   });
 }
 
 class Execution {
   readonly #errors: GraphQLError[] = [];
-  readonly #refusals = new Map<FieldPlan, GraphQLError>();
+  readonly #denials = new Map<Refusal, GrantlineError>();
+  readonly #located = new Map<FieldPlan, GraphQLError>();
   readonly #nulled = new Set<Path | undefined>();
 
   /** With `traced` every resolver runs, so that it is recorded. */
@@ -105,35 +107,48 @@ class Execution {
   }
 
   #field(field: FieldPlan, parent: unknown, prev: Path | undefined): unknown {
-    const { definition, value, parentType, nodes } = field;
-    if (!definition || !value) return parentType.name;
-    const path = { prev, key: field.key, typename: parentType.name };
-    const resolve = definition.resolve as ServedResolver;
+    const { value, resolve } = field;
+    if (!resolve || !value) return field.parentType.name;
+    const path = { prev, key: field.key, typename: field.parentType.name };
     let result: unknown;
     try {
-      if (!this.traced && definition.args.length === 0) result = resolve.read?.(parent);
-      if (result === undefined) {
-        const { schema, operation, fragments, variableValues } = this.executed;
-        const args = getArgumentValues(definition, nodes[0] as FieldNode, variableValues);
-        // Written out, since spreading would cost more than most resolvers do.
-        result = resolve(parent, args, this.context, {
-          fieldName: field.name,
-          fieldNodes: nodes,
-          returnType: definition.type,
-          parentType,
-          path,
-          schema,
-          fragments,
-          rootValue: undefined,
-          operation,
-          variableValues,
-        });
-      } else resolve.spend?.(this.running.budget, result, nodes, this.executed.fragments);
+      result = this.traced ? undefined : field.read?.(parent);
+      if (result !== undefined && !(result instanceof Refusal))
+        resolve.spend?.(this.running.budget, result, field.nodes, this.executed.fragments);
     } catch (error) {
-      const thrown = result === undefined ? error : failure(this.running, error, { fieldNodes: nodes, path });
-      return this.#fail(thrown, field, value, path);
+      return this.#fail(failure(this.running, error, { fieldNodes: field.nodes, path }), field, value, path);
+    }
+    if (typeof result === 'string' && value.keepsText) return result;
+    if (result !== undefined && !(result instanceof Refusal)) return this.#place(result, field, value, path);
+
+    // To throw for each refused row would take longer than all else that is done for it.
+    const known = result && this.#denials.get(result);
+    if (known) return this.#fail(failure(this.running, known, { fieldNodes: field.nodes, path }), field, value, path);
+    try {
+      result = this.#resolve(resolve, field, parent, path);
+    } catch (error) {
+      if (result instanceof Refusal && error instanceof GrantlineError) this.#denials.set(result, error);
+      return this.#fail(error, field, value, path);
     }
     return this.#place(result, field, value, path);
+  }
+
+  #resolve(resolve: ServedResolver, field: FieldPlan, parent: unknown, path: Path): unknown {
+    const { schema, operation, fragments, variableValues } = this.executed;
+    const definition = field.definition as AnyField;
+    // Written out, since spreading would cost more than most resolvers do.
+    return resolve(parent, getArgumentValues(definition, field.nodes[0] as FieldNode, variableValues), this.context, {
+      fieldName: field.name,
+      fieldNodes: field.nodes,
+      returnType: definition.type,
+      parentType: field.parentType,
+      path,
+      schema,
+      fragments,
+      rootValue: undefined,
+      operation,
+      variableValues,
+    });
   }
 
   /** Completes a field or an item. An error ends here, unless the place cannot be null. */
@@ -188,10 +203,10 @@ class Execution {
 
   /** A `GraphQLError` takes longer to make than a row to read, so one refusal of many rows differs only in its path. */
   #locate(thrown: unknown, field: FieldPlan, path: (string | number)[]): GraphQLError {
-    const earlier = this.#refusals.get(field);
+    const earlier = this.#located.get(field);
     if (earlier && earlier.originalError === thrown) return Object.assign(Object.create(earlier), { path });
     const error = withoutStack(() => locatedError(thrown, field.nodes, path));
-    if (thrown instanceof GrantlineError) this.#refusals.set(field, error);
+    if (thrown instanceof GrantlineError) this.#located.set(field, error);
     return error;
   }
 
