@@ -2,6 +2,10 @@
 export const readSizes = {
   /** A trial merges the lists of up to this many parents. */
   parents: 250,
+  /** A merge finds out how far its runs have to go where there are more of groups and parents than this, */
+  uncutRuns: 5,
+  /** and it needs more rows than this. A trial has few runs as a rule, and then pays more to set that up than it saves. */
+  uncutDepth: { trial: 100, whole: 10 },
   /** A trial sorts up to this many rows of a branch that no index holds in the list's order. */
   unordered: (page: number) => Math.ceil(400 * Math.sqrt(page)),
   /** A trial tests a client's filter on this many visible rows more than the page holds. */

@@ -16,6 +16,8 @@ const forEachPage = (...sizes) =>
   fc.array(fc.constantFrom(...sizes), { minLength: 5, maxLength: 5 }).map((drawn) => (page) => drawn[page % 5]);
 const tinySizes = fc.record({
   parents: fc.constantFrom(0, 0, 1, 100),
+  uncutRuns: fc.constantFrom(0, 0, 1),
+  uncutDepth: fc.record({ trial: fc.constantFrom(0, 0, 2), whole: fc.constant(0) }),
   unordered: forEachPage(0, 0, 1, 100),
   spare: forEachPage(0, 1, 1, 100),
   filtered: forEachPage(0, 2, 100),

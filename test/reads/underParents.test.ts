@@ -79,3 +79,21 @@ test('the statement of such a list asks nothing of the parent, at any level', as
   expect(docs).not.toContain('app_folder');
   expect(tags).not.toContain('app_folder');
 });
+
+test('a statement that was written for some parents serves others with their own keys and viewer', async () => {
+  const query =
+    'query ($ids: [Int!]) { folders(where: { id: { in: $ids } }) { nodes { id mentions { id } docs { id } } } }';
+  const under = async (viewer, parents) =>
+    (await app.data(viewer, query, { ids: parents })).folders.nodes.map((it) => [
+      it.id,
+      ids(it.docs),
+      ids(it.mentions),
+    ]);
+  expect(await under('bob', [1])).toEqual([[1, [1], [4, 5]]]);
+  expect(await under('bob', [3])).toEqual([[3, [5], []]]);
+  expect(await under('ann', [1])).toEqual([[1, [1], [4]]]);
+  expect(await under('eve', [1, 5])).toEqual([[5, [3], []]]);
+  expect((await under('bob', [2, 3])).flat(2)).toEqual([2, 4, 3, 5]);
+  expect((await under('bob', [1, 2, 3])).flat(2)).toEqual([1, 1, 4, 5, 2, 4, 3, 5]);
+  expect((await under('ann', [1, 2, 3])).flat(2)).toEqual([1, 1, 4, 2, 4]);
+});
