@@ -1,4 +1,4 @@
-import { createHmac, timingSafeEqual } from 'node:crypto';
+import { createHmac, createSecretKey, timingSafeEqual, type KeyObject } from 'node:crypto';
 import { errors, jwtVerify, UnsecuredJWT, type JWTClaimVerificationOptions, type JWTPayload } from 'jose';
 import { GrantlineError } from '../base/errors.js';
 import type { ViewerInput } from '../policy/viewer.js';
@@ -37,8 +37,9 @@ export function jwtIdentity(options: JwtIdentityOptions): (request: IncomingRequ
   const algorithms = secret ? ['HS256'] : [...PUBLIC_KEY_ALGORITHMS, 'EdDSA', 'Ed25519'];
 
   const expected = { issuer, audience, clockTolerance: SKEW_SECONDS };
+  const secretKey = secret ? createSecretKey(Buffer.from(secret)) : undefined;
   const payloadOf = async (token: string) =>
-    (secret && plainPayload(token, secret, expected)) ||
+    (secretKey && plainPayload(token, secretKey, expected)) ||
     (await jwtVerify(token, key, { algorithms, ...expected })).payload;
 
   return async ({ headers }) => {
@@ -58,7 +59,7 @@ export function jwtIdentity(options: JwtIdentityOptions): (request: IncomingRequ
  * Web Crypto verifies on another thread, which takes a tenth of a quick request. So the signature of a token with a usual
  * header is checked here, and jose checks its claims. Undefined leaves the whole token to jose.
  */
-function plainPayload(token: string, secret: string, expected: JWTClaimVerificationOptions): JWTPayload | undefined {
+function plainPayload(token: string, secret: KeyObject, expected: JWTClaimVerificationOptions): JWTPayload | undefined {
   const [header = '', payload, signature = '', more] = token.split('.');
   if (more !== undefined || !PLAIN_HEADERS.includes(header)) return undefined;
   const right = Buffer.from(createHmac('sha256', secret).update(`${header}.${payload}`).digest('base64url'));
