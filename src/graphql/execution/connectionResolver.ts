@@ -42,7 +42,7 @@ export function connectionResolver(model: Model, relation?: Relation): Resolve {
     const { page, needsRows } = await reader.once(call.info, Connection, () => bind(operation, call));
     const parent = relation && rowOf(call.parent);
     const lists: Lists = {
-      list: async (query) => (needsRows ? reader.list(query, parent) : []),
+      list: (query) => (needsRows ? reader.list(query, parent) : Promise.resolve([])),
       count: (query) => reader.count(query, parent),
     };
     return connectionOf(page, lists, { list: page.query, parent });

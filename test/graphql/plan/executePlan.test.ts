@@ -1,5 +1,5 @@
 import { GraphQLError, GraphQLScalarType } from 'graphql';
-import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { Plans } from '../../../src/graphql/plan/Plan.js';
 import { startApp } from '../../support/app.js';
 
@@ -30,7 +30,9 @@ const sdl = /* GraphQL */ `
     at: DateTime
     extra: JSON
     secret: String @hasPermission(name: "change")
+    twice: String @hasPermission(name: "change") @hasRole(any: ["staff"])
     shelf: Shelf
+    stock: Shelf @hasPermission(name: "change")
     loud: Shout @field(computed: true)
     broken: String! @field(computed: true)
   }
@@ -109,7 +111,7 @@ let plain, planned;
 beforeAll(async () => {
   [plain, planned] = [await startApp(sdl, { resolvers }), await startApp(sdl, { resolvers, planned: true })];
   for (const app of [plain, planned]) {
-    await app.sql(`insert into shop_shelf values (1, 'a'), (2, 'b');
+    await app.sql(`insert into shop_shelf values (1, 'a'), (2, 'b'), (3, 'c');
       insert into shop_item (id, owner_id, open, name, mood, tags, at, extra, secret, shelf_id) values
         (1, 'a', false, 'One', 'GOOD', '{x,y}', '2026-01-31 09:30:00.000001Z', '{"n": [1]}', 'first secret', 1),
         (2, 'b', true, 'Two', null, null, null, null, 'second secret', 2),
@@ -161,6 +163,26 @@ test('a guarded field is allowed and refused by its guard', async () => {
   const { data, errors } = await compare('a', '{ items { nodes { secret } } }');
   expect(data.items.nodes).toEqual([{ secret: 'first secret' }, { secret: null }]);
   expect(errors.map(({ extensions }) => extensions.code)).toEqual(['FORBIDDEN']);
+});
+
+test('each row is refused by its own first guard, and one that is allowed between them is served', async () => {
+  for (const app of [plain, planned]) {
+    await app.sql(`insert into shop_item (id, owner_id, open, name, twice, stock_id)
+      select n, case when n % 3 = 0 then 'c' else 'd' end, true, 'More', 'text ' || n, 3 from generate_series(10, 15) n`);
+    onTestFinished(() => app.sql('delete from shop_item where id >= 10'));
+  }
+  const query = '{ items(where: { id: { gte: 10 } }) { nodes { twice again: twice stock { id } } } }';
+  const [refused, allowed] = [
+    { twice: null, again: null, stock: null },
+    (n) => ({ twice: `text ${n}`, again: `text ${n}`, stock: { id: 3 } }),
+  ];
+  const staff = await compare({ id: 'c', staff: true }, query);
+  expect(staff.data.items.nodes).toEqual([refused, refused, allowed(12), refused, refused, allowed(15)]);
+  expect(staff.errors).toHaveLength(12);
+  const owner = await compare('c', query);
+  expect(owner.data.items.nodes.map(({ twice }) => twice)).toEqual(Array(6).fill(null));
+  expect((await compare('stranger', query)).data.items.nodes).toEqual(Array(6).fill(refused));
+  expect((await compare(null, query)).data.items.nodes).toEqual([]);
 });
 
 test.each([
