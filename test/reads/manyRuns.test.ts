@@ -21,6 +21,11 @@ const viewers = {
   alike: { owns: () => false, groups: Array.from({ length: 8 }, () => (n) => n % 7 === 0) },
   // One run has the whole page, and the others are empty.
   skewed: { owns: (box) => box === 900, groups: [(n) => n % 2 === 0, ...Array(8).fill(() => false)] },
+  // The boxes are empty and each group has one note, so the bound is the value of the page's last rows.
+  exact: {
+    owns: (box) => box > 1000 && box < 1300,
+    groups: Array.from({ length: 30 }, (_, k) => (n) => n === 1500 + k),
+  },
   mixed: { owns: (box) => box % 20 === 1 && box < 500, groups: [0, 1, 2, 3].map((k) => (n) => n % 11 === k) },
   stranger: { owns: () => false, groups: Array(8).fill(() => false) },
 };
@@ -35,7 +40,7 @@ describe.each(orders)('a list by a %s (%s), from many groups and parents', (type
       type Note @model(ordering: ["${order}"]) @allow(actions: ["view"], via: "box") {
         id: Int! at: ${type}! odd: Boolean! box: Box!
       }`);
-    await app.sql(`insert into app_box select n, null from generate_series(0, ${ROWS / 3}) n;
+    await app.sql(`insert into app_box select n, null from generate_series(0, ${ROWS / 2}) n;
       insert into app_note (id, at, odd, box_id) select n, ${value}, n % 5 > 0, n / 3 from generate_series(0, ${ROWS - 1}) n`);
     let group = 0;
     for (const [user, { owns, groups }] of Object.entries(viewers)) {
