@@ -1,8 +1,8 @@
 import { remember } from '../base/maybePromise.js';
 import type { JoinTable, Model, Relation } from '../model/model.js';
 import { branchesOf } from '../policy/branchesOf.js';
-import { or, type Condition, type StoredValue } from '../policy/condition.js';
-import { compareSql, presentSql } from './compareSql.js';
+import { and, or, partsOf, type Condition, type StoredValue } from '../policy/condition.js';
+import { compareSql, isLongList, namesKeyOf, presentSql } from './compareSql.js';
 import { countsSql, heldBySql } from './grantedSql.js';
 import { grantTableOf } from './grantTableOf.js';
 import { reachedKeysSql, reachUpSql, seedsSql, type Reach, type ReachedSql } from './reachSql.js';
@@ -104,17 +104,8 @@ export class ConditionSql {
         return compareSql(condition, row(condition.column), condition.stored && this.#stored(condition.stored, row));
       case 'outer':
         return this.where(condition.condition, this.#outer(row, condition.levels));
-      case 'related': {
-        // A walk reads the table itself, so it needs only the key.
-        const key = condition.condition.kind === 'reach' && purpose !== 'search' && heldKeySql(condition.relation, row);
-        if (key) return this.where(condition.condition, key, purpose);
-        const target = this.linked(condition.relation, row);
-        const before = this.#recursions;
-        const where = sql`${target.link} and ${this.where(condition.condition, target.row, purpose)}`;
-        // PostgreSQL plans a plain `exists` twice, to compare it with a hashed one, and so doubles its work at each level.
-        const tangled = purpose !== 'search' && (this.#recursions - before > 1 || depthOf(condition) > MAX_REPLANNED);
-        return this.#exists(target.from, where, purpose, tangled);
-      }
+      case 'related':
+        return this.#related(condition, row, purpose);
       case 'granted': {
         // With one holder in each, a look-up never reads the other grants on a widely shared object.
         const holders = this.planning === 'once' ? branchesOf(condition) : [];
@@ -213,6 +204,36 @@ export class ConditionSql {
 
   protected joinTable(through: JoinTable, _source: RowSql): { from: Sql; alias: string } {
     return this.table(through);
+  }
+
+  #related(related: Extract<Condition, { kind: 'related' }>, row: RowSql, purpose: Purpose): Sql {
+    const { relation, condition } = related;
+    const held = heldKeySql(relation, row);
+    // A walk reads the table itself, so it needs only the key.
+    if (held && condition.kind === 'reach' && purpose !== 'search') return this.where(condition, held, purpose);
+    const parts = partsOf(condition);
+    const onKey = parts.filter((part) => namesKeyOf(relation.target, part));
+    const target = relation.through ? this.#joined(relation, row) : this.linked(relation, row);
+    const before = this.#recursions;
+    const rest = this.where(and(...parts.filter((part) => !onKey.includes(part))), target.row, purpose);
+    // PostgreSQL plans a plain `exists` twice, to compare it with a hashed one, and so doubles its work at each level.
+    const tangled = purpose !== 'search' && (this.#recursions - before > 1 || depthOf(related) > MAX_REPLANNED);
+    const exists = (...tests: Sql[]) =>
+      this.#exists(target.from, join([target.link, ...tests, rest], ' and '), purpose, tangled);
+    if (onKey.length === 0) return exists();
+
+    // Outside the look-up, an index on the foreign key can find the rows.
+    if (held && tangled) return sql`(${this.where(and(...onKey), held)} and ${exists()})`;
+    // As an index condition, a list is gone through again for each row. `is true` has it hashed once.
+    const named = this.where(and(...onKey), target.row);
+    return exists(tangled && onKey.some(isLongList) ? sql`(${named}) is true` : named);
+  }
+
+  /** With the join table in an `exists` of its own, PostgreSQL would try each row with each row of the target. */
+  #joined(relation: Relation, source: RowSql): { from: Sql; row: RowSql; link: Sql } {
+    const { from, row } = this.table(relation.target);
+    const links = this.join(relation, source, row);
+    return { from: join([...links.from, from]), row, link: links.where };
   }
 
   #reach(reach: Reach, row: RowSql, purpose: Purpose): Sql {

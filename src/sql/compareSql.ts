@@ -1,8 +1,9 @@
 import { takesList } from '../model/filter.js';
-import { comparesAsText, type Column } from '../model/model.js';
+import { comparesAsText, type Column, type Model } from '../model/model.js';
 import { now, type Condition } from '../policy/condition.js';
 import { jsonbSql, searchSql, textSql } from './conversions.js';
-import { operandType } from './sql.js';
+import { readSizes } from './readSizes.js';
+import { isPlainKey, operandType } from './sql.js';
 import { arrayText, ident, literal, param, sql, type Sql } from './template.js';
 
 const signs = { eq: '=', ne: '<>', lt: '<', lte: '<=', gt: '>', gte: '>=' } as const;
@@ -16,6 +17,16 @@ export function presentSql({ kind }: Column, subject: string): string {
 }
 
 type Comparison = Extract<Condition, { kind: 'compare' }>;
+
+/** Whether it only gives values for a part of the key, and so says the same of a foreign key to it. */
+export function namesKeyOf({ key }: Model, condition: Condition): boolean {
+  if (condition.kind !== 'compare' || condition.stored || !['eq', 'in'].includes(condition.operator)) return false;
+  return key.some((part) => part.name === condition.column.name && isPlainKey(part));
+}
+
+export function isLongList(condition: Condition): boolean {
+  return condition.kind === 'compare' && Array.isArray(condition.value) && condition.value.length > readSizes.shortList;
+}
 
 /**
  * Null where the column is null, which every caller reads as false. `stored` is the operand, where a row holds it.

@@ -17,4 +17,6 @@ export const readSizes = {
   scan: (page: number) => 30 * page + 500,
   /** Rows at hand are tested against a walk down that ends within this many objects, and otherwise walk up. */
   shortWalk: 200,
+  /** Up to this many keys in a filter may each be looked for among the links of each row. */
+  shortList: 100,
 };
