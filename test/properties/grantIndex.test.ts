@@ -52,7 +52,11 @@ const expected = ['40001', '40P01', '23503', '23505'];
 test.runIf(process.env.DATABASE_URL)('lists stay true under concurrent moves, grants and deletes', async () => {
   const app = await startApp(sdl);
   const pool = new pg.Pool({ connectionString: app.url, options: '-c deadlock_timeout=20' });
-  onTestFinished(() => pool.end().then(app.close));
+  onTestFinished(async () => {
+    // The pool ends before its sockets have closed, so dropping the database can still hang up on one.
+    await pool.on('error', () => {}).end();
+    await app.close();
+  });
   const [{ copy }] = await app.sql(`select attname as copy from pg_attribute
     where attrelid = 'grantline.grant_on_app_doc'::regclass and attname like 'sort%'`);
   const outcomes = new Set();
