@@ -33,11 +33,11 @@ export function jwtIdentity(options: JwtIdentityOptions): (request: IncomingRequ
   const mistakes = [...claimMistakes(options)];
   if (mistakes.length > 0) throw new TypeError(mistakes.join('\n'));
   if (!secret === !jwksUrl) throw new TypeError('JWT identity needs either a secret or a JWKS URL, and not both.');
-  const key = secret ? () => Buffer.from(secret) : publishedKeys(jwksUrl ?? '', options.onError ?? console.error);
+  const secretKey = secret ? createSecretKey(Buffer.from(secret)) : undefined;
+  const key = secretKey ? () => secretKey : publishedKeys(jwksUrl ?? '', options.onError ?? console.error);
   const algorithms = secret ? ['HS256'] : [...PUBLIC_KEY_ALGORITHMS, 'EdDSA', 'Ed25519'];
 
   const expected = { issuer, audience, clockTolerance: SKEW_SECONDS };
-  const secretKey = secret ? createSecretKey(Buffer.from(secret)) : undefined;
   const payloadOf = async (token: string) =>
     (secretKey && plainPayload(token, secretKey, expected)) ||
     (await jwtVerify(token, key, { algorithms, ...expected })).payload;
