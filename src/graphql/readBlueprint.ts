@@ -96,7 +96,8 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
   addCode(policy, listed(options.permissions), (code) => sources.of(code.run).source, problems);
   readRules(schema, directives, policy, problems);
   addGrantRules(policy);
-  const guards = readGuards(schema, directives, policy, problems);
+  const listInputs = new Map([...generated].map(([model, own]) => [model, own.listInputs]));
+  const guards = readGuards(schema, directives, policy, listInputs, problems);
   for (const [{ name }, { connections }] of generated) {
     for (const [relation, field] of connections) guards.copy(`${name}.${relation.name}`, `${name}.${field}`);
   }
@@ -111,7 +112,6 @@ export async function readBlueprint(options: SchemaOptions, inputs: BlueprintInp
   warnOfLooseWrites(policy, ({ model, name }) => locate(fieldsOf(schema, model.name)[name]?.astNode), problems);
 
   const { warnings } = problems;
-  const listInputs = new Map([...generated].map(([model, own]) => [model, own.listInputs]));
   const engine: Engine = {
     policy,
     storage,

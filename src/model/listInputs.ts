@@ -1,5 +1,5 @@
 import { isEditable } from './fieldRules.js';
-import { isInverse, type Model, type Relation } from './model.js';
+import { isInverse, type Field, type Model, type Relation } from './model.js';
 
 /** An input field beside a list, such as `tagsAdd`. */
 export interface ListInput {
@@ -14,6 +14,7 @@ export type ListInputs = ReadonlyMap<Model, ReadonlyMap<string, ListInput>>;
 
 /** The inputs that a model's lists can have. `canCreate` tells whether new objects of a model may be nested. */
 export function listInputsOf(model: Model, canCreate: (target: Model) => boolean): ListInput[] {
+  if (model.builtin) return [];
   return [...model.fields.values()].flatMap((relation): ListInput[] => {
     if (relation.kind !== 'relation' || !relation.many || !relation.exposed) return [];
     const back = relation.owning ? undefined : backOf(relation);
@@ -23,6 +24,11 @@ export function listInputsOf(model: Model, canCreate: (target: Model) => boolean
     ];
     return kinds.map((kind) => ({ kind, relation, back }));
   });
+}
+
+/** Whether a write can set it. An inverse list stores nothing itself, but takes nested objects. */
+export function isWritten(field: Field, listInputs: ListInputs): boolean {
+  return field.writable || [...(listInputs.get(field.model)?.values() ?? [])].some((it) => it.relation === field);
 }
 
 /** Only one that a client could set in a create of its own. */

@@ -53,6 +53,9 @@ describe('without a database', () => {
   });
   const lookUp = operation('@hasPermission(name: "app.view_doc", object: { size: { eq: 1 } })');
   const byKey = operation('@hasPermission(name: "app.view_doc", object: { id: { eq: "$args.id" } })', 'id: ID!');
+  const docs = (guard, options = '') => ({
+    more: `extend type Folder { docs: [Doc!]! @field(inverseOf: "folder" ${options}) ${guard} }`,
+  });
   const kind = (values) => ({ size: 'kind: Kind', more: `enum Kind { ${values} }` });
 
   test.each([
@@ -87,6 +90,8 @@ describe('without a database', () => {
     ['Doc.size', 'wider', { size: '@hasRole(any: ["a"])' }, { size: '@hasRole(any: ["a", "b"])' }],
     ['Doc.size', 'wider', { size: '@hasRole(any: ["a"])' }, { size: '@hasRole(any: ["a"], on: READ)' }],
     ['Doc.size', 'wider', { size: '@field(editable: ON_CREATE)' }, {}],
+    ['Folder.docs', 'wider', docs('@hasRole(any: ["a"])'), docs('@hasRole(any: ["a"], on: READ)')],
+    ['Folder.docs', 'wider', docs('', 'editable: NEVER'), docs('')],
     ['Doc.size', 'narrower', { size: '@field(max: 10)' }, { size: '@field(max: 9)' }],
     ['Doc.size', 'unknown', { size: '@field(default: 1)' }, { size: '@field(default: 2)' }],
     ['Doc', 'wider', valid('{ size: { gt: 1 } }'), valid('{ size: { gt: 0 } }')],

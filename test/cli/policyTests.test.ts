@@ -186,6 +186,23 @@ tests:
   );
 });
 
+test('whoever may nest objects in an inverse list can change it', async () => {
+  const cwd = project({
+    'schema/more.graphql': `extend type Folder {
+      children: [Folder!]! @field(inverseOf: "parent") @hasRole(any: ["staff"], on: WRITE) }`,
+    'a.yaml': `${head}users: { owner: , boss: { staff: true } }
+objects: { Folder: { top: { ownerId: owner }, own: { ownerId: boss } } }
+tests:
+  - { as: owner, can: { view: top.children }, cannot: { change: top.children } }
+  - { as: boss, can: { change: own.children } }
+`,
+  });
+  expect(await cli(['test', 'a.yaml'], { cwd })).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('2 passed, 0 failed'),
+  });
+});
+
 test('a fixed field cannot be changed, a typo is no expected error, and a broken file stops no other', async () => {
   const cwd = project({
     'schema/more.graphql': 'extend type Folder { code: String @field(editable: ON_CREATE) }',

@@ -1,4 +1,5 @@
 import { isEnumType, isInputObjectType, isObjectType, isUnionType, type GraphQLObjectType } from 'graphql';
+import type { Engine } from '../../decisions/Engine.js';
 import type { Blueprint } from '../../graphql/Blueprint.js';
 import type { Element } from '../../graphql/schema/DirectiveReader.js';
 import { OWN_SOURCE } from '../../graphql/schema/locate.js';
@@ -6,6 +7,7 @@ import { customResolverOf } from '../../graphql/schema/readDeclarations.js';
 import { isBuiltIn } from '../../graphql/schema/readGuards.js';
 import { rootKindOf, typesOf } from '../../graphql/schema/typesOf.js';
 import { editableOf, fieldRulesOf, isEditable, valueRulesOf, type WriteKind } from '../../model/fieldRules.js';
+import { isWritten } from '../../model/listInputs.js';
 import type { Field, Model } from '../../model/model.js';
 import { permissionsUsedBy, rulesOf, type Permission, type Rule } from '../../policy/permission.js';
 import type { Policy } from '../../policy/Policy.js';
@@ -73,7 +75,7 @@ export function subjectsOf(blueprint: Blueprint, meaning: Meaning, resolvers: st
       if (isGenerated(field) && !isRoot && !handWritten && (model || !guards.fields.has(name))) continue;
       const read = guarded(field, isRoot ? 'call it' : 'read it', guards.fields.get(name));
       const stored = model?.fields.get(field.name);
-      const written = stored && writesOf(policy, meaning, stored);
+      const written = stored && writesOf(engine, meaning, stored);
       subjects.set(name, {
         ...read,
         parent,
@@ -139,7 +141,7 @@ function oneOf(choices: readonly { name: string }[]): Term {
   return or(...choices.map(({ name }) => ({ ...fact('choice', `the value is ${name}`, ''), equals: name })));
 }
 
-function writesOf(policy: Policy, meaning: Meaning, field: Field) {
+function writesOf({ policy, listInputs }: Engine, meaning: Meaning, field: Field) {
   const rules = policy.writeGuards.get(field) ?? [];
   const limits = { ...valueRulesOf(field), maxLength: field.kind === 'scalar' ? field.maxLength : undefined };
   const { min, max, minLength, maxLength, pattern, format } = limits;
@@ -154,7 +156,7 @@ function writesOf(policy: Policy, meaning: Meaning, field: Field) {
     choices ? oneOf(choices) : yes,
   );
   const allowed = (kind: WriteKind) =>
-    field.writable && isEditable(field, kind) ? and(passing(meaning, rules), fits) : no;
+    isWritten(field, listInputs) && isEditable(field, kind) ? and(passing(meaning, rules), fits) : no;
   const options = Object.entries({ editable: editableOf(field), ...limits });
   return {
     rules,

@@ -1,7 +1,9 @@
 import { quoted } from '../../base/errors.js';
 import { didYouMean } from '../../base/wording.js';
+import type { Engine } from '../../decisions/Engine.js';
 import type { Judge } from '../../decisions/Judge.js';
 import { isEditable } from '../../model/fieldRules.js';
+import { isWritten } from '../../model/listInputs.js';
 import type { Key, Model } from '../../model/model.js';
 import { noArgs } from '../../policy/Evaluator.js';
 import type { Permission, Rule } from '../../policy/permission.js';
@@ -27,7 +29,7 @@ export async function actionFailures(
   entry: Entry,
   expected: boolean,
 ): Promise<Failure[]> {
-  const { permission, key, guards, fixed } = await entry.blame(() => questionOf(fixtures, action, entry));
+  const { permission, key, guards, fixed } = await entry.blame(() => questionOf(judge.engine, fixtures, action, entry));
   const held = await judge.can(permission, key);
   const passed =
     key && held && !fixed ? await Promise.all(guards.map((rule) => judge.evaluator.matches(rule, key, noArgs))) : [];
@@ -46,8 +48,7 @@ export async function actionFailures(
   ];
 }
 
-function questionOf(fixtures: Fixtures, action: string, entry: Entry): Question {
-  const { policy } = fixtures;
+function questionOf({ policy, listInputs }: Engine, fixtures: Fixtures, action: string, entry: Entry): Question {
   const target = entry.text();
   const named = action.includes('.') ? policy.named(action) : undefined;
   const permissionOn = (model: Model) => {
@@ -78,6 +79,6 @@ function questionOf(fixtures: Fixtures, action: string, entry: Entry): Question 
   }
   const guards = permission.action === 'view' ? policy.readGuards : policy.writeGuards;
   const write = permission.action === 'add' ? 'CREATE' : 'UPDATE';
-  const fixed = permission.action !== 'view' && !(field.writable && isEditable(field, write));
+  const fixed = permission.action !== 'view' && !(isWritten(field, listInputs) && isEditable(field, write));
   return { permission, key: object.key, guards: guards.get(field) ?? [], fixed };
 }

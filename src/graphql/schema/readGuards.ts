@@ -1,5 +1,6 @@
 import { isInputObjectType, isInterfaceType, isObjectType, type GraphQLObjectType, type GraphQLSchema } from 'graphql';
 import type { Problems } from '../../base/problems.js';
+import { isWritten, type ListInputs } from '../../model/listInputs.js';
 import { columnsOf, type Field } from '../../model/model.js';
 import { compileGuard, type GuardDeclaration, type GuardPlace } from '../../policy/compileGuard.js';
 import type { Rule } from '../../policy/permission.js';
@@ -23,6 +24,7 @@ export function readGuards(
   schema: GraphQLSchema,
   directives: DirectiveReader,
   policy: Policy,
+  listInputs: ListInputs,
   problems: Problems,
 ): Guards {
   const guards = new Guards();
@@ -78,7 +80,7 @@ export function readGuards(
       const stored = model?.fields.get(field.name);
       const declarations = declarationsOf(type, field.name);
       const argumentNames = field.args.map(({ name }) => name);
-      const fieldIs = model ? { read: true, written: stored?.writable ?? false } : is;
+      const fieldIs = model ? { read: true, written: stored !== undefined && isWritten(stored, listInputs) } : is;
       const { read, write, all } = compile(declarations, { coordinate, model, argumentNames, is: fieldIs });
       // Grantline's own root fields keep their own guards: `login` must stay open under `type Mutation @authenticated`.
       const inherited = root && !isBuiltIn(field, directives) ? own.all : [];

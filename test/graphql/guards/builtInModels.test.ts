@@ -37,6 +37,8 @@ test.each([
   'extend type AuditEvent @allow(actions: ["*"], to: STAFF)',
   'interface Node { id: ID! @field(primary: true) } extend type Group implements Node',
   named('@authenticated @field(verboseName: "title")'),
+  `type Desk @model { id: ID! team: Group @hasRole(any: ["hr"]) }
+   extend type Group { desks: [Desk!]! @field(inverseOf: "team") @hasRole(any: ["hr"]) }`,
 ])('start-up takes %s', async (typeDefs) => {
   await expect(checkSchema({ typeDefs, accounts: true })).resolves.toMatchObject({ warnings: [] });
 });

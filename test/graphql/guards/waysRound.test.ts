@@ -48,7 +48,11 @@ describe('two fields for the same data', () => {
   });
 
   test.each([
-    ['the owning side of a guarded inverse', { reviewed: hr }, ['read through Post.reviewer.']],
+    [
+      'the owning side of a guarded inverse',
+      { reviewed: hr },
+      ['read through Post.reviewer.', 'written through Post.reviewer.'],
+    ],
     [
       'a scalar on the foreign key',
       { reviewer: hr, more: 'reviewerId: Int' },
