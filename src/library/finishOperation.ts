@@ -1,4 +1,4 @@
-import { GraphQLError, locatedError, type FormattedExecutionResult } from 'graphql';
+import { GraphQLError, isValueNode, locatedError, type FormattedExecutionResult } from 'graphql';
 import { sizeOf } from '../database/request/Budget.js';
 import type { Operation } from '../graphql/Operation.js';
 import { objectOf } from '../graphql/provenance/Entries.js';
@@ -77,7 +77,10 @@ function oneForEachFailure(error: unknown): unknown[] {
 /** Catches what failed outside the served schema's own functions: in a scalar, in middleware, or in graphql-js. */
 export function maskErrors(operation: Operation, errors: readonly unknown[]): void {
   for (const error of errors) {
-    if (!(error instanceof GraphQLError) || !error.path || !error.originalError) continue;
+    if (!(error instanceof GraphQLError)) continue;
+    // graphql-js gives no code to an argument that a variable's null has made invalid.
+    if (error.nodes?.some(isValueNode)) error.extensions.code ??= 'BAD_USER_INPUT';
+    if (!error.path || !error.originalError) continue;
     const shown = operation.setting.clientError(error.originalError);
     if (shown === error.originalError) continue;
     const { message, extensions } = Object(shown);

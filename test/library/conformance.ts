@@ -159,6 +159,18 @@ export function conformance(adapter, { finishes = true, hasHeaders = finishes, s
     expectMasked((await run('ann', `{ lazy { ${field} } }`)).result);
   });
 
+  test
+    .runIf(finishes)
+    .for([
+      'query ($it: Boolean = true) { lazy @include(if: $it) { fine } }',
+      'query ($it: Boolean = true) { notes { nodes { id @skip(if: $it) } } }',
+      'query ($it: ID = 101) { note(id: $it) { id } }',
+      'mutation ($it: ID = "ann") { createNote(input: { owner: $it }) { id } }',
+    ])("a null for a required argument is the client's mistake: %s", async (query) => {
+    const { value } = await adapter({ query, variables: { it: null } }, { authorization: 'ann' }).next();
+    expect([codesOf(value.result), logged]).toEqual([['BAD_USER_INPUT'], []]);
+  });
+
   test('passes on lazy values, and errors that are meant for the client', async () => {
     expect((await run('ann', '{ lazy { fine refused } }')).result).toMatchObject({
       data: { lazy: { fine: [1, 2], refused: null } },

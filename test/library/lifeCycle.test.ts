@@ -26,7 +26,7 @@ afterAll(async () => {
 
 const asJson = (value) => JSON.parse(JSON.stringify(value));
 
-async function* attached({ query, extensions }, headers, finishing) {
+async function* attached({ query, variables, extensions }, headers, finishing) {
   const { grantline } = app;
   const document = parse(query);
   let contextValue;
@@ -35,7 +35,7 @@ async function* attached({ query, extensions }, headers, finishing) {
   } catch (error) {
     return yield { result: asJson({ errors: [error] }) };
   }
-  const args = { schema: grantline.schema, document, contextValue };
+  const args = { schema: grantline.schema, document, contextValue, variableValues: variables };
   const outcome = await (getOperationAST(document).operation === 'subscription' ? subscribe : execute)(args);
   for await (const result of Symbol.asyncIterator in outcome ? outcome : [outcome]) {
     const sent = new Headers();
@@ -44,8 +44,8 @@ async function* attached({ query, extensions }, headers, finishing) {
   }
 }
 
-async function* throughPlugin(served, { query, extensions }, headers) {
-  const result = await served.run(null, query, undefined, { headers, extensions });
+async function* throughPlugin(served, { query, variables, extensions }, headers) {
+  const result = await served.run(null, query, variables, { headers, extensions });
   yield { result, headers: result.headers };
 }
 

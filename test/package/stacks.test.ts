@@ -91,7 +91,12 @@ describe('Envelop', () => {
 
   async function* run(params, headers) {
     const { schema, parse, contextFactory, execute, subscribe } = enveloped({ req: { headers }, params });
-    const args = { schema, document: parse(params.query), contextValue: await contextFactory() };
+    const args = {
+      schema,
+      document: parse(params.query),
+      variableValues: params.variables,
+      contextValue: await contextFactory(),
+    };
     const outcome = await (params.query.startsWith('subscription') ? subscribe : execute)(args);
     for await (const result of Symbol.asyncIterator in outcome ? outcome : [outcome]) {
       yield { result: JSON.parse(JSON.stringify(result)) };
