@@ -168,10 +168,10 @@ function valueSql(writer: ConditionSql, term: SortTerm, row: RowSql, depth = 0):
   let value: Sql;
   if (step) {
     const { from, row: target, link } = writer.linked(step.relation, row);
-    value = sql`(select ${valueSql(writer, term, target, depth + 1)} from ${from} where ${link} and ${writer.where(step.target, target)} limit 1)`;
+    value = sql`(select ${valueSql(writer, term, target, depth + 1)} from ${from} where ${link} and ${writer.where(step.target, target, 'list')} limit 1)`;
   } else value = comparesAsText(term.column) ? `${row(term.column)}::text` : row(term.column);
   const { visible } = step ?? term;
-  return visible === always ? value : sql`(case when ${writer.where(visible, row)} then ${value} end)`;
+  return visible === always ? value : sql`(case when ${writer.where(visible, row, 'list')} then ${value} end)`;
 }
 
 function decode(cursor: string): unknown[] {

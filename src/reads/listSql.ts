@@ -31,14 +31,16 @@ export function listSql(writer: ConditionSql, query: ListQuery, parents?: Parent
 
 /** Counts over the union of the branches, so the work grows with the visible rows and not with the table. */
 export function countSql(writer: ConditionSql, query: Matching, parents?: Omit<Parents, 'limit'>): Sql {
-  const parent = parents && parentSql(writer, parents);
-  const { key } = query.plan.model;
-  const branches = branchesFor(query, parent?.link).map((branch) => {
-    const { from, row, where } = matchSql(writer, query, branch, parent?.link);
-    return sql`select ${key.map(row).join(', ')} from ${from} where ${where}`;
+  return writer.sharing(() => {
+    const parent = parents && parentSql(writer, parents);
+    const { key } = query.plan.model;
+    const branches = branchesFor(query, parent?.link).map((branch) => {
+      const { from, row, where } = matchSql(writer, query, branch, parent?.link);
+      return sql`select ${key.map(row).join(', ')} from ${from} where ${where}`;
+    });
+    const count = sql`(select count(*) from (${join(branches, ' union ')}) visible)::float8 as count`;
+    return parent ? sql`select ${parent.position} as n, ${count} from ${parent.from}` : sql`select ${count}`;
   });
-  const count = sql`(select count(*) from (${join(branches, ' union ')}) visible)::float8 as count`;
-  return parent ? sql`select ${parent.position} as n, ${count} from ${parent.from}` : sql`select ${count}`;
 }
 
 export type Link = ((target: RowSql) => Sql) & {
@@ -51,13 +53,21 @@ export function branchesFor({ plan }: Matching, link: Link | undefined): Conditi
   return link ? [plan.visible] : branchesOf(plan.visible);
 }
 
-export function matchSql(writer: ConditionSql, { plan, filter }: Matching, branch: Condition, link: Link | undefined) {
+export function matchSql(
+  writer: ConditionSql,
+  { plan, filter, few }: Matching & { few?: boolean },
+  branch: Condition,
+  link: Link | undefined,
+) {
   const { from, row } = writer.table(plan.model);
   const purpose = writer.planning === 'once' ? 'scan' : 'search';
   // What the rules ask of the parent then depends on no row, so PostgreSQL works it out once for each parent.
   const known: RowSql = (column) => link?.fixed?.(column) ?? row(column);
-  const rules = link ? sql`${link(row)} and ${writer.where(branch, known)}` : writer.where(branch, row, purpose);
-  return { from, row, where: sql`${rules} and ${writer.where(filter, row)}` };
+  const tested = few ? 'test' : link ? 'page' : 'list';
+  const rules = link
+    ? sql`${link(row)} and ${writer.where(branch, known, tested)}`
+    : writer.where(branch, row, purpose);
+  return { from, row, where: sql`${rules} and ${writer.where(filter, row, tested)}` };
 }
 
 export function parentSql(writer: ConditionSql, { relation, keys }: Omit<Parents, 'limit'>) {

@@ -50,7 +50,7 @@ function mergedSql(writer: ConditionSql, query: ListQuery, held: Sql, depth: num
   const isEnd = `(${ends.join(' or ')})`;
   return {
     select: sql`select ${alias}.*, ${isEnd} as grantline_end from (${merged}) ${next} left join ${from} on true
-      where ${isEnd} or ${writer.where(filter, row)} order by ${order} limit ${Math.trunc(limit)}`,
+      where ${isEnd} or ${writer.where(filter, row, 'page')} order by ${order} limit ${Math.trunc(limit)}`,
     later: `case when page.grantline_end then 'short' end`,
   };
 }
@@ -60,6 +60,6 @@ function sortedSql(writer: ConditionSql, query: ListQuery, held: Sql) {
   const next = writer.alias();
   const { from, row, alias } = lookUpSql(writer, query.plan.model, rowSql(next));
   const select = sql`select ${alias}.* from (select distinct * from ${held} ${next}) ${next}, ${from}
-    where ${writer.where(query.filter, row)} and ${firstSql(writer, query, row)}`;
+    where ${writer.where(query.filter, row, 'list')} and ${firstSql(writer, query, row)}`;
   return { select, later: undefined };
 }

@@ -14,7 +14,7 @@ export function scanSql(writer: ConditionSql, query: ListQuery): Sql {
   const length = Math.max(readSizes.scan(limit), readSizes.sample + 1);
   return writer.sharing(() => {
     const { from, row, alias } = writer.table(plan.model);
-    const next = sql`select * from ${from} where ${writer.where(filter, row)} and ${firstSql(writer, query, row, length)}`;
+    const next = sql`select * from ${from} where ${writer.where(filter, row, 'list')} and ${firstSql(writer, query, row, length)}`;
     const tested = writer.share(
       sql`select ${alias}.*, (${writer.where(plan.visible, row, 'page')}) is true as grantline_visible from (${next}) ${alias}`,
     );

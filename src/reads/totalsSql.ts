@@ -43,7 +43,7 @@ export function totalsSql(
   const needed = new Map<Column, string>();
   const row: RowSql = (column) => `matched.${remember(needed, column, () => `c${needed.size}`)}`;
   query.plan.model.key.forEach(row);
-  const purpose = parent ? 'test' : 'scan';
+  const purpose = parent ? 'page' : 'scan';
   const seen = (visible: Condition, value: Sql) =>
     visible === always ? value : sql`case when ${writer.where(visible, row, purpose)} then ${value} end`;
 
@@ -51,7 +51,7 @@ export function totalsSql(
   const keys = query.by.flatMap(({ field, visible }) => {
     if (field.kind === 'scalar') return seen(visible, bucketSql(field, row(field.column), query));
     const { from, alias, row: target } = writer.table(field.target);
-    const shown = writer.where(query.targets.get(field) ?? never, target);
+    const shown = writer.where(query.targets.get(field) ?? never, target, parent ? 'page' : 'list');
     const parts = field.target.key.map(target);
     joins.push(sql` left join lateral (select ${join(parts)} from ${from}
       where ${writer.link(field, row, target)} and ${shown} limit 1) ${alias} on true`);

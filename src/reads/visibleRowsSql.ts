@@ -50,5 +50,5 @@ export function visibleRowsSql(
 function excludingSql(writer: ConditionSql, condition: Condition, row: RowSql): Sql {
   return condition.kind === 'related'
     ? sql`not ${writer.where(condition, row, 'search')}`
-    : writer.where(not(condition), row);
+    : writer.where(not(condition), row, 'list');
 }

@@ -25,9 +25,9 @@ import { join, sql, type Sql } from './template.js';
  * `test` suits rows that are at hand: recursion walks up from each. `search` suits finding rows in a whole table:
  * recursion walks down once, from what the viewer holds. `scan` suits testing many rows one after another: each is
  * looked up as in `test`, and recursion walks down once. `page` suits some dozens of rows: recursion walks down where
- * that soon ends, and otherwise up.
+ * that soon ends, and otherwise up. `list` suits any number of rows: it is `page` with a longer walk down.
  */
-export type Purpose = 'test' | 'search' | 'scan' | 'page';
+export type Purpose = 'test' | 'search' | 'scan' | 'page' | 'list';
 
 /** The levels of nested `exists` that the planner may still try both ways. */
 const MAX_REPLANNED = 2;
@@ -75,7 +75,7 @@ export class ConditionSql {
   }
 
   where(condition: Condition, row: RowSql, purpose: Purpose = 'test'): Sql {
-    const within = purpose === 'search' ? 'test' : purpose;
+    const within = purpose === 'search' ? 'list' : purpose;
     switch (condition.kind) {
       case 'constant':
         return String(condition.value);
@@ -243,11 +243,12 @@ export class ConditionSql {
     const isTangled = this.#walks && this.#nesting > 1 && this.#recursions > MAX_WALKS;
     if (purpose === 'scan' || isTangled) return amongSql(key, this.reachedKeys(reach));
     // A walk that needs rounds cannot be left part of the way.
-    if (purpose === 'page' && this.#walks && !reach.nodes.some(({ exactly }) => exactly)) this.reachedKeys(reach);
+    if (purpose !== 'test' && this.#walks && !reach.nodes.some(({ exactly }) => exactly)) this.reachedKeys(reach);
     const begun = this.#walks?.get(reach);
     if (!begun) return reachUpSql(this, reach, row);
     const [up, among] = [reachUpSql(this, reach, row, begun.seeds), amongSql(key, this.reachedKeys(reach))];
-    return sql`case when ${hasOverSql(begun.keys, readSizes.shortWalk)} then ${up} else ${among} end`;
+    const most = readSizes.walkDown[purpose === 'list' ? 'list' : 'page'];
+    return sql`case when ${hasOverSql(begun.keys, most)} then ${up} else ${among} end`;
   }
 
   #outer(row: RowSql, levels: number): RowSql {

@@ -15,8 +15,8 @@ export const readSizes = {
   /** A scan goes on where two of the list's first rows are visible, among this many. */
   sample: 50,
   scan: (page: number) => 30 * page + 500,
-  /** Rows at hand are tested against a walk down that ends within this many objects, and otherwise walk up. */
-  shortWalk: 200,
+  /** Rows are tested against a walk down that ends within this many objects, and otherwise each walks up. */
+  walkDown: { page: 200, list: 5000 },
   /** Up to this many keys in a filter may each be looked for among the links of each row. */
   shortList: 100,
 };

@@ -23,7 +23,7 @@ const tinySizes = fc.record({
   filtered: forEachPage(0, 2, 100),
   sample: fc.constantFrom(1, 2, 100),
   scan: forEachPage(0, 3, 100),
-  shortWalk: fc.constantFrom(0, 0, 1),
+  walkDown: fc.record({ page: fc.constantFrom(0, 0, 1), list: fc.constantFrom(0, 0, 1) }),
 });
 
 let partlyHidden = 0;

@@ -7,7 +7,13 @@ const sdl = `
   type Folder @model(table: "folder") ${rules('parent')} {
     id: Int!, owner: ID, parent: Folder, docs: [Doc!]! @field(inverseOf: "folder")
   }
-  type Doc @model(table: "doc") ${rules('folder')} { id: Int!, owner: ID, folder: Folder }`;
+  type Doc @model(table: "doc") ${rules('folder')} {
+    id: Int!, owner: ID, folder: Folder, secret: Int @hasPermission(name: "change")
+  }
+  type Tag @model(table: "tag") @allow(actions: ["view"]) { id: Int!, docs: [Doc!]! }
+  type Memo @model(table: "memo") @allow(actions: ["view"]) @deny(actions: ["view"], where: { folder: { _can: "share" } }) {
+    id: Int!, folder: Folder
+  }`;
 
 describe.skipIf(!process.env.DATABASE_URL)('work beside much other data, on a server', () => {
   let app;
@@ -19,6 +25,9 @@ describe.skipIf(!process.env.DATABASE_URL)('work beside much other data, on a se
       insert into folder (id, owner, parent_id)
         select n, case n when 1 then 'reader' end, nullif(n - 1, 0) from generate_series(1, 20) n;
       insert into doc (id, owner, folder_id) select n, 'author', 20 from generate_series(1, 1000) n;
+      insert into memo (id, folder_id) select id, folder_id from doc;
+      insert into tag values (1);
+      insert into tag_docs select 1, id from doc;
       insert into grantline."group" (name) select 'group' || n from generate_series(0, 20) n;
       insert into grantline.membership select id, 'member' from grantline."group" where name <> 'group0';
       insert into grantline.membership
@@ -55,6 +64,32 @@ describe.skipIf(!process.env.DATABASE_URL)('work beside much other data, on a se
     const [data, read] = await counting(buffers, 'reader', query);
     expect(data.docs.nodes.map(({ folder }) => folder.docsConnection.totalCount)).toEqual(Array(100).fill(1000));
     expect(read).toBeLessThan(1000);
+  });
+
+  const ofFolders = `pg_stat_get_blocks_fetched('folder'::regclass)`;
+  const firstRow = { nodes: [{ id: 1 }] };
+  test.each([
+    ['docs(first: 1, where: { not: { folder: { _can: "change" } } }) { nodes { id } }', { nodes: [] }, firstRow],
+    ['docs(where: { folder: { parent: { isNull: true } } }) { totalCount }', { totalCount: 0 }, { totalCount: 0 }],
+    ['docs(first: 1, orderBy: [{ secret: ASC }]) { nodes { id } }', firstRow, firstRow],
+    [
+      'docs { groups(by: [folder]) { count key { folder { id } } } }',
+      { groups: [{ count: 1000, key: { folder: { id: 20 } } }] },
+      { groups: [{ count: 5, key: { folder: null } }] },
+    ],
+    [
+      'tag(id: 1) { docsConnection { totalCount } }',
+      { docsConnection: { totalCount: 1000 } },
+      { docsConnection: { totalCount: 5 } },
+    ],
+    ['memos { totalCount }', { totalCount: 0 }, { totalCount: 1000 }],
+  ])('%s does not walk up from each row', async (field, ofReader, ofMember) => {
+    for (const [viewer, expected] of Object.entries({ reader: ofReader, member: ofMember })) {
+      const [data, read] = await counting(ofFolders, viewer, `{ it: ${field} }`);
+      expect(data.it).toEqual(expected);
+      // Each of the 1,000 rows is 20 folders deep.
+      expect(read).toBeLessThan(5000);
+    }
   });
 
   test('a walk for one action does not walk again for `view` at each step', async () => {
