@@ -103,11 +103,13 @@ export async function findKeys(judge: Judge, { permission: { model }, where }: S
   if (and(viewable, filter) === never) return [];
   const writer = new ConditionSql();
   const { from, row } = writer.table(model);
-  const rows = await judge.session.query(
-    sql`select ${model.key.map((column, index) => `${readSql(column, row(column))} as k${index}`).join(', ')} from ${from}
-     where ${writer.where(filter, row)} and ${writer.where(viewable, row, branchesOf(viewable).length === 1 ? 'search' : 'test')}
+  const purpose = branchesOf(viewable).length === 1 ? 'search' : 'list';
+  const statement = writer.sharing(
+    () => sql`select ${model.key.map((column, index) => `${readSql(column, row(column))} as k${index}`).join(', ')}
+     from ${from} where ${writer.where(filter, row, 'list')} and ${writer.where(viewable, row, purpose)}
      order by ${model.key.map(row).join(', ')} limit ${judge.engine.limits.writeRows + 1}`,
   );
+  const rows = await judge.session.query(statement);
   return rows.map((record) => model.key.map((column, index) => columnText(column, record[`k${index}`])));
 }
 

@@ -92,6 +92,14 @@ describe.skipIf(!process.env.DATABASE_URL)('work beside much other data, on a se
     }
   });
 
+  test('a bulk write finds its objects without a walk up from each row', async () => {
+    const mutation = `mutation { updateDocs(where: { not: { folder: { _can: "change" } } }, input: { secret: 1 }) { count } }`;
+    const [data, read] = await counting(ofFolders, 'reader', mutation);
+    expect(data.updateDocs.count).toBe(0);
+    expect(read).toBeLessThan(5000);
+    expect(await app.codes('member', mutation)).toEqual(['FORBIDDEN']);
+  });
+
   test('a walk for one action does not walk again for `view` at each step', async () => {
     const [data, read] = await counting(buffers, 'reader', '{ can(permission: "app.change_doc", id: 2) }');
     expect(data.can).toBe(true);
