@@ -210,8 +210,28 @@ describe('two types for the same rows', () => {
       [],
     ],
     ['a field guard', { title: hr }, ['read through Paper.title.', 'written through Paper.title.']],
+    ['a fixed field', { title: '@field(editable: ON_CREATE)' }, ['written through Paper.title. Give']],
   ])('%s', async (_name, parts, expected) => {
     expect(await warningsOf(papers(parts), { entities: entities() })).toEqual(containing(...expected));
+  });
+
+  test('another type changes a fixed field, until it is fixed there too', async () => {
+    const fixed = 'title: String! @field(editable: ON_CREATE)';
+    const rename = async (sdl) => {
+      const app = await started(sdl, { entities: entities() });
+      await app.sql(`insert into paper (id, title, kind) values (1, 'old', 'deed')`);
+      const codes = await app.codes('stranger', 'mutation { updateDeed(id: 1, input: { title: "new" }) { id } }');
+      return [codes.length, await app.sql('select title from paper'), app.warnings];
+    };
+    expect(await rename(papers({}).replace('title: String!', fixed))).toEqual([
+      0,
+      [{ title: 'new' }],
+      containing(
+        'schema.graphql:3 "editable: ON_CREATE" on Paper.title has a way round: the same data is written through Deed.title.',
+        'written through Memo.title.',
+      ),
+    ]);
+    expect(await rename(papers({}).replaceAll('title: String!', fixed))).toEqual([1, [{ title: 'old' }], []]);
   });
 
   test("a proxy passes its model's denial, but may be narrower itself", async () => {
@@ -221,6 +241,7 @@ describe('two types for the same rows', () => {
     expect(await warningsOf(sdl(deny('*'), ''))).toEqual(containing('to view, change the same rows as Draft.'));
     expect(await warningsOf(sdl(deny('*'), deny('*')))).toEqual([]);
     expect(await warningsOf(sdl('', deny('*') + hr))).toEqual([]);
+    expect(await warningsOf(sdl('', '').replace(/String }$/, 'String @field(editable: NEVER) }'))).toEqual([]);
   });
 });
 

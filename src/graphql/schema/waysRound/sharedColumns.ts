@@ -1,5 +1,6 @@
 import { remember } from '../../../base/maybePromise.js';
 import type { Problem } from '../../../base/problems.js';
+import { editableOf, isEditable } from '../../../model/fieldRules.js';
 import { columnsOf, type Field, type Model } from '../../../model/model.js';
 import type { Rule } from '../../../policy/permission.js';
 import type { Policy } from '../../../policy/Policy.js';
@@ -16,7 +17,7 @@ interface Place {
   readonly holder: Model;
 }
 
-/** Finds the open fields that read or write the columns of a guarded one. */
+/** Finds the open fields that read or write the columns of a guarded one, or write those of a fixed one. */
 export function* sharedColumns(policy: Policy, served: ReadonlyMap<Field, Served>): Generator<Problem> {
   const byTable = new Map<string, Place[]>();
   for (const place of [...served.keys()].map(placeOf)) remember(byTable, place.table, () => []).push(place);
@@ -37,7 +38,9 @@ export function* sharedColumns(policy: Policy, served: ReadonlyMap<Field, Served
     for (const place of places) {
       const { field, columns } = place;
       const [reading = [], writing = []] = [policy.readGuards.get(field), policy.writeGuards.get(field)];
-      if (reading.length + writing.length === 0) continue;
+      // A proxy may be narrower than its model.
+      const isFixed = field.writable && !field.model.proxyFor && editableOf(field) !== 'ALWAYS';
+      if (reading.length + writing.length === 0 && !isFixed) continue;
       const others = places.filter((other) => other !== place && overlap(place, other));
 
       for (const guard of reading) {
@@ -50,6 +53,14 @@ export function* sharedColumns(policy: Policy, served: ReadonlyMap<Field, Served
       for (const guard of writing) {
         const open = others.filter((other) => waysToWrite(policy, other.field).some((way) => !stops(way, guard)));
         for (const fields of covering(columns, open)) yield warning(field, guard, fields, 'written');
+      }
+      const looser = others.filter((other) => isFixed && isLooser(other.field, field));
+      for (const fields of covering(columns, looser)) {
+        const names = fields.map(coordinateOf).join(' and ');
+        yield {
+          source: served.get(fields[0] ?? field)?.source,
+          message: `"editable: ${editableOf(field)}" on ${coordinateOf(field)} has a way round: the same data is written through ${names}. Give ${names} that option as well.`,
+        };
       }
     }
   }
@@ -83,6 +94,13 @@ function covering(columns: readonly string[], open: readonly Place[]): Field[][]
     remember(groups, haveAll([place]) || columnsOf(field).length === 0 ? field : field.model, () => []).push(place);
   }
   return [...groups.values()].filter(haveAll).map((places) => places.map(({ field }) => field));
+}
+
+/** Whether a write of another type can set what `fixed` keeps. */
+function isLooser(other: Field, fixed: Field): boolean {
+  const { model, writable } = other;
+  const kinds = (['CREATE', 'UPDATE'] as const).filter((kind) => model.operations.includes(kind));
+  return writable && model !== fixed.model && kinds.some((kind) => isEditable(other, kind) && !isEditable(fixed, kind));
 }
 
 function waysToWrite(policy: Policy, field: Field): Way[] {
