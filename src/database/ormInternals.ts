@@ -122,6 +122,14 @@ export async function inOneBatch(em: EntityManager, entities: number, flush: () 
   }
 }
 
+/**
+ * Where several rows set a unique field, the ORM sends each in an extra update, which it makes from the entity anew and
+ * then copies over the row's own payload. During `onFlush`, this keeps the payloads of these entities as they are.
+ */
+export function keepPayloads(em: FlushEventArgs['em'], isKept: (entity: object) => boolean): void {
+  for (const extra of em.getUnitOfWork().getExtraUpdates()) if (isKept(extra[0])) extra[3] = undefined;
+}
+
 /** Beyond this many, the ORM's own batches take fewer statements. */
 const MAX_DISTINCT_UPDATES = 8;
 
@@ -129,7 +137,8 @@ const MAX_DISTINCT_UPDATES = 8;
 export async function updateAlike(em: FlushEventArgs['em'], changeSets: readonly ChangeSet<object>[]): Promise<void> {
   const isPlain = ({ meta }: ChangeSet<object>) =>
     !meta.versionProperty && meta.concurrencyCheckKeys.size === 0 && !meta.root.discriminatorColumn && !meta.tptParent;
-  if (!changeSets.every(isPlain)) return;
+  // An extra update would come after these, and send all of its row's values again.
+  if (!changeSets.every(isPlain) || em.getUnitOfWork().getExtraUpdates().size > 0) return;
   const groups: ChangeSet<object>[][] = [];
   for (const changeSet of changeSets) {
     const group = groups.find(([first]) => isDeepStrictEqual(first?.payload, changeSet.payload));

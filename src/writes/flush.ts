@@ -3,6 +3,7 @@ import { Instant } from '../base/instants.js';
 import {
   inOneBatch,
   isTransactionsOwn,
+  keepPayloads,
   markChanged,
   markUnchanged,
   snapshotOf,
@@ -106,6 +107,7 @@ class ExactPayloads implements EventSubscriber {
         exact.map(([name]) => name),
       );
     }
+    keepPayloads(em, (entity) => Boolean(this.rewritten.get(entity)?.length));
     if (this.sendsAlike) await updateAlike(em, own);
   }
 }

@@ -20,6 +20,13 @@ const sdl = /* GraphQL */ `
     id: Int!
     text: String
   }
+  type Slot @model @allow(actions: ["view", "change"], owner: "owner") {
+    id: Int!
+    owner: ID!
+    at: DateTime
+    code: String @field(unique: true)
+    note: Note @field(unique: true)
+  }
   type Vote @model(uniqueTogether: [["issue", "who"]]) @allow(actions: ["view", "add", "change"], owner: "who") {
     id: Int!
     issue: Issue! @field(onDelete: CASCADE)
@@ -124,6 +131,19 @@ describe('nested objects', () => {
       'NOT_FOUND',
     ]);
   });
+});
+
+test.each([
+  ['code', { code: null, note: expect.any(Number) }],
+  ['note', { code: expect.any(String), note: null }],
+])('a bulk update that clears the unique `%s` keeps microseconds', async (field, kept) => {
+  await app.sql(`insert into app_note (id) values (1), (2), (3);
+    insert into app_slot (id, owner, code, note_id) select id, 'ann', id, id from app_note`);
+  const at = '2020-01-01T00:00:00.000001Z';
+  const update = `updateSlots(where: {}, input: { at: "${at}", ${field}: null }) { nodes { at } }`;
+  expect(await write('eve', update)).toEqual({ nodes: [] });
+  expect(await write('ann', update)).toEqual({ nodes: [{ at }, { at }, { at }] });
+  expect(await app.sql('select code, note_id as note from app_slot')).toEqual([kept, kept, kept]);
 });
 
 describe('links', () => {
