@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { isRaw, type EntityManager } from '@mikro-orm/postgresql';
+import { Instant } from '../base/instants.js';
 import { metadataOf, snapshotOf } from '../database/ormInternals.js';
 import type { Key, Model } from '../model/model.js';
 import type { LinkChange } from './links.js';
@@ -36,7 +37,10 @@ export class Draft implements NewValues {
 
   /** The columns that the write sets, hooks included, as values that JSON can carry. */
   changedColumns(): Record<string, unknown> {
-    const changed = ([name, value]: [string, unknown]) => !isDeepStrictEqual(value, this.#before[name]);
+    // A given time counts anyway, since the stored one was loaded without its microseconds.
+    const given = this.assignments.flatMap((it) => (it.kind === 'scalar' ? it.field.column.name : []));
+    const changed = ([name, value]: [string, unknown]) =>
+      given.includes(name) || !isDeepStrictEqual(value, this.#before[name]);
     return Object.fromEntries(Object.entries(this.#columns()).filter(changed));
   }
 
@@ -53,7 +57,8 @@ export class Draft implements NewValues {
     const snapshot = snapshotOf(this.em, this.entity);
     const columns: Record<string, unknown> = {};
     for (const { name, fieldNames = [], persist } of metadataOf(this.entity).props) {
-      const value: unknown = Reflect.get(snapshot, name);
+      const own: unknown = Reflect.get(this.entity, name);
+      const value: unknown = own instanceof Instant && own.finerThanDate ? own.exactText : Reflect.get(snapshot, name);
       if (value === undefined || persist === false || isRaw(value)) continue;
       const parts = fieldNames.length > 1 && value !== null ? keyParts(value) : fieldNames.map(() => value);
       for (const [index, column] of fieldNames.entries()) columns[column] = jsonValue(parts[index]);

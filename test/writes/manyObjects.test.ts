@@ -27,6 +27,15 @@ const sdl = /* GraphQL */ `
     code: String @field(unique: true)
     note: Note @field(unique: true)
   }
+  type Shift
+    @model
+    @allow(actions: ["view"])
+    @allow(actions: ["add", "change"], where: { at: { eq: "2020-01-01T00:00:00.000001Z" } }) {
+    day: Int! @field(primary: true)
+    turn: Int! @field(primary: true)
+    at: DateTime
+    code: String @field(unique: true)
+  }
   type Vote @model(uniqueTogether: [["issue", "who"]]) @allow(actions: ["view", "add", "change"], owner: "who") {
     id: Int!
     issue: Issue! @field(onDelete: CASCADE)
@@ -144,6 +153,20 @@ test.each([
   expect(await write('eve', update)).toEqual({ nodes: [] });
   expect(await write('ann', update)).toEqual({ nodes: [{ at }, { at }, { at }] });
   expect(await app.sql('select code, note_id as note from app_slot')).toEqual([kept, kept, kept]);
+});
+
+test.each([
+  ['2020-01-01T00:00:00.000001Z', 'CONFLICT code'],
+  ['2020-01-01T00:00:00.000002Z', 'FORBIDDEN'],
+  ['2020-01-01T00:00:00Z', 'FORBIDDEN'],
+])('a write at %s that breaks a constraint is judged to the microsecond', async (at, error) => {
+  await app.sql(`delete from app_shift;
+    insert into app_shift (day, turn, at, code) values (1, 1, null, 'taken'), (1, 2, '2020-01-01T00:00:00.000001Z', 'free')`);
+  const values = `at: "${at}", code: "taken"`;
+  expect(await write('ann', `createShift(input: { day: 2, turn: 1, ${values} }) { day }`)).toEqual([error]);
+  expect(await write('ann', `updateShift(id: ${JSON.stringify('["1","2"]')}, input: { ${values} }) { day }`)).toEqual([
+    error,
+  ]);
 });
 
 describe('links', () => {
