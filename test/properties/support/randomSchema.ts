@@ -110,10 +110,7 @@ function randomPolicy(model, models, { code, claims }) {
     );
   const guarded = [
     ...['title', 'size', 'flag', 'at', 'owner', 'readers', 'data'].map((name) => [name, few(fieldGuard(on), 4)]),
-    ...model.relations.map(({ name, inverseOf, many }) => [
-      name,
-      few(fieldGuard(inverseOf && !many ? oneOf('READ') : on), 6),
-    ]),
+    ...model.relations.map(({ name, inverseOf }) => [name, few(fieldGuard(inverseOf ? oneOf('READ') : on), 6)]),
   ];
 
   return fc.record({
