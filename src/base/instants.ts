@@ -35,6 +35,11 @@ export function parseInstant(text: string): Instant | undefined {
   return year >= 1 && year <= 9999 ? new Instant(time, digits.slice(3, 6)) : undefined;
 }
 
+/** The text of a time that a Date would cut short. Undefined for any other value. */
+export function finerText(value: unknown): string | undefined {
+  return value instanceof Instant && value.finerThanDate ? value.exactText : undefined;
+}
+
 export function instantText(date: Date): string {
   return date instanceof Instant ? date.exactText : date.toISOString();
 }

@@ -2,7 +2,8 @@ import { RE2JS } from 're2js';
 import { remember } from '../base/maybePromise.js';
 import type { Field, FieldRules } from './model.js';
 
-export type WriteKind = 'CREATE' | 'UPDATE';
+export const writeKinds = ['CREATE', 'UPDATE'] as const;
+export type WriteKind = (typeof writeKinds)[number];
 
 // The form of HTML's e-mail inputs, with a dot in the domain.
 const LABEL = '[A-Za-z0-9](?:[A-Za-z0-9-]{0,61}[A-Za-z0-9])?';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { isRaw, type EntityManager } from '@mikro-orm/postgresql';
-import { Instant } from '../base/instants.js';
+import { finerText } from '../base/instants.js';
 import { metadataOf, snapshotOf } from '../database/ormInternals.js';
 import type { Key, Model } from '../model/model.js';
 import type { LinkChange } from './links.js';
@@ -57,8 +57,7 @@ export class Draft implements NewValues {
     const snapshot = snapshotOf(this.em, this.entity);
     const columns: Record<string, unknown> = {};
     for (const { name, fieldNames = [], persist } of metadataOf(this.entity).props) {
-      const own: unknown = Reflect.get(this.entity, name);
-      const value: unknown = own instanceof Instant && own.finerThanDate ? own.exactText : Reflect.get(snapshot, name);
+      const value: unknown = finerText(Reflect.get(this.entity, name)) ?? Reflect.get(snapshot, name);
       if (value === undefined || persist === false || isRaw(value)) continue;
       const parts = fieldNames.length > 1 && value !== null ? keyParts(value) : fieldNames.map(() => value);
       for (const [index, column] of fieldNames.entries()) columns[column] = jsonValue(parts[index]);

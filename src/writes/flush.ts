@@ -1,5 +1,5 @@
 import { EventType, ValidationError, type EventSubscriber, type FlushEventArgs } from '@mikro-orm/postgresql';
-import { Instant } from '../base/instants.js';
+import { finerText } from '../base/instants.js';
 import {
   inOneBatch,
   isTransactionsOwn,
@@ -98,8 +98,8 @@ class ExactPayloads implements EventSubscriber {
         Object.assign(originalEntity ?? {}, { [this.trigger]: this.#touched.get(entity) });
       // The ORM writes a Date in milliseconds.
       const exact = Object.keys(payload).flatMap((name) => {
-        const value: unknown = Reflect.get(entity, name);
-        return value instanceof Instant && value.finerThanDate ? [[name, value.exactText] as const] : [];
+        const text = finerText(Reflect.get(entity, name));
+        return text ? [[name, text] as const] : [];
       });
       Object.assign(payload, Object.fromEntries(exact));
       this.rewritten.set(

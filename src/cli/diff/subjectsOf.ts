@@ -6,7 +6,14 @@ import { OWN_SOURCE } from '../../graphql/schema/locate.js';
 import { customResolverOf } from '../../graphql/schema/readDeclarations.js';
 import { isBuiltIn } from '../../graphql/schema/readGuards.js';
 import { rootKindOf, typesOf } from '../../graphql/schema/typesOf.js';
-import { editableOf, fieldRulesOf, isEditable, valueRulesOf, type WriteKind } from '../../model/fieldRules.js';
+import {
+  editableOf,
+  fieldRulesOf,
+  isEditable,
+  valueRulesOf,
+  writeKinds,
+  type WriteKind,
+} from '../../model/fieldRules.js';
 import { isWritten } from '../../model/listInputs.js';
 import type { Field, Model } from '../../model/model.js';
 import { permissionsUsedBy, rulesOf, type Permission, type Rule } from '../../policy/permission.js';
@@ -39,8 +46,6 @@ export interface Subject {
   /** Without it more may be possible: a caller had to give it, or code may read it. */
   readonly mayRestrict?: boolean;
 }
-
-const writeKinds = ['CREATE', 'UPDATE'] as const;
 
 /** Everything that decides what people can do. `resolvers` stands for the code of all hand-written resolvers. */
 export function subjectsOf(blueprint: Blueprint, meaning: Meaning, resolvers: string): Map<string, Subject> {

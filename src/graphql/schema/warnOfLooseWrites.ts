@@ -1,5 +1,5 @@
 import type { Problems } from '../../base/problems.js';
-import { editableOf, isEditable, type WriteKind } from '../../model/fieldRules.js';
+import { editableOf, isEditable, writeKinds, type WriteKind } from '../../model/fieldRules.js';
 import { isViewerId, partsOf, type Filter } from '../../model/filter.js';
 import type { Field, Model } from '../../model/model.js';
 import type { Permission, Rule } from '../../policy/permission.js';
@@ -20,7 +20,7 @@ export function warnOfLooseWrites(policy: Policy, sourceOf: (field: Field) => st
     for (const field of model.fields.values()) {
       if (field.kind === 'computed' || !field.exposed || !field.writable) continue;
       const coordinate = `${model.name}.${field.name}`;
-      const loose = (['CREATE', 'UPDATE'] as const).filter((kind) => isForgeable(policy, model, field, kind));
+      const loose = writeKinds.filter((kind) => isForgeable(policy, model, field, kind));
       if (loose.length > 0) {
         problems.warn(
           sourceOf(field),

@@ -1,6 +1,6 @@
 import { remember } from '../../../base/maybePromise.js';
 import type { Problem } from '../../../base/problems.js';
-import { editableOf, isEditable } from '../../../model/fieldRules.js';
+import { editableOf, isEditable, writeKinds } from '../../../model/fieldRules.js';
 import { columnsOf, type Field, type Model } from '../../../model/model.js';
 import type { Rule } from '../../../policy/permission.js';
 import type { Policy } from '../../../policy/Policy.js';
@@ -99,7 +99,7 @@ function covering(columns: readonly string[], open: readonly Place[]): Field[][]
 /** Whether a write of another type can set what `fixed` keeps. */
 function isLooser(other: Field, fixed: Field): boolean {
   const { model, writable } = other;
-  const kinds = (['CREATE', 'UPDATE'] as const).filter((kind) => model.operations.includes(kind));
+  const kinds = writeKinds.filter((kind) => model.operations.includes(kind));
   return writable && model !== fixed.model && kinds.some((kind) => isEditable(other, kind) && !isEditable(fixed, kind));
 }
 
